@@ -29,7 +29,7 @@ class Sensitivity:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Alternative:
     """The span of another source's cost per kWh, and whether the plant is cheaper than it."""
 
     name: str
@@ -60,7 +60,7 @@ class Appraisal:
     embodied_co2_kg_per_year: float
     avoided_co2_kg_per_year: float
     sensitivity: tuple[Sensitivity, ...]
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[Alternative, ...]
     assumptions: tuple[Assumption, ...]
 
 
@@ -132,7 +132,7 @@ def sensitivity(costs: Costs, aep_kwh: float, finance: Finance) -> tuple[Sensiti
     return tuple(sorted(rows, key=lambda row: -abs(row.lcoe_high - row.lcoe_low)))
 
 
-def comparisons(lcoe_per_kwh: float, finance: Finance) -> tuple[Comparison, ...]:
+def comparisons(lcoe_per_kwh: float, finance: Finance) -> tuple[Alternative, ...]:
     """Diesel, solar and wind, in the project's money."""
     rate = conversion("USD", 2022, finance).factor
     rows = []
@@ -140,7 +140,7 @@ def comparisons(lcoe_per_kwh: float, finance: Finance) -> tuple[Comparison, ...]
         low, high = low * rate, high * rate
         if name == "diesel" and finance.diesel_per_kwh is not None:
             low, high, source = finance.diesel_per_kwh, finance.diesel_per_kwh, "given"
-        rows.append(Comparison(name, low, high, _verdict(lcoe_per_kwh, low, high), source))
+        rows.append(Alternative(name, low, high, _verdict(lcoe_per_kwh, low, high), source))
     return tuple(rows)
 
 

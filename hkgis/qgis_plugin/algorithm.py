@@ -6,7 +6,7 @@ from typing import Any
 from processing.core.ProcessingConfig import ProcessingConfig
 from qgis.core import QgsApplication, QgsProcessingAlgorithm, QgsProcessingException
 
-from .form import Form, Table
+from .form import Entries, Form
 from .installation import find_hkgis
 from .program import Cancelled, Failure
 
@@ -30,7 +30,7 @@ class Algorithm(QgsProcessingAlgorithm):
     def createInstance(self) -> "Algorithm":
         return type(self)()
 
-    def processAlgorithm(self, parameters: Table, context: Any, feedback: Any) -> Table:
+    def processAlgorithm(self, parameters: Entries, context: Any, feedback: Any) -> Entries:
         try:
             return self.work(Form(self, parameters, context), feedback)
         except Cancelled:
@@ -39,7 +39,7 @@ class Algorithm(QgsProcessingAlgorithm):
         except (Failure, OSError) as error:
             raise QgsProcessingException(str(error)) from None
 
-    def work(self, form: Form, feedback: Any) -> Table:
+    def work(self, form: Form, feedback: Any) -> Entries:
         """Returns the outputs."""
         raise NotImplementedError
 

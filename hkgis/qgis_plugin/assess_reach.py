@@ -11,7 +11,7 @@ from qgis.core import (
 
 from . import form as ask
 from . import map_inputs, plant_form
-from .form import Choices, Form, Table
+from .form import Choices, Entries, Form
 from .program import Failure
 from .run_study import WriteAndRunStudy
 from .study_file import parse_bands
@@ -86,7 +86,7 @@ class AssessReach(WriteAndRunStudy):
             ask.text("NAME", "Name of the study"),
         ]
 
-    def tables(self, form: Form, folder: Path) -> Table:
+    def tables(self, form: Form, folder: Path) -> Entries:
         image = form.read("RasterLayer", "IMAGE")
         if image is None or not image.crs().isValid():
             raise Failure("The image must be a raster with a coordinate system.")
@@ -118,7 +118,7 @@ class AssessReach(WriteAndRunStudy):
         }
 
 
-def _soundings(form: Form, crs: Any, folder: Path) -> "Table | None":
+def _soundings(form: Form, crs: Any, folder: Path) -> "Entries | None":
     if not form.is_given("SOUNDINGS"):
         return None
     points = form.features("SOUNDINGS", crs)
@@ -132,7 +132,7 @@ def _soundings(form: Form, crs: Any, folder: Path) -> "Table | None":
     }
 
 
-def _adcp(form: Form) -> "Table | None":
+def _adcp(form: Form) -> "Entries | None":
     if not (path := form.path("ADCP")):
         return None
     return {
@@ -142,7 +142,7 @@ def _adcp(form: Form) -> "Table | None":
     }
 
 
-def _plant(form: Form, crs: Any, folder: Path) -> Table:
+def _plant(form: Form, crs: Any, folder: Path) -> Entries:
     tables = plant_form.tables(form, folder)
     tables["plant"]["connection"] = form.point("CONNECTION", crs)
     tables["economics"]["tariff"] = form.number("TARIFF")

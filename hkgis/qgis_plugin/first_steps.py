@@ -13,7 +13,7 @@ from qgis.core import (
 from . import form as ask
 from . import installation, program, pythons
 from .algorithm import Algorithm, hkgis_command, home, program_setting
-from .form import Form, Table
+from .form import Entries, Form
 
 _EXAMPLES = {"A reach below a dam": [], "A whole river with villages": ["--river"]}
 
@@ -35,7 +35,7 @@ class InstallHkgis(Algorithm):
         self.addParameter(QgsProcessingParameterBoolean("AGAIN", again, defaultValue=False))
         self.addOutput(QgsProcessingOutputFolder("ENVIRONMENT", "Environment"))
 
-    def work(self, form: Form, feedback: Any) -> Table:
+    def work(self, form: Form, feedback: Any) -> Entries:
         wheel, own = installation.carried_wheel(), installation.installed(home())
         chosen = form.path("PYTHON")
         again = chosen or form.read("Bool", "AGAIN")
@@ -67,7 +67,7 @@ class WriteExample(Algorithm):
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder"))
         self.addOutput(QgsProcessingOutputFile("STUDY_FILE", "Study file"))
 
-    def work(self, form: Form, feedback: Any) -> Table:
+    def work(self, form: Form, feedback: Any) -> Entries:
         command, folder = hkgis_command(feedback), form.folder("OUTPUT")
         feedback.setProgressText("Writing the example, which takes longest the first time")
         program.run(

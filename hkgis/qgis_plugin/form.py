@@ -20,7 +20,7 @@ from qgis.core import (
 from . import map_inputs
 from .program import Failure
 
-Table = dict[str, Any]
+Entries = dict[str, Any]
 Choices = Mapping[str, Any]  # What a list shows, and the study's word for it.
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
@@ -33,7 +33,7 @@ FILES = QgsProcessing.SourceType.TypeFile
 class Form:
     """The answers in a dialog. One that is left empty is None, and so takes hkgis's default."""
 
-    def __init__(self, algorithm: Any, parameters: Table, context: Any) -> None:
+    def __init__(self, algorithm: Any, parameters: Entries, context: Any) -> None:
         self._algorithm, self._parameters, self.context = algorithm, parameters, context
 
     def read(self, kind: str, name: str, *more: Any) -> Any:

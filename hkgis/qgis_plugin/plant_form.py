@@ -5,7 +5,7 @@ from typing import Any
 
 from qgis.core import QgsProcessingParameterEnum
 
-from .form import POLYGONS, Choices, Form, Table, advanced, file, layer, number, text, whole
+from .form import POLYGONS, Choices, Entries, Form, advanced, file, layer, number, text, whole
 from .program import Failure
 
 # Scripts choose by position, so a new model goes at the end.
@@ -49,7 +49,7 @@ def inputs() -> list[Any]:
     ]
 
 
-def tables(form: Form, folder: Path) -> Table:
+def tables(form: Form, folder: Path) -> Entries:
     """`supply` is None unless something is said of it."""
     models = [*form.choices("TURBINES", TURBINES), *filter(None, [form.path("TURBINE_FILE")])]
     currency, rate = form.text("CURRENCY").strip().upper(), form.number("EXCHANGE_RATE")
@@ -75,6 +75,6 @@ def tables(form: Form, folder: Path) -> Table:
     }
 
 
-def record(form: Form) -> Table:
+def record(form: Form) -> Entries:
     path = form.path("RECORD")
     return {"path": path, "units": path and form.choice("RECORD_UNITS", RECORD_UNITS)}

@@ -20,7 +20,7 @@ from qgis.PyQt.QtWidgets import QLabel, QSizePolicy
 
 from . import findings, program
 from .algorithm import Algorithm, hkgis_command
-from .form import Choices, Form, Table, choice
+from .form import Choices, Entries, Form, choice
 from .study_file import save_study
 
 _LOADED_FROM = "hkgis/definition"
@@ -39,8 +39,8 @@ class RunStudy(Algorithm):
 
     def __init__(self) -> None:
         super().__init__()
-        self._outputs: Table = {}
-        self._summary: Table = {}
+        self._outputs: Entries = {}
+        self._summary: Entries = {}
         self._to_load: Path | None = None
 
     def initAlgorithm(self, configuration: Any = None) -> None:
@@ -57,7 +57,7 @@ class RunStudy(Algorithm):
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
 
-    def work(self, form: Form, feedback: Any) -> Table:
+    def work(self, form: Form, feedback: Any) -> Entries:
         hkgis, folder = hkgis_command(feedback), form.folder("OUTPUT")
         study = self.study(form, folder, feedback)
         command = [*hkgis, "run", str(study), "--out", str(folder), "--progress-json"]
@@ -82,7 +82,7 @@ class RunStudy(Algorithm):
         }
         return self._outputs
 
-    def postProcessAlgorithm(self, context: Any, feedback: Any) -> Table:
+    def postProcessAlgorithm(self, context: Any, feedback: Any) -> Entries:
         """Runs in the main thread, which alone may change the project."""
         if self._to_load is not None and context.project() is not None:
             _load(self._to_load, context.project(), feedback)
@@ -108,11 +108,11 @@ class WriteAndRunStudy(RunStudy):
             feedback.pushWarning(f"{path} had been edited, so it is kept as {kept.name}.")
         return path
 
-    def tables(self, form: Form, folder: Path) -> Table:
+    def tables(self, form: Form, folder: Path) -> Entries:
         raise NotImplementedError
 
 
-def _announce(summary: Table, bar: Any) -> None:
+def _announce(summary: Entries, bar: Any) -> None:
     """Puts the verdict and the grave notices above the map, until they are closed."""
     grave = findings.notices(summary, "grave")
     lines = [findings.verdict_line(summary), *(f"Grave: {text}" for text in grave[:_GRAVE_SHOWN])]

@@ -7,7 +7,7 @@ from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterPoint
 
 from . import form as ask
 from . import map_inputs, plant_form
-from .form import Form, Table
+from .form import Entries, Form
 from .program import Failure
 from .run_study import WriteAndRunStudy
 
@@ -71,7 +71,7 @@ class ScreenRiver(WriteAndRunStudy):
             ask.text("NAME", "Name of the study"),
         ]
 
-    def tables(self, form: Form, folder: Path) -> Table:
+    def tables(self, form: Form, folder: Path) -> Entries:
         masks, images = form.layers("WATER"), form.layers("IMAGES")
         crs = _crs(form, masks + images)
         polygons = form.polygons("WATER_POLYGONS", "water", folder)
@@ -109,7 +109,7 @@ def _crs(form: Form, rasters: list[Any]) -> Any:
     raise Failure("Nothing has a coordinate system. Choose one under Advanced Parameters.")
 
 
-def _gauges(form: Form, crs: Any) -> list[Table]:
+def _gauges(form: Form, crs: Any) -> list[Entries]:
     if not form.is_given("GAUGES"):
         return []
     if not form.text("RECORD_FIELD"):
@@ -135,7 +135,7 @@ def _gauges(form: Form, crs: Any) -> list[Table]:
     return gauges
 
 
-def _villages(form: Form, folder: Path) -> "Table | None":
+def _villages(form: Form, folder: Path) -> "Entries | None":
     if not form.is_given("VILLAGES"):
         return None
     columns = {role: form.text(name) for role, name in _VILLAGE_FIELDS.items() if form.text(name)}

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy import signal
 
-from hkgis.sample.river import TOP_FLOW, River, position
+from hkgis.sample.river import TOP_FLOW, SyntheticReach, position
 
 _LINES = np.linspace(30, 1470, 10)  # stations of the crossings, m
 _SHALLOWEST = 0.4  # m that the boat needs
@@ -17,7 +17,7 @@ _LEAST_RELEASE = 95.0  # m³/s, the reference flow of Nunes and others at the sa
 
 
 def sound(
-    river: River, levels: Mapping[datetime.date, float], rng: np.random.Generator
+    river: SyntheticReach, levels: Mapping[datetime.date, float], rng: np.random.Generator
 ) -> pd.DataFrame:
     """Depths every 2 m on ten crossings, which are shared out over the days of `levels`."""
     crossings = []

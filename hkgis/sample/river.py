@@ -77,7 +77,7 @@ def random_field(rng: np.random.Generator, length: float) -> Floats:
 
 
 @dataclass(frozen=True)
-class River:
+class SyntheticReach:
     """`bed` includes the banks; `station` is each pixel's distance downstream of the inlet."""
 
     bed: Raster
@@ -108,7 +108,7 @@ class River:
         return np.nan_to_num(heights, nan=np.inf)
 
 
-def make_river(rng: np.random.Generator) -> River:
+def make_river(rng: np.random.Generator) -> SyntheticReach:
     station, offset = _channel_coordinates()
     half_width, middle = interpolate.PchipInterpolator(_SHAPE[:, 0], _SHAPE[:, 1:].T, axis=1)(
         station
@@ -130,7 +130,7 @@ def make_river(rng: np.random.Generator) -> River:
     from_island = np.hypot(np.maximum(np.abs(station - 1080) - 30, 0) / 4.5, offset + 6) - 19
     depth = np.minimum(depth, np.where(from_island > 0, 0.7 * from_island, _bank(-from_island)))
     bed = TOP_LEVEL + _FALL * (LENGTH - station) - depth
-    return River(Raster(GRID, np.round(bed, 2)), station)
+    return SyntheticReach(Raster(GRID, np.round(bed, 2)), station)
 
 
 def _bank(distance: Floats) -> Floats:

@@ -15,7 +15,7 @@ from hkgis.flow.roughness import Roughness
 from hkgis.hydrology import FlowSetup, OutletRule
 from hkgis.reach import cut_reach
 from hkgis.sample import pd0
-from hkgis.sample.river import MANNING, SAMPLE_CRS, TOP_LEVEL, River, position
+from hkgis.sample.river import MANNING, SAMPLE_CRS, TOP_LEVEL, SyntheticReach, position
 from hkgis.sections import Quasi3D
 
 DAY = datetime.date(2023, 4, 18)
@@ -31,7 +31,9 @@ _PING_ERROR, _TRACK_ERROR = 0.08, 0.01  # m/s
 _RANGE_ERROR, _FIX_ERROR = 0.03, 0.1  # m
 
 
-def transect_files(river: River, discharge: float, rng: np.random.Generator) -> dict[str, bytes]:
+def transect_files(
+    river: SyntheticReach, discharge: float, rng: np.random.Generator
+) -> dict[str, bytes]:
     """A PD0 file for each crossing, made in turn from either bank, and their .mmt."""
     flow = true_flow(river, discharge)
     files, settings = {}, {}
@@ -56,7 +58,7 @@ def transect_files(river: River, discharge: float, rng: np.random.Generator) -> 
     }
 
 
-def true_flow(river: River, discharge: float) -> Quasi3D:
+def true_flow(river: SyntheticReach, discharge: float) -> Quasi3D:
     """The flow about the narrows."""
     level = brentq(
         lambda level: river.discharge_at(level) - discharge, TOP_LEVEL - 4, TOP_LEVEL + 1

@@ -12,7 +12,7 @@ from pydantic_core import ErrorDetails
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.study.base import InputFile
-from hkgis.study.schema import STUDY_FORMAT, Source, Study
+from hkgis.study.schema import STUDY_FORMAT, Origin, Study
 from hkgis.tables.toml import read_toml, tables
 
 _MAX_BYTES = 1_000_000
@@ -38,7 +38,7 @@ def parse_study(
             base = _base(content.pop("extends"), (*extended_by, given), context)
             content = _overridden(_set_keys(base), content)
             files += base._source.files
-        source = Source(tuple(files), content.setdefault("name", given.stem))
+        source = Origin(tuple(files), content.setdefault("name", given.stem))
     study, errors = None, []
     try:
         study = Study.model_validate(content, context=context)

@@ -43,7 +43,7 @@ def _only_in_a_file(base: Any) -> None:
 
 
 @dataclass(frozen=True)
-class Source:
+class Origin:
     """The file that a study was loaded from, then its bases, and its name there."""
 
     # Studies with the same keys are equal, wherever they came from.
@@ -88,7 +88,7 @@ class Study(KeyGroup):
     river: RiverSection | None = None
     gauge: Annotated[tuple[GaugeSection, ...], ONE_OR_MORE] = ()
     villages: VillagesSection | None = None
-    _source: Source = Source()
+    _source: Origin = Origin()
 
     @model_validator(mode="after")
     def _has_one_source_of_bed(self) -> Self:

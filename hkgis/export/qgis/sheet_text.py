@@ -18,7 +18,7 @@ _STOPPED = {"depth": "the depth map", "mesh": "the mesh", "flow": "the flow"}
 
 
 @dataclass(frozen=True)
-class Table:
+class Listing:
     heading: str
     columns: list[Column]
 
@@ -35,7 +35,7 @@ def verdict_of(results: Results) -> tuple[str, str, str]:
     return decision, DECISION_WORDS.get(decision, "No verdict"), reason
 
 
-def table_of(results: Results) -> Table | None:
+def table_of(results: Results) -> Listing | None:
     """None where the run found no place to list."""
     layers, digits = results.layers, 2 if results.summary.get("screening") else 3
     if has_units(results.sites):
@@ -57,7 +57,7 @@ def shortened(name: object) -> str:
     return words if len(words) <= _LONGEST_NAME else f"{words[: _LONGEST_NAME - 1]}…"
 
 
-def _sites(results: Results, digits: int) -> Table:
+def _sites(results: Results, digits: int) -> Listing:
     sites, plant = results.layers["sites"], results.summary.get("plant") or {}
     best = sites.head(LISTED)
     total = ["Plant"] if len(sites) > 1 and plant else []
@@ -83,10 +83,10 @@ def _sites(results: Results, digits: int) -> Table:
     heading += ", ranked by cautious LCOE" * (len(sites) > 1)
     if flows := results.flows:
         heading += f". Depths and speeds at {discharge(flows.discharge_m3s[flows.design])}"
-    return Table(f"{heading}. LCOE counts all energy, used or not.", columns)
+    return Listing(f"{heading}. LCOE counts all energy, used or not.", columns)
 
 
-def _villages(villages: GeoDataFrame, money: str) -> Table:
+def _villages(villages: GeoDataFrame, money: str) -> Listing:
     best = villages.head(LISTED)
     columns = [
         Column("Rank", [*map(str, best["rank"])], words=True),
@@ -103,13 +103,13 @@ def _villages(villages: GeoDataFrame, money: str) -> Table:
     which = (
         f"The first {LISTED} of {len(villages)} villages" if len(villages) > LISTED else "Villages"
     )
-    return Table(
+    return Listing(
         f"{which}. The cheapest supply's cost is in {money}/kWh, and savings in {money} a year.",
         columns,
     )
 
 
-def _stretches(best: GeoDataFrame, money: str) -> Table:
+def _stretches(best: GeoDataFrame, money: str) -> Listing:
     columns = [
         Column("River km", [fixed(km, 1) for km in best["km"]], words=True),
         Column("Width (m)", _numbers(best["width_m"])),
@@ -119,7 +119,7 @@ def _stretches(best: GeoDataFrame, money: str) -> Table:
         Column("LCOE, hopeful", _numbers(best["lcoe_hopeful_per_kwh"])),
         Column("LCOE, cautious", _numbers(best["lcoe_cautious_per_kwh"])),
     ]
-    return Table(f"The cheapest stretches, for one unit with no cable, in {money}/kWh.", columns)
+    return Listing(f"The cheapest stretches, for one unit with no cable, in {money}/kWh.", columns)
 
 
 def _numbers(values: "Series[Any]", digits: int = 2) -> list[str]:

@@ -45,7 +45,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Table:
+class Rows:
     """`align` has a letter for each column: "l" for words, "r" for numbers, "c" for code, "n" for
     a short name and "f" for a formula. `totals` are the rows to stress.
 
@@ -68,7 +68,7 @@ class Notices:
     items: Sequence[Notice]
 
 
-Block = str | Facts | Table | Notices | Chart
+Block = str | Facts | Rows | Notices | Chart
 
 
 @dataclass(frozen=True)

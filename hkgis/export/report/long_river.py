@@ -16,7 +16,7 @@ from hkgis.export.report.assumptions import (
     assumptions_with,
     file_name,
 )
-from hkgis.export.report.blocks import Block, Chapter, Fact, Table
+from hkgis.export.report.blocks import Block, Chapter, Fact, Rows
 from hkgis.results import Results
 from hkgis.results.decision_fields import DECISION_WORDS
 
@@ -92,12 +92,12 @@ def _villages(villages: GeoDataFrame, currency: str) -> Iterator[Block]:
         (str(row.rank), row.name, DECISION_WORDS[row.decision], row.reason)
         for row in villages[~has_site].itertuples()
     ]:
-        yield Table(
+        yield Rows(
             "Villages with no site", ("Rank", "Village", "Verdict", "Reason"), "rlnl", reasons
         )
 
 
-def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Table]:
+def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Rows]:
     header = (
         *("Rank", "Village", "River km", "Load (kWh/day)", "Speed at the site (m/s)"),
         *(f"With turbines ({currency}/kWh)", f"Without ({currency}/kWh)"),
@@ -114,10 +114,10 @@ def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Table
     ]
     note = "A saving of 0 means that, as estimated, the cheapest supply has no turbines."
     if rows:
-        yield Table(title, header, "rlrrrrrrrr", rows, note)
+        yield Rows(title, header, "rlrrrrrrrr", rows, note)
 
 
-def _supplies(villages: GeoDataFrame) -> Iterator[Table]:
+def _supplies(villages: GeoDataFrame) -> Iterator[Rows]:
     header = ("Village", "Turbines", "Cable (m)", "Panels (kW)", "Battery (kWh)", "Diesel set (kW)")
     rows = [
         (
@@ -128,10 +128,10 @@ def _supplies(villages: GeoDataFrame) -> Iterator[Table]:
     ]
     if rows:
         note = "tables/villages.csv has every field."
-        yield Table("The supply of those that would save", header, "nnrrrr", rows, note)
+        yield Rows("The supply of those that would save", header, "nnrrrr", rows, note)
 
 
-def _cheapest(stretches: GeoDataFrame, currency: str) -> Table:
+def _cheapest(stretches: GeoDataFrame, currency: str) -> Rows:
     rows = [
         (
             *(
@@ -160,10 +160,10 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Table:
     note = (
         "One unit, without a cable. The first of many stretches are partly first by their errors."
     )
-    return Table("The cheapest stretches", header, "rrrrrr", rows, note)
+    return Rows("The cheapest stretches", header, "rrrrrr", rows, note)
 
 
-def _without_estimate(stretches: GeoDataFrame) -> Table:
+def _without_estimate(stretches: GeoDataFrame) -> Rows:
     reasons = stretches["reason"].where(stretches["mean_speed_ms"].isna()).fillna("")
     rows = []
     for reason, run in groupby(
@@ -172,7 +172,7 @@ def _without_estimate(stretches: GeoDataFrame) -> Table:
         first, last = (own := list(run))[0], own[-1]
         ends = first.km - first.length_m / 2000, last.km + last.length_m / 2000
         rows += [(*(fixed(end, 1) for end in ends), reason)] * bool(reason)
-    return Table("Without an estimate", ("From km", "To km", "Reason"), "rrl", rows)
+    return Rows("Without an estimate", ("From km", "To km", "Reason"), "rrl", rows)
 
 
 def _next_step(lines: GeoDataFrame) -> list[Block]:
@@ -183,7 +183,7 @@ def _next_step(lines: GeoDataFrame) -> list[Block]:
     return [
         "Each of these is the study of one reach, and runs as it is. Sound its lines, add the "
         "depths to it, and run it again for a plant that rests on measurements.",
-        Table("Reach studies", ("Study", "Lines to sound", "Their length (km)"), "crr", rows),
+        Rows("Reach studies", ("Study", "Lines to sound", "Their length (km)"), "crr", rows),
     ]
 
 
