@@ -7,7 +7,7 @@ from typing import Any
 
 from hkgis.digits import rounded
 from hkgis.export.figures.wording import amount, discharge, exists, fixed
-from hkgis.export.report.blocks import Block, Chapter, Rows
+from hkgis.export.report.blocks import Block, Chapter, Tabular
 from hkgis.export.report.sites import crs_name
 from hkgis.results import Results
 
@@ -70,12 +70,12 @@ def assumptions_with(results: Results, groups: dict[str, list[Row]]) -> Chapter:
         groups = groups | {"Plant and cost": own}
     for title, listed in groups.items():
         if listed:
-            blocks.append(Rows(title, ("Assumption", "Value", "Source"), "lll", _cited(listed)))
+            blocks.append(Tabular(title, ("Assumption", "Value", "Source"), "lll", _cited(listed)))
     files = [(file_name(name), digest[:16]) for name, digest in results.summary["inputs"].items()]
     note = f"summary.json has the whole hashes and every setting. Maps are in {crs_name(results)}."
     if table is not None:
         note += " tables/assumptions.csv says how to change the plant's assumptions."
-    blocks.append(Rows("Input files", ("File", "SHA-256, first 16 digits"), "lc", files, note))
+    blocks.append(Tabular("Input files", ("File", "SHA-256, first 16 digits"), "lc", files, note))
     return Chapter("assumptions", "Assumptions", blocks)
 
 

@@ -45,7 +45,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Rows:
+class Tabular:
     """`align` has a letter for each column: "l" for words, "r" for numbers, "c" for code, "n" for
     a short name and "f" for a formula. `totals` are the rows to stress.
 
@@ -68,7 +68,7 @@ class Notices:
     items: Sequence[Notice]
 
 
-Block = str | Facts | Rows | Notices | Chart
+Block = str | Facts | Tabular | Notices | Chart
 
 
 @dataclass(frozen=True)

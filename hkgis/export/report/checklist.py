@@ -6,7 +6,7 @@ The standard's steps are as the documentation of MHKiT reports them; its text wa
 from typing import Any
 
 from hkgis.export.figures.wording import amount, counted, discharge, exists, number, percent
-from hkgis.export.report.blocks import Chapter, Rows
+from hkgis.export.report.blocks import Chapter, Tabular
 from hkgis.results import Results
 
 DONE, PARTLY, POOR_FIT, NOT_DONE = "Done", "Partly", "Poor fit", "Not done"
@@ -54,7 +54,7 @@ def checklist_chapter(results: Results) -> Chapter:
     tables = []
     for title, checks in groups.items():
         rows = [(state, step, words) for step, (state, words) in checks(results.summary).items()]
-        tables.append(Rows(title, _HEADER, "lll", rows, of_checks=True))
+        tables.append(Tabular(title, _HEADER, "lll", rows, of_checks=True))
     return Chapter("checklist", "Checklist", [text, *tables])
 
 

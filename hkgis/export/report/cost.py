@@ -3,7 +3,7 @@
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, exists, fixed, heading, number, percent, span
 from hkgis.export.report.assumptions import source_words
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Rows
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular
 from hkgis.export.report.plant import has_plant, plant_facts
 from hkgis.export.report.working import working_blocks
 from hkgis.results import Results
@@ -77,7 +77,7 @@ def _comparison(results: Results) -> list[Block]:
         if is_sold or row.name == "diesel"
     ]
     header = ("Source of power", f"{results.currency}/kWh", "This plant is", "Source of the price")
-    return [Rows("Other sources of power", header, "lrll", rows)] if rows else []
+    return [Tabular("Other sources of power", header, "lrll", rows)] if rows else []
 
 
 def return_chapter(gallery: Gallery) -> Chapter | None:
@@ -122,7 +122,7 @@ def _lenders_facts(results: Results) -> list[Fact]:
     return facts
 
 
-def _cash_table(results: Results) -> Rows:
+def _cash_table(results: Results) -> Tabular:
     table = results.tables["cash_flow"]
     is_financed = not table["equity_cash"].equals(table["project_cash"])
     names = [name for name in _CASH if table[name].any() and (is_financed or name != "equity_cash")]
@@ -135,7 +135,7 @@ def _cash_table(results: Results) -> Rows:
         "year, and add up to the NPV."
     )
     rows = list(zip(*columns.values(), strict=True))
-    return Rows(f"Cash flow, in {results.currency}", [*columns], "r" * len(columns), rows, note)
+    return Tabular(f"Cash flow, in {results.currency}", [*columns], "r" * len(columns), rows, note)
 
 
 def uncertainty_chapter(gallery: Gallery) -> Chapter | None:
@@ -155,5 +155,5 @@ def uncertainty_chapter(gallery: Gallery) -> Chapter | None:
         "P10 is the hopeful end and P90 the cautious one. A single year's energy exceeds "
         f"{amount(plant['aep_p90_one_year_kwh'], 'kWh')} nine times in ten."
     )
-    table = Rows("The plant's range", ("", "Estimate", "P10", "P50", "P90"), "lrrrr", rows, note)
+    table = Tabular("The plant's range", ("", "Estimate", "P10", "P50", "P90"), "lrrrr", rows, note)
     return Chapter("uncertainty", "Uncertainty", [table, *charts])

@@ -16,7 +16,7 @@ from hkgis.export.report.assumptions import (
     assumptions_with,
     file_name,
 )
-from hkgis.export.report.blocks import Block, Chapter, Fact, Rows
+from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular
 from hkgis.results import Results
 from hkgis.results.decision_fields import DECISION_WORDS
 
@@ -92,12 +92,12 @@ def _villages(villages: GeoDataFrame, currency: str) -> Iterator[Block]:
         (str(row.rank), row.name, DECISION_WORDS[row.decision], row.reason)
         for row in villages[~has_site].itertuples()
     ]:
-        yield Rows(
+        yield Tabular(
             "Villages with no site", ("Rank", "Village", "Verdict", "Reason"), "rlnl", reasons
         )
 
 
-def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Rows]:
+def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Tabular]:
     header = (
         *("Rank", "Village", "River km", "Load (kWh/day)", "Speed at the site (m/s)"),
         *(f"With turbines ({currency}/kWh)", f"Without ({currency}/kWh)"),
@@ -114,10 +114,10 @@ def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Rows]
     ]
     note = "A saving of 0 means that, as estimated, the cheapest supply has no turbines."
     if rows:
-        yield Rows(title, header, "rlrrrrrrrr", rows, note)
+        yield Tabular(title, header, "rlrrrrrrrr", rows, note)
 
 
-def _supplies(villages: GeoDataFrame) -> Iterator[Rows]:
+def _supplies(villages: GeoDataFrame) -> Iterator[Tabular]:
     header = ("Village", "Turbines", "Cable (m)", "Panels (kW)", "Battery (kWh)", "Diesel set (kW)")
     rows = [
         (
@@ -128,10 +128,10 @@ def _supplies(villages: GeoDataFrame) -> Iterator[Rows]:
     ]
     if rows:
         note = "tables/villages.csv has every field."
-        yield Rows("The supply of those that would save", header, "nnrrrr", rows, note)
+        yield Tabular("The supply of those that would save", header, "nnrrrr", rows, note)
 
 
-def _cheapest(stretches: GeoDataFrame, currency: str) -> Rows:
+def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
     rows = [
         (
             *(
@@ -160,10 +160,10 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Rows:
     note = (
         "One unit, without a cable. The first of many stretches are partly first by their errors."
     )
-    return Rows("The cheapest stretches", header, "rrrrrr", rows, note)
+    return Tabular("The cheapest stretches", header, "rrrrrr", rows, note)
 
 
-def _without_estimate(stretches: GeoDataFrame) -> Rows:
+def _without_estimate(stretches: GeoDataFrame) -> Tabular:
     reasons = stretches["reason"].where(stretches["mean_speed_ms"].isna()).fillna("")
     rows = []
     for reason, run in groupby(
@@ -172,7 +172,7 @@ def _without_estimate(stretches: GeoDataFrame) -> Rows:
         first, last = (own := list(run))[0], own[-1]
         ends = first.km - first.length_m / 2000, last.km + last.length_m / 2000
         rows += [(*(fixed(end, 1) for end in ends), reason)] * bool(reason)
-    return Rows("Without an estimate", ("From km", "To km", "Reason"), "rrl", rows)
+    return Tabular("Without an estimate", ("From km", "To km", "Reason"), "rrl", rows)
 
 
 def _next_step(lines: GeoDataFrame) -> list[Block]:
@@ -183,7 +183,7 @@ def _next_step(lines: GeoDataFrame) -> list[Block]:
     return [
         "Each of these is the study of one reach, and runs as it is. Sound its lines, add the "
         "depths to it, and run it again for a plant that rests on measurements.",
-        Rows("Reach studies", ("Study", "Lines to sound", "Their length (km)"), "crr", rows),
+        Tabular("Reach studies", ("Study", "Lines to sound", "Their length (km)"), "crr", rows),
     ]
 
 

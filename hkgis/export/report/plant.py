@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import MONTHS, amount, counted, energy, fixed, number
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Rows, facts_of
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
 from hkgis.export.report.sites import sites_table, supported
 from hkgis.export.report.turbines import models_table
 from hkgis.results import Results
@@ -85,7 +85,7 @@ def _record_words(results: Results) -> str:
     return f"The record {dates}. Its discharge runs from {low} to {high} m³/s; the mean is {mean}."
 
 
-def _losses(results: Results) -> Rows:
+def _losses(results: Results) -> Tabular:
     plant = results.summary["plant"]
     lost = {
         f"Less {PLANT_SUMMARY[f'losses_kwh.{name}'].label.lower()}": kwh
@@ -97,7 +97,7 @@ def _losses(results: Results) -> Rows:
         (name, fixed(kwh, 0), f"{fixed(100 * kwh / gross, 1)} %") for name, kwh in steps.items()
     ]
     header, totals = ("", "kWh a year", "Of gross"), [len(rows) - 1]
-    return Rows("From gross to delivered energy", header, "lrr", rows, totals=totals)
+    return Tabular("From gross to delivered energy", header, "lrr", rows, totals=totals)
 
 
 def _demand(results: Results) -> list[Fact]:

@@ -7,7 +7,7 @@ from hkgis.digits import rounded
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, counted, exists, fixed, listed, number, percent
 from hkgis.export.report.assumptions import file_name
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Rows, facts_of
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
 from hkgis.export.report.sites import section_anchor, shown_sections
 from hkgis.results import Results
 from hkgis.results.catalogue import SUMMARY
@@ -83,7 +83,7 @@ def survey_chapter(gallery: Gallery) -> Chapter | None:
     blocks: list[Block] = [
         "Measure depth and velocity along these lines, add them to the study, and run it again.",
         *gallery.charts("survey"),
-        Rows(
+        Tabular(
             "Lines to measure",
             ("Line", *header, "Length (m)", "Doubt removed"),
             "lrrrr",
@@ -142,7 +142,7 @@ def _transects(results: Results) -> list[Block]:
         for row in transects.to_dict("records")
     ]
     header = ("File", "Discharge (m³/s)", "Width (m)", "Deepest (m)", "Mean speed (m/s)")
-    return [Rows("ADCP transects", header, "lrrrr", rows, "The map shows their tracks.")]
+    return [Tabular("ADCP transects", header, "lrrrr", rows, "The map shows their tracks.")]
 
 
 def _validation(validation: dict[str, Any]) -> list[Fact]:
@@ -160,7 +160,7 @@ def _validation(validation: dict[str, Any]) -> list[Fact]:
     return facts
 
 
-def _flows_table(results: Results) -> Rows:
+def _flows_table(results: Results) -> Tabular:
     assert results.flows
     flows, design = results.summary["flows"], results.flows.design
     step = 1 + (len(flows) - 1) // _MOST_FLOW_ROWS
@@ -177,7 +177,7 @@ def _flows_table(results: Results) -> Rows:
             rows.append((number(flow["discharge_m3s"], 4), *ends, notes))
     header = ("Flow (m³/s)", "Inlet (m)", "Outlet (m)", "Note")
     note = "" if len(rows) == len(flows) else f"{len(rows)} of {len(flows)}; summary.json has all."
-    return Rows("Flows solved, and their water levels", header, "rrrl", rows, note)
+    return Tabular("Flows solved, and their water levels", header, "rrrl", rows, note)
 
 
 def sections_chapter(gallery: Gallery) -> Chapter | None:

@@ -11,7 +11,7 @@ from hkgis.export.figures.chart import Chart, Panel
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.sections import site_of, units_in
 from hkgis.export.figures.wording import amount, exists, fixed, number, percent
-from hkgis.export.report.blocks import Fact, Rows, facts_of
+from hkgis.export.report.blocks import Fact, Tabular, facts_of
 from hkgis.export.report.working import site_working
 from hkgis.results import Results
 from hkgis.results.catalogue import LAYERS
@@ -105,7 +105,7 @@ def supported(keys: Iterable[str], results: Results) -> list[str]:
     return [key for key in keys if results.summary["record"] or not key.endswith(_NEED_A_RECORD)]
 
 
-def sites_table(results: Results) -> Rows:
+def sites_table(results: Results) -> Tabular:
     assert results.sites is not None
     header = (
         *("Site", "x (m)", "y (m)", "Turbine", "Rotor (m)", "Rated (kW)", "Depth (m)"),
@@ -130,7 +130,7 @@ def sites_table(results: Results) -> Rows:
         "is after wakes and losses, and LCOE includes a share of the plant's common costs. Sites "
         "are ranked by the cautious LCOE, for water one standard error slower and shallower."
     )
-    return Rows("Sites", header, "lrrlrrrrrrrr", rows, note, of_sites=True)
+    return Tabular("Sites", header, "lrrlrrrrrrrr", rows, note, of_sites=True)
 
 
 def crs_name(results: Results) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, counted, energy, fixed, listed, number, percent
-from hkgis.export.report.blocks import Block, Chapter, Rows
+from hkgis.export.report.blocks import Block, Chapter, Tabular
 from hkgis.results.supply_fields import OPTION_NAMES
 
 Option = dict[str, Any]
@@ -51,7 +51,7 @@ def other_parts(option: Option, digits: int) -> str:
     return listed([words[key].format(number(option[key], digits)) for key in words if option[key]])
 
 
-def _options_table(options: list[Option], currency: str) -> Rows:
+def _options_table(options: list[Option], currency: str) -> Tabular:
     rows = [
         ("Turbine units", *(str(option["units"]) for option in options)),
         *((name, *(number(option[key]) for option in options)) for key, name in _SIZES.items()),
@@ -72,7 +72,7 @@ def _options_table(options: list[Option], currency: str) -> Rows:
     )
     totals = [len(_SIZES) + 1, len(rows) - 3, len(rows) - 1]
     align = "l" + "r" * len(options)
-    return Rows("The cheapest supply of each kind", header, align, rows, note, totals=totals)
+    return Tabular("The cheapest supply of each kind", header, align, rows, note, totals=totals)
 
 
 def _finding(supply: dict[str, Any], currency: str) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 from hkgis.digits import rounded
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, counted, listed, number
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Rows, facts_of
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
 from hkgis.results import Results
 from hkgis.results.catalogue import TABLES
 from hkgis.units import WATER_DENSITY
@@ -62,7 +62,7 @@ def _power_and_price(results: Results, design: dict[str, Any]) -> str:
     return f"{power} {price}"
 
 
-def models_table(results: Results) -> Rows:
+def models_table(results: Results) -> Tabular:
     built = [] if results.sites is None else list(results.sites.get("turbine", []))
     rows = [
         (
@@ -80,7 +80,7 @@ def models_table(results: Results) -> Rows:
         "Each model's cheapest single unit, standing alone and so bearing all of a plant's common "
         "costs. A dash means that it has no spot. Units that are built may be of another size."
     )
-    return Rows("Turbines tried", header, "lrrrrr", rows, note)
+    return Tabular("Turbines tried", header, "lrrrrr", rows, note)
 
 
 def _not_built(results: Results) -> list[str]:

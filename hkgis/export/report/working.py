@@ -6,7 +6,7 @@ from pandas import DataFrame
 
 from hkgis.digits import rounded
 from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed
-from hkgis.export.report.blocks import Block, Fact, Rows
+from hkgis.export.report.blocks import Block, Fact, Tabular
 from hkgis.results import Results
 
 _SITE_COLUMNS = 10
@@ -31,7 +31,7 @@ def working_blocks(results: Results) -> list[Block]:
     if plant["demand"] and (used := plant["demand"]["served_kwh"]):
         rows.append(("Plant, energy used", formula(results, items, used)))
     header = ("", f"{_FORMULA} = cost of a kWh")
-    return [text, _budget(results), Rows("The LCOE worked out", header, "nf", rows)]
+    return [text, _budget(results), Tabular("The LCOE worked out", header, "nf", rows)]
 
 
 def formula(results: Results, items: DataFrame, kwh: float) -> str:
@@ -73,7 +73,7 @@ def site_working(results: Results, items: DataFrame, kwh: float) -> list[Fact]:
     ]
 
 
-def _budget(results: Results) -> Rows:
+def _budget(results: Results) -> Tabular:
     assert results.sites is not None
     items, sites = results.tables["site_costs"], results.sites[:_SITE_COLUMNS]
     columns = [items, *(items[items["rank"] == rank] for rank in sites["rank"])]
@@ -85,7 +85,7 @@ def _budget(results: Results) -> Rows:
         note += " Choose any other site on the map for its parts."
     totals = [place for place, row in enumerate(rows) if row[-1]]
     align = "l" + "r" * len(columns)
-    return Rows("Costs by part", header, align, [row[:-1] for row in rows], note, totals=totals)
+    return Tabular("Costs by part", header, align, [row[:-1] for row in rows], note, totals=totals)
 
 
 def _budget_rows(columns: list[DataFrame]) -> Iterator[tuple[str, ...]]:
