@@ -1,6 +1,6 @@
 """The exceptions that hkgis raises on purpose."""
 
-from typing import Any
+from typing import Any, Self
 
 from hkgis.notices import Notice
 
@@ -16,10 +16,15 @@ class InputError(HkgisError):
 
     exit_status = 2
 
-    @staticmethod
-    def coded(code: str, message: str, **values: Any) -> "InputError":
+    @classmethod
+    def coded(cls, code: str, message: str, **values: Any) -> Self:
         """An error whose message is a notice, so that advice can be added to it by its code."""
-        return InputError(Notice(code, message, **values))
+        return cls(Notice(code, message, **values))
+
+    @property
+    def notice(self) -> Notice:
+        """The message with its code. Reword this, not the text, to keep the advice."""
+        return Notice.of(self.args[0])
 
 
 class ConvergenceError(HkgisError):

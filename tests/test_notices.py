@@ -25,7 +25,7 @@ def raised():
         for file in PACKAGE.rglob("*.py")
         for node in ast.walk(ast.parse(file.read_bytes()))
         if isinstance(node, ast.Call) and node.args
-        if ast.unparse(node.func) in ("Notice", "notice", "InputError.coded")
+        if ast.unparse(node.func).rpartition(".")[2] in ("Notice", "notice", "coded")
         for code in ast.walk(node.args[0])
         if isinstance(code, ast.Constant)
     ]

@@ -27,7 +27,7 @@ class Crossing:
         heights = bed.at(xy)
         if not (known := np.isfinite(heights)).any():
             message = f"The line of {name} misses the water: the bed has no heights under it."
-            raise InputError.coded("line_misses_bed", message)
+            raise InputError.coded("line_far_from_water", message)
         return cls(xy[known], heights[known], float(steps[1]))
 
     @property

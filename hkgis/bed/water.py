@@ -119,7 +119,7 @@ def find_reach_in_window(
         for number, line in enumerate(lines, 1):
             if not line.intersects(cover):
                 raise InputError.coded(
-                    "line_misses_image",
+                    "line_far_from_water",
                     f"The line of {kind} {number} misses the water: it lies "
                     f"{line.distance(cover):,.0f} m outside the image.",
                 )

@@ -206,9 +206,10 @@ def _between_lines(survey: BedSurvey, wet: BaseGeometry, level: float) -> Reach:
     try:
         return cut_reach(wet, survey.inlets, survey.outlets)
     except InputError as error:
-        if Notice.of(error.args[0]).code == "second_crossing":
+        if error.notice.code == "second_crossing":
             raise
-        raise InputError(
+        message = (
             f"{error} The water is where the bed raster lies under the outlet's level of "
             f"{level:.2f} m: check that level too, and its datum."
-        ) from None
+        )
+        raise InputError(error.notice.reworded(message)) from None

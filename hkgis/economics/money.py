@@ -60,9 +60,10 @@ def _per_dollar(currency: str, year: int, finance: Finance) -> tuple[float, tupl
     elif year in known:
         rate, source = known[year]
     else:
-        raise InputError(
-            f"No exchange rate is known for {currency} in {year}. Give the {currency} that one US "
-            f'dollar bought then: exchange_rates = {{ "{currency} {year}" = ... }} under '
-            f'[economics], or --exchange-rate "{currency} {year}=..." on the command line.'
+        raise InputError.coded(
+            "no_exchange_rate",
+            f"No exchange rate is known for {currency} in {year}.",
+            currency=currency,
+            year=year,
         )
     return rate, (Assumption(f"{currency} to the US dollar, {year}", rounded(rate), source),)

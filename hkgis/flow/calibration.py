@@ -59,8 +59,8 @@ def calibrate_manning(
 
     first = latest = trial(math.log(given), start)
     if first.comparison.level is None and first.comparison.speed is None:
-        raise InputError(
-            '`manning = "calibrate"` needs `levels` or `velocities` in [observations].'
+        raise InputError.coded(
+            "nothing_to_calibrate_on", "Calibration needs measured levels or speeds."
         )
     earlier = trial(math.log(given) - 0.1, first.field)
     for _ in range(12):

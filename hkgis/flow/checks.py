@@ -31,7 +31,7 @@ def check(problem: FlowProblem) -> None:
 
 def _check_ends(kind: str, ends: Sequence[Inlet | Outlet], count: int) -> None:
     if not ends:
-        raise InputError(f"A flow needs at least one [[{kind}]].")
+        raise InputError(f"A flow needs at least one {kind}.")
     for number, end in enumerate(ends, 1):
         edges = np.asarray(end.edges)
         if edges.shape[1:] != (2,) or not edges.size or edges.min() < 0 or edges.max() >= count:

@@ -202,9 +202,9 @@ def _levels_of_samples(
 ) -> tuple[Floats, tuple[str, ...]]:
     """The outlet level of each sample; where none was observed, the usual one at its discharge."""
     if record.times is None:
-        raise InputError(
-            f"Dated outlet levels need a dated record, and {record.name or 'this one'} has no "
-            'dates. Use control = "fixed" or "rating".'
+        raise InputError.coded(
+            "record_undated",
+            f"Dated outlet levels need a dated record; {record.name or 'this one'} has no dates.",
         )
     level, discharge = levels.mean_over(record.times, record.hours), record.discharge_m3s
     known = np.isfinite(level)

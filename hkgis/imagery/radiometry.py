@@ -23,11 +23,14 @@ _SAMPLE = 250_000
 def calibrated(product: Product, scale: float | None, offset: float | None) -> Product:
     """`product` with the user's scale and offset in place of its own."""
     if scale is not None and not (math.isfinite(scale) and scale > 0):
-        raise InputError(f"[image] scale = {scale:g} must be above zero, as in scale = 0.0001.")
+        raise InputError.coded(
+            "image_scale_wrong", f"The image's scale, {scale:g}, must be above zero."
+        )
     if offset is not None and not abs(offset) < 1:
-        raise InputError(
-            f"[image] offset = {offset:g} looks like a stored value. Reflectance is value × scale "
-            "+ offset, so Sentinel-2's −1000 is written scale = 0.0001 and offset = -0.1."
+        raise InputError.coded(
+            "image_offset_as_stored",
+            f"The image's offset, {offset:g}, looks like a stored value. Reflectance is value × "
+            "scale + offset.",
         )
     bands = {
         name: replace(
@@ -54,9 +57,9 @@ def to_reflectance(counts: Image, product: Product) -> Image:
         notes = _forgotten_offset(sample, known)
     if len(known) < len(layers):
         if any(layer.offset for layer in layers.values()):
-            raise InputError(
-                f"{product.name} does not give its scale, so [image] offset needs [image] scale "
-                "too: 0.0001 for Sentinel-2, 2.75e-5 for Landsat Collection 2."
+            raise InputError.coded(
+                "image_scale_missing",
+                f"{product.name} does not give its scale, and an offset needs one.",
             )
         return replace(counts, warnings=counts.warnings + notes)
     for bands in (counts.bands, sample):
@@ -108,16 +111,16 @@ def _check_range(sample: dict[str, Floats], product: Product) -> None:
         raise InputError(Notice("image_offset_removed", message))
     typical = max(float(np.median(sample[name])) for name in sample if name in _VISIBLE)
     if typical > _BRIGHTEST_MEDIAN:
-        raise InputError(
+        raise InputError.coded(
+            "image_scale_wrong",
             f"{product.name}: the typical reflectance comes out as {rounded(typical)}, and should "
-            f"be below 1. Check [image] scale: 0.0001 for Sentinel-2, 2.75e-5 for Landsat "
-            "Collection 2, and none for a picture."
+            "be below 1.",
         )
     if typical < 1e-3:
-        raise InputError(
+        raise InputError.coded(
+            "image_scaled_twice",
             f"{product.name}: the typical reflectance comes out as {rounded(typical, 2)}, darker "
-            "than any water. If the file holds reflectance already, leave out [image] scale and "
-            "offset."
+            "than any water.",
         )
 
 

@@ -83,9 +83,8 @@ def read_product(
     with open_raster(product.reference.location) as dataset:
         source = placed_crs(dataset) or assumed_crs
         if source is None:
-            raise InputError(
-                f"{shown(dataset.name)} does not name its coordinate system. Set crs at the top of "
-                'the study, as in crs = "EPSG:32723".'
+            raise InputError.coded(
+                "image_without_crs", f"{shown(dataset.name)} does not name its coordinate system."
             )
         left, bottom, right, top = raster_bounds(dataset)
         target = crs or working_crs(source, ((left + right) / 2, (bottom + top) / 2))

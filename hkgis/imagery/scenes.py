@@ -96,7 +96,8 @@ def save_clearest(
         if len(scenes) == count:
             break
     if items and not scenes:
-        raise InputError(f"None of the {len(items)} scenes found could be read. {notes[-1]}")
+        message = f"None of the {len(items)} scenes found could be read. {notes[-1]}"
+        raise InputError(Notice.of(notes[-1]).reworded(message))
     return Saved(len(items), tuple(scenes), tuple(notes))
 
 
@@ -105,9 +106,8 @@ def _calibrated_clip(product: Product, item: Json, bounds: Bounds, offset: float
     try:
         return _clip(radiometry.calibrated(product, None, offset), bounds)
     except InputError as error:
-        if not (
-            _is_offset_removed(error) and offset is None and OFFSET_REMOVED in item["properties"]
-        ):
+        is_listed = offset is None and OFFSET_REMOVED in item["properties"]
+        if not (is_listed and error.notice.code == "image_offset_removed"):
             raise
     image = _clip(radiometry.calibrated(product, None, 0.0), bounds)
     message = (
@@ -117,13 +117,11 @@ def _calibrated_clip(product: Product, item: Json, bounds: Bounds, offset: float
     return replace(image, warnings=(*image.warnings, Notice("scene_offset_ignored", message)))
 
 
-def _is_offset_removed(error: InputError) -> bool:
-    return Notice.of(error.args[0]).code == "image_offset_removed"
-
-
 def _skipped(name: str, error: InputError) -> Notice:
-    remedy = " Set --offset 0." * _is_offset_removed(error)
-    return Notice("scene_skipped", f"Skipped {name}: {error}{remedy}")
+    has_offset = error.notice.code == "image_offset_removed"
+    return Notice(
+        "scene_offset_removed" if has_offset else "scene_skipped", f"Skipped {name}: {error}"
+    )
 
 
 def _clearest_first(

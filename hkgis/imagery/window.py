@@ -67,10 +67,10 @@ def choose_grid(
     extent = convert_bounds(raster_bounds(dataset), source, target)
     wanted = overlap(extent, bounds or extent)
     if not (wanted[0] < wanted[2] and wanted[1] < wanted[3]):
-        raise OffScene(
+        raise OffScene.coded(
+            "image_misses_reach",
             f"{shown(dataset.name)} covers {_describe(extent)}, and misses the reach at "
-            f"{_describe(bounds or extent)}. Is it the right scene, and is crs the system that "
-            "the study's coordinates are in, easting or longitude first?"
+            f"{_describe(bounds or extent)}.",
         )
     native = _pixel_size(dataset, source, target)
     native *= max(1, math.floor(finest / native + 1e-6))
@@ -78,10 +78,10 @@ def choose_grid(
     factor = max(1, math.ceil(math.sqrt(count / MAX_PIXELS)))
     pixel = native * factor
     if factor > 1 and pixel > FINEST_NEEDED:
-        raise InputError(
+        raise InputError.coded(
+            "image_too_large",
             f"{shown(dataset.name)}: the window has {count:,.0f} pixels, and the limit is "
-            f"{MAX_PIXELS:,}. Give [[inlet]] and [[outlet]] lines or a [reach] outline round a "
-            "shorter reach (with `hkgis init`, --bbox), or clip the image to it."
+            f"{MAX_PIXELS:,}.",
         )
     slack = 1e-6  # of a pixel, so that rounding adds no empty row
     first_column = math.floor((wanted[0] - extent[0]) / pixel + slack)
@@ -108,9 +108,10 @@ def read_layer(
     with open_raster(layer.location) as dataset:
         source = placed_crs(dataset) or assumed
         if not 1 <= layer.index <= dataset.count:
-            raise InputError(
+            raise InputError.coded(
+                "image_bands_wrong",
                 f"{shown(layer.location)} has {dataset.count} band(s), so there is no band "
-                f"{layer.index}. Check [image] bands; they count from 1."
+                f"{layer.index}; they count from 1.",
             )
         window = window_under(dataset, transform_points(points_over(grid.bounds), target, source))
         if window is None:

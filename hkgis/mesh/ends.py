@@ -28,11 +28,11 @@ def edges_along(mesh: Mesh, line: BaseGeometry, name: str, *, exact: bool = Fals
     ]
     along = near[shapely.distance(*feet) > 0.7 * length[near]]
     if not len(along):
-        advice = (
-            "The river may be too narrow there for the mesh: lower [mesh] size."
-            if exact
-            else f"The nearest is {offset.min():,.0f} m away. Draw the line along the mesh's "
+        message = f"The line of {name} runs along no edge of the mesh's boundary."
+        if exact:
+            raise InputError.coded("end_too_narrow", message)
+        raise InputError(
+            f"{message} The nearest is {offset.min():,.0f} m away. Draw the line along the mesh's "
             "open end, in the mesh's coordinates."
         )
-        raise InputError(f"The line of {name} runs along no edge of the mesh's boundary. {advice}")
     return edges[along]

@@ -60,16 +60,17 @@ def meshable(outline: Polygon, size: float, river: BaseGeometry | None = None) -
     count = expected_triangles(outline, size, river)
     if count > MAX_TRIANGLES:
         least = 1.1 * size * np.sqrt(count / MAX_TRIANGLES)
-        raise InputError(
+        raise InputError.coded(
+            "too_many_triangles",
             f"A mesh size of {size:g} m would give about {count:,} triangles; the limit is "
-            f"{MAX_TRIANGLES:,}. Set [mesh] size to {rounded(least, 2)} or more, or study a "
-            "shorter reach."
+            f"{MAX_TRIANGLES:,}.",
+            least=rounded(least, 2),
         )
     kept = without_slivers(outline, size)
     if kept.area < 0.5 * outline.area or expected_triangles(kept, size) < 8:
-        raise InputError(
-            f"Triangles of {size:g} m are too large for a reach of {outline.area:,.0f} m². "
-            "Set [mesh] size to about a twentieth of the river's width."
+        raise InputError.coded(
+            "too_few_triangles",
+            f"Triangles of {size:g} m are too large for a reach of {outline.area:,.0f} m².",
         )
     return kept
 

@@ -122,15 +122,11 @@ def _check_crossing(water: BaseGeometry, name: str, line: BaseGeometry) -> None:
     gap = water.distance(line)
     if gap > ON_LINE:
         x, y = shapely.shortest_line(water, line).coords[0][:2]
-        hint = (
-            "Are its coordinates in the study's crs, with easting or longitude first?"
-            if gap > 5000
-            else "Draw it across the river, from land to land."
-        )
-        raise InputError(
-            f"The line of {name} misses the water: the nearest is {gap:,.0f} m away, "
-            f"at ({x:.0f}, {y:.0f}). {hint}"
-        )
+        nearest = f"{gap:,.0f} m away, at ({x:.0f}, {y:.0f})"
+        message = f"The line of {name} misses the water: the nearest is {nearest}."
+        if gap > 5000:
+            raise InputError.coded("line_far_from_water", message)
+        raise InputError(f"{message} Draw it across the river, from land to land.")
 
 
 def _split(water: BaseGeometry, lines: list[BaseGeometry]) -> list[Polygon]:
@@ -167,10 +163,11 @@ def _piece_between(pieces: list[Polygon], named: dict[str, BaseGeometry]) -> Pol
     missing = [name for name, length in zip(named, contact[best], strict=True) if length == 0]
     if missing:
         reached = [name for name in named if name not in missing]
-        raise InputError(
+        raise InputError.coded(
+            "lines_not_joined",
             f"No one stretch of water joins {' and '.join(reached)} to {' and '.join(missing)}. "
             "Either a line lies beyond another or on other water, or a bridge, cloud or rapid "
-            "breaks the river in the image; then draw the river in a [reach] outline file."
+            "breaks the river in the image.",
         )
     _check_one_side(pieces[best], named)
     others = [piece for index, piece in enumerate(pieces) if index != best]

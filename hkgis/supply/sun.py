@@ -98,10 +98,10 @@ def synthetic_sunshine(daily_kwh_m2: ArrayLike | None, latitude: float) -> Sunsh
         if excess.max() > 0:
             month = int(excess.argmax())
             when = f" in {MONTH_NAMES[month]}" if means.ndim else ""
-            raise InputError(
-                f"sun = {np.broadcast_to(means, 12)[month]:g}{when} is more than a clear sky gives "
-                f"at latitude {latitude:.0f}°. It is kWh/m² a day, usually 2 to 7: not MJ/m², "
-                "W/m², or the sum of a month or a year."
+            raise InputError.coded(
+                "sun_too_strong",
+                f"Sunshine of {np.broadcast_to(means, 12)[month]:g} kWh/m² a day{when} is more "
+                f"than a clear sky gives at latitude {latitude:.0f}°.",
             )
     weather = lfilter([1], [1, -_PERSISTENCE], np.random.default_rng(0).normal(size=DAYS))
     days = np.zeros(DAYS)

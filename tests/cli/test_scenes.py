@@ -17,6 +17,7 @@ from hkgis.imagery.products import web
 from hkgis.imagery.window import convert_bounds
 from tests.imagery.builders import CLEAR, LEFT, NAMES, TOP, UTM, write_item, write_raster
 from tests.imagery.stac_server import stac_server
+from tests.refusals import refused
 
 AREA = convert_bounds((LEFT + 30, TOP - 210, LEFT + 210, TOP - 30), UTM, LONLAT)
 BBOX = ("--bbox", ",".join(map(str, AREA)))
@@ -203,7 +204,7 @@ def test_a_scene_that_cannot_be_read_is_skipped_aloud(api, tmp_path):
 
 def test_a_wrongly_listed_offset_is_caught_and_can_be_overruled(api, tmp_path):
     api.items = [write_item(api.folder, "a", added=0)]
-    with pytest.raises(InputError, match="--offset 0"):
+    with refused("--offset 0"):
         run(api.url, *BBOX)
     run(api.url, *BBOX, "--offset", "0")
     assert read_image(tmp_path / "scenes/a.tif").bands["green"][10, 10] == pytest.approx(CLEAR[1])
@@ -223,7 +224,7 @@ def test_the_network_is_used_only_where_a_url_is_named(api, tmp_path):
     for asset in item["assets"].values():
         asset["href"] = f"{api.url}/{asset['href'].removeprefix('./')}"
     (api.folder / "a.json").write_text(json.dumps(item))
-    with pytest.raises(InputError, match="only where the study names a URL"):
+    with refused(r"network is used only.*Set \[image\] path"):
         read_image(api.folder / "a.json")
     assert api.requests == []
     assert read_image(f"{api.url}/a.json").bands["green"][12, 12] == pytest.approx(CLEAR[1])

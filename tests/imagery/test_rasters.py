@@ -11,10 +11,10 @@ from PIL import Image as Picture
 from pyproj import CRS
 
 from hkgis.crs import LOCAL, transform_points
-from hkgis.errors import InputError
 from hkgis.imagery import image_extent, image_files, read_image, window
 from hkgis.study.advice import advised
 from tests.imagery.builders import CLEAR, LEFT, NAMES, TOP, UTM, counts, write_raster
+from tests.refusals import refused
 
 ORDER = {"blue": 1, "green": 2, "red": 3, "nir": 4}
 
@@ -44,7 +44,7 @@ def test_labels_name_the_bands(tmp_path, file, labels):
 
 @pytest.mark.parametrize("labels", [None, ("B1", "B2", "B3", "B4")])
 def test_bands_that_could_mean_anything_are_not_guessed(tmp_path, labels):
-    with pytest.raises(InputError, match=r"does not name its bands.*bands = "):
+    with refused(r"does not name its bands.*bands = "):
         read_image(write_raster(tmp_path / "a.tif", counts(), labels=labels))
 
 
@@ -52,17 +52,17 @@ def test_bands_that_could_mean_anything_are_not_guessed(tmp_path, labels):
     ("arguments", "message"),
     [
         ({"bands": ORDER | {"nir": 7}}, "no band 7"),
-        ({"bands": ORDER | {"nir": 2}}, "same band under two names"),
+        ({"bands": ORDER | {"nir": 2}}, "same band is given under two names"),
         ({"bands": {"blue": 1, "red": 3}}, "has only blue, red"),
         ({"bands": ORDER, "scale": 1e-4, "offset": -1000}, "offset = -0.1"),
-        ({"bands": ORDER, "offset": -0.1}, r"needs \[image\] scale"),
+        ({"bands": ORDER, "offset": -0.1}, r"Set \[image\] scale too"),
         ({"bands": ORDER, "scale": 1}, r"Check \[image\] scale"),
         ({"bands": ORDER, "scale": 1e-8}, "darker than any water"),
         ({"bands": ORDER, "bounds": (0, 0, 10, 10)}, "misses the reach"),
     ],
 )
 def test_wrong_keys_are_named(tmp_path, arguments, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read_image(write_raster(tmp_path / "a.tif", counts()), **arguments)
 
 
@@ -80,7 +80,7 @@ def test_one_file_per_band_by_name_or_by_key(tmp_path):
 def test_two_scenes_in_one_folder_are_not_mixed(tmp_path):
     for name in ("a_green", "a_nir", "b_green"):
         write_raster(tmp_path / f"{name}.tif", counts()[0])
-    with pytest.raises(InputError, match="more than one green"):
+    with refused("more than one green"):
         read_image(tmp_path)
 
 
@@ -134,12 +134,12 @@ def test_a_picture_with_a_world_file(tmp_path):
     pixels[:2, :, 3] = 0
     path = tmp_path / "rio.png"
     Picture.fromarray(pixels).save(path)
-    with pytest.raises(InputError, match="world file"):
+    with refused("world file"):
         read_image(path, assumed_crs=UTM)
     path.with_suffix(".pgw").write_text(f"2\n0\n0\n-2\n{LEFT + 1}\n{TOP - 1}\n")
     assert image_extent(path) == ((LEFT, TOP - 40, LEFT + 60, TOP), None)
     assert path.with_suffix(".pgw") in image_files(path)
-    with pytest.raises(InputError, match="Set crs"):
+    with refused("Set crs"):
         read_image(path)
     for crs in (UTM, LOCAL):
         image = read_image(path, assumed_crs=crs)
@@ -195,9 +195,9 @@ def test_a_window_of_a_whole_tile_is_exact_and_takes_little_memory(tmp_path):
     tracemalloc.stop()
     assert np.array_equal(list(image.bands.values()), patch)
     assert peak < 50e6
-    with pytest.raises(InputError, match="limit is 25,000,000"):
+    with refused("limit is 25,000,000"):
         read_image(path, bands=ORDER)
-    with pytest.raises(InputError, match="no data over the reach"):
+    with refused("no data over the reach"):
         read_image(path, bands=ORDER, bounds=(LEFT, TOP - 100, LEFT + 100, TOP))
 
 
@@ -216,14 +216,14 @@ def test_a_virtual_raster_may_only_name_local_files(tmp_path):
     image = read_image(tmp_path / "a.vrt", bands=ORDER, scale=1e-4)
     assert river_pixel(image) == pytest.approx(CLEAR)
     source.unlink()
-    with pytest.raises(InputError, match="not a file on this machine"):
+    with refused("not a file on this machine"):
         read_image(tmp_path / "a.vrt", bands=ORDER)
 
 
 def test_missing_and_truncated_files_are_named(tmp_path):
-    with pytest.raises(InputError, match=r"a\.tif does not exist"):
+    with refused(r"a\.tif does not exist"):
         read_image(tmp_path / "a.tif")
     path = write_raster(tmp_path / "a.tif", counts(shape=(200, 200)))
     path.write_bytes(path.read_bytes()[:100_000])
-    with pytest.raises(InputError, match=r"a\.tif cannot be read.*partly downloaded"):
+    with refused(r"a\.tif cannot be read.*partly downloaded"):
         read_image(path, bands=ORDER)

@@ -5,7 +5,6 @@ from pyproj import CRS
 
 import hkgis
 from hkgis.economics import CableTerms, Finance
-from hkgis.errors import InputError
 from hkgis.pipeline.frame import Frame, frame_of
 from hkgis.pipeline.reading.plant import read_plant_settings
 from hkgis.plant.settings import Goal
@@ -14,6 +13,7 @@ from hkgis.siting.rules import Rules
 from hkgis.study.load import load_study
 from hkgis.turbines.model import CATALOGUE
 from tests.pipeline.studies import EAST, NORTH, flume
+from tests.refusals import refused
 
 UTM = CRS.from_epsg(32723)
 FRAME = Frame(UTM, UTM, (shapely.LineString([(500_000, 8e6), (500_000, 8_000_100)]),))
@@ -107,7 +107,7 @@ def test_files_are_read_from_the_study_folder_into_the_working_crs(read, tmp_pat
     ],
 )
 def test_a_mistake_is_named(read, text, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         read(text)
 
 

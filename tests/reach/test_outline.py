@@ -5,9 +5,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from shapely import LineString, affinity
 
-from hkgis.errors import InputError
 from hkgis.reach import channel_of, cut_reach
 from tests.reach.builders import across, fork, straight
+from tests.refusals import refused
 
 RIVER = shapely.box(-50, -50, 1050, 50)
 
@@ -34,20 +34,20 @@ def test_a_line_that_crosses_a_meander_twice_is_refused(reach_of_line):
     inlet = LineString([(500, 80), (500, -100)]), LineString([(500, -100), (500, reach_of_line)])
     outlet = LineString([(100, -100), (100, 100)])
     assert cut_reach(HAIRPIN, inlet[:1], [outlet]).outline.area == pytest.approx(40_000)
-    with pytest.raises(InputError, match=r"inlet 1 crosses .* second time at \(500, (300|290)\)"):
+    with refused(r"inlet 1 crosses .* second time at \(500, (300|290)\)"):
         cut_reach(HAIRPIN, inlet[1:], [outlet])
 
 
 def test_a_line_that_grazes_the_next_bend_is_refused():
     loop = LineString([(-500, 0), (500, 0), (500, 200), (130, 300), (500, 400), (500, 900)])
     inlet, outlet = LineString([(100, -100), (100, 500)]), LineString([(400, 800), (600, 800)])
-    with pytest.raises(InputError, match=r"second time at \(100, 300\)"):
+    with refused(r"second time at \(100, 300\)"):
         cut_reach(loop.buffer(50), [inlet], [outlet])
 
 
 def test_an_outlet_between_two_crossings_of_the_inlet_is_refused():
     inlet, outlet = LineString([(100, -100), (100, 400)]), LineString([(500, -100), (500, 100)])
-    with pytest.raises(InputError, match=r"second time at \(100, 0\)"):
+    with refused(r"second time at \(100, 0\)"):
         cut_reach(HAIRPIN, [inlet], [outlet])
 
 
@@ -78,18 +78,18 @@ def test_lines_may_lie_on_the_ends_of_a_drawn_outline():
     ],
 )
 def test_bad_lines_are_named(outlets, message):
-    with pytest.raises(InputError, match=message):
+    with refused(message):
         cut_reach(RIVER, [across(0)], outlets)
 
 
 def test_a_line_over_one_arm_only_is_refused():
     water = RIVER.difference(shapely.box(800, -10, 950, 10))
-    with pytest.raises(InputError, match="behind an island"):
+    with refused("behind an island"):
         cut_reach(water, [across(0)], [LineString([(900, 0), (900, 200)])])
 
 
 def test_a_broken_river_is_refused():
-    with pytest.raises(InputError, match="bridge"):
+    with refused("bridge"):
         cut_reach(RIVER.difference(shapely.box(490, -99, 510, 99)), [across(0)], [across(1000)])
 
 

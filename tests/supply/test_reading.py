@@ -105,7 +105,7 @@ def test_a_part_of_a_year_of_load_is_repeated_with_a_warning(read):
         ({"sunshine": {"time": TIMES[:4344], "ghi": GHI[:4344]}}, "part of a year.*July"),
         ({"sunshine": {"ghi": GHI / 1000}}, "W/m²"),
         ({"sunshine": {"ghi": GHI, "temperature": GHI * 0 + 298}}, "°C"),
-        ({"sun": 18.0}, r"\[supply\] sun = 18 .*MJ"),
+        ({"sun": 18.0}, r"Sunshine of 18 .*\[supply\] sun.*MJ"),
     ],
 )
 def test_bad_input_names_its_cause(read, given, cause):

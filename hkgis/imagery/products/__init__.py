@@ -22,7 +22,7 @@ from hkgis.notices import Notice
 
 def open_product(path: Path | str | None, bands: BandChoice | None = None) -> Product:
     """Describe the product at `path`, with the user's `bands` in place of its own."""
-    product = Product("[image] bands", {}) if path is None else describe(path)
+    product = Product("The image", {}) if path is None else describe(path)
     return require_bands(_with_bands(product, path, bands) if bands else product)
 
 
@@ -31,10 +31,9 @@ def require_bands(product: Product) -> Product:
     names = set(product.bands)
     if "green" not in names or len(names) < 2:
         known = f"has only {', '.join(product.bands)}" if names else "does not name its bands"
-        raise InputError(
-            f"{product.name} {known}. Green and at least one more are needed. Say which "
-            "is which in [image], by number or by file, as in "
-            "bands = { blue = 1, green = 2, red = 3, nir = 4 }."
+        raise InputError.coded(
+            "image_bands_unnamed",
+            f"{product.name} {known}. Green and at least one more are needed.",
         )
     return product
 
@@ -47,7 +46,7 @@ def describe(path: Path | str) -> Product:
     path = Path(path)
     name = path.name.lower()
     if not (path.is_dir() or path.is_file()):
-        raise InputError(f"The image {path} does not exist. Check [image] path.")
+        raise InputError.coded("image_not_found", f"The image {path} does not exist.")
     if path.is_dir() or name.endswith(ARCHIVE_SUFFIXES):
         return _describe_folder(open_folder(path))
     if name == sentinel2.METADATA:
@@ -95,9 +94,8 @@ def _describe_folder(folder: Folder) -> Product:
     scenes = {str(PurePosixPath(name).with_suffix("")): name for name in ending(*landsat.METADATA)}
     if len(sentinel) + len(scenes) > 1:
         first, second, *_ = [*sentinel, *scenes.values()]
-        raise InputError(
-            f"{folder.path} holds more than one product ({first}, {second}). Point [image] path "
-            "at one of them."
+        raise InputError.coded(
+            "several_products", f"{folder.path} holds more than one product ({first}, {second})."
         )
     if sentinel:
         return sentinel2.open_sentinel2(folder, sentinel[0])
@@ -118,16 +116,16 @@ def _with_bands(product: Product, path: Path | str | None, bands: BandChoice) ->
     for name, choice in bands.items():
         if isinstance(choice, int):
             if not _is_stack(path):
-                raise InputError(
-                    f"[image] bands: {name} = {choice} is a band number, but {product.name} is "
-                    "not a single raster. Name a file, or leave bands out for a whole product."
+                raise InputError.coded(
+                    "band_number_of_product",
+                    f"{name} = {choice} is a band number, but {product.name} is no single raster.",
                 )
             layer = file_layer(str(path), choice)
         else:
             layer = file_layer(_band_file(name, choice, home))
         chosen[name] = own.get((layer.location, layer.index), layer)
     if len(set(chosen.values())) < len(chosen):
-        raise InputError("[image] bands gives the same band under two names.")
+        raise InputError.coded("image_bands_wrong", "The same band is given under two names.")
     kept = tuple(w for w in product.warnings if Notice.of(w).code != "image_bands_assumed")
     return replace(product, bands=chosen, warnings=kept)
 
@@ -138,4 +136,4 @@ def _band_file(name: str, choice: str | Path, home: Path) -> str:
     for file in (home / choice, Path(choice)):
         if file.is_file():
             return str(file)
-    raise InputError(f"[image] bands: the file for {name}, {choice}, does not exist.")
+    raise InputError.coded("image_bands_wrong", f"The file for {name}, {choice}, does not exist.")

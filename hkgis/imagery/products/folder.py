@@ -74,9 +74,10 @@ def open_folder(path: Path) -> Folder:
         for count, (stored, size, is_file) in enumerate(_entries(path), 1):
             unpacked += size
             if count > MAX_FILES or unpacked > MAX_UNPACKED_BYTES:
-                raise InputError(
+                raise InputError.coded(
+                    "several_products",
                     f"{path} holds more than {MAX_FILES:,} files or {MAX_UNPACKED_BYTES // 2**30} "
-                    "GB unpacked, which is the limit. Point [image] path at a single product."
+                    "GB unpacked, which is the limit.",
                 )
             name = PurePosixPath(stored.replace("\\", "/"))
             if name.is_absolute() or ".." in name.parts:

@@ -36,9 +36,9 @@ def describe_item(item: Any, location: str) -> Product:
     """The product that `item` describes; relative assets are found from `location`."""
     name = shown(location)
     if not (isinstance(item, dict) and item.get("type") == "Feature" and "assets" in item):
-        raise InputError(
-            f'{name} is not a STAC item, which has "type": "Feature" and "assets". From a '
-            "catalogue or a search, pick one item; `hkgis scenes` does that."
+        raise InputError.coded(
+            "not_a_stac_item",
+            f'{name} is not a STAC item, which has "type": "Feature" and "assets".',
         )
     try:
         return _describe(item, location)
@@ -125,10 +125,10 @@ def _resolve(href: str, item: str) -> str:
     if href.startswith("file:"):
         href = urllib.request.url2pathname(urlsplit(href).path)
     if "://" in href:
-        raise InputError(
-            f"{item} keeps its pixels at {shown(href)}, and the network is used only where the "
-            "study names a URL. Set [image] path to the item's own URL, or save a clip with "
-            "`hkgis scenes`."
+        raise InputError.coded(
+            "pixels_on_network",
+            f"{item} keeps its pixels at {shown(href)}, and the network is used only for an item "
+            "that is given by its URL.",
         )
     for path in (Path(item).parent / href, Path(item).parent / unquote(href)):
         if path.is_file():

@@ -63,9 +63,9 @@ def open_band_files(folder: Folder) -> Product:
         if any(
             not stem.endswith(("_20m", "_60m")) or stem[:-4] != first[0][:-4] for stem, _ in others
         ):
-            raise InputError(
-                f"{folder.path} has more than one {band} band ({first[0]}, {others[0][0]}). Keep "
-                "one scene in a folder, or name each file in [image] bands."
+            raise InputError.coded(
+                "band_in_two_files",
+                f"{folder.path} has more than one {band} band ({first[0]}, {others[0][0]}).",
             )
         bands[band] = file_layer(folder.location(files[first[1]]))
     masks = [

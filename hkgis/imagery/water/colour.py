@@ -56,9 +56,8 @@ def classify_by_colour(image: Image, seen: Bools, marks: list[BaseGeometry]) -> 
         if sharpness >= _LEAST_SHARPNESS and score > best:
             best, core = score, area
     if core is None:
-        raise NoWater(
-            "No river stands out in the image's red, green and blue. Use an image with a near "
-            "infrared band (nir in [image] bands), or give a [reach] outline."
+        raise NoWater.coded(
+            "no_river_by_colour", "No river stands out in the image's red, green and blue."
         )
     # A town or a beach may have come in with the colour; it is far rougher than the water.
     sizes = body_sizes(core & (edge <= 5 * np.median(edge[core]) + 0.01))

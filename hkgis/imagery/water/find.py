@@ -107,11 +107,12 @@ def _choose(wet: Bools, grid: Grid, marks: list[BaseGeometry], *, strict: bool) 
     best = 1 + np.lexsort((sizes[1:], votes[1:]))[-1]
     for shape, bodies in zip(shapes, crossed, strict=True):
         if strict and best not in bodies and len(bodies) and shape.geom_type == "LineString":
-            raise InputError(
+            raise InputError.coded(
+                "water_not_joined",
                 f"In the image, the water at the line near ({shape.centroid.x:.0f}, "
                 f"{shape.centroid.y:.0f}) is not joined to the rest of the reach. A dam, ice, a "
                 "large cloud or a stretch under three pixels wide may part them, or the line may "
-                "be on other water. Move the line, choose another scene, or give a [reach] outline."
+                "be on other water.",
             )
     return labels == best
 

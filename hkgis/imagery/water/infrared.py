@@ -71,10 +71,9 @@ def classify_by_infrared(image: Image, seen: Bools) -> Classified:
     # Water is about as bright in green as in infrared, or brighter; shaded forest is not.
     no_shore = (ratio < _NO_SHORE or too_bright) and not (wet.any() and _is_glint(image, wet))
     if no_shore or np.median(index[wet]) < -0.35:
-        raise NoWater(
-            "No water stands out in the image: nothing in it is as dark in the infrared as water "
-            "is. Check that [image] bands names the right bands and that the image shows the "
-            "reach. A river under about three pixels wide needs a finer image or a [reach] outline."
+        raise NoWater.coded(
+            "no_water_by_infrared",
+            "No water stands out in the image: nothing is as dark in the infrared as water is.",
         )
     weak = Notice(
         "banks_faint",

@@ -57,9 +57,10 @@ def surface_of(image: Image, marks: Sequence[BaseGeometry] = ()) -> SceneWater:
     scene = _coarsened(image)
     seen = scene.valid & ~scene.cloud
     if seen.sum() < SMALLEST_RIVER or min(scene.grid.shape) < 4:
-        raise NoWater(
+        raise NoWater.coded(
+            "river_under_cloud",
             "The image shows too little of the reach: it is under cloud, snow or ice, or only a "
-            "few pixels across. Choose another scene, or give a [reach] outline."
+            "few pixels across.",
         )
     if {"nir", "swir1"} & set(scene.bands):
         found = classify_by_infrared(scene, seen)
@@ -68,9 +69,9 @@ def surface_of(image: Image, marks: Sequence[BaseGeometry] = ()) -> SceneWater:
     elif {"red", "green", "blue"} <= set(scene.bands):
         found, vote = classify_by_colour(scene, seen, list(marks)), np.full(seen.shape, _BY_COLOUR)
     else:
-        raise InputError(
-            f"Water cannot be found with only {' and '.join(scene.bands)}. Add nir, or both red "
-            "and blue, to [image] bands, or give a [reach] outline."
+        raise InputError.coded(
+            "too_few_bands_for_water",
+            f"Water cannot be found with only {' and '.join(scene.bands)}.",
         )
     cloud = scene.cloud | gaps.bright_clouds(scene, found.wet, seen)
     fraction = water_fraction(found.wet & ~cloud, found.contrast, seen & ~cloud)
@@ -116,9 +117,9 @@ def voted_fraction(surfaces: Iterable[SceneWater], grid: Grid, crs: CRS) -> Floa
 def without_specks(wet: Bools) -> Bools:
     kept = body_sizes(wet) >= SMALLEST_RIVER
     if not kept.any():
-        raise NoWater(
-            "The image shows only specks of water. A river under about three pixels wide needs "
-            "a finer image or a [reach] outline."
+        raise NoWater.coded(
+            "river_few_pixels_wide",
+            "The image shows only specks of water: the river may be under three pixels wide.",
         )
     return kept
 

@@ -48,7 +48,7 @@ def _finance(study: Study, designs: tuple[Design, ...]) -> Finance:
         for design in {design.name: design for design in designs}.values():
             price_design(design, finance)
     except InputError as error:
-        raise InputError(f"[economics] {error}") from error
+        raise InputError(error.notice.reworded(f"[economics] {error}")) from error
     return finance
 
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from hkgis.economics import Assumption, Finance
-from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
 from hkgis.plant import PlantSettings
@@ -99,9 +98,6 @@ def _village(
 def _sunshine(supply: SupplySection, latitude: float) -> tuple[sun.Sunshine, tuple[str, ...]]:
     if isinstance(supply.sun, Path):
         return read_sunshine(supply.sun, supply.columns, supply.table_format, supply.utc_offset)
-    try:
-        sunshine = sun.synthetic_sunshine(supply.sun, latitude)
-    except InputError as error:
-        raise InputError(f"[supply] {error}") from error
+    sunshine = sun.synthetic_sunshine(supply.sun, latitude)
     assumed = f"The sunshine is assumed: {sunshine.daily_kwh_m2:.1f} kWh/m² a day."
     return sunshine, (Notice("sun_assumed", assumed),) if supply.sun is None else ()
