@@ -3,12 +3,54 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from hkgis.arrays import Floats
 
-_WAVES = 96
+_KNOTS_PER_LENGTH = 3
+_MOST_KNOTS = (600, 24)  # Along and across.
 # A raster or mesh from a good survey: metres, and a part of the depth. An assumption.
 _SIGMA, _SIGMA_PER_DEPTH = 0.15, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothField:
+    """A Gaussian field of unit variance, as a linear map of independent standard normals.
+
+    It is drawn on a grid in channel coordinates, where its covariance is the product of one
+    along and one across the river. `along` and `across` are their Cholesky factors.
+    """
+
+    to_nodes: sparse.csr_array
+    along: Floats
+    across: Floats
+
+    @classmethod
+    def of(
+        cls, coordinates: Floats, along: float, across: float, section_share: float = 0.0
+    ) -> "SmoothField":
+        """With Matérn 3/2 lengths (m); `section_share` of the variance is common to a section."""
+        axes = zip(coordinates.T, (along, across), _MOST_KNOTS, (0.0, section_share), strict=True)
+        (rows, by_row, first), (columns, by_column, second) = (_axis(*axis) for axis in axes)
+        knots = (rows[:, :, None] * len(second) + columns[:, None]).ravel()
+        weights = (by_row[:, :, None] * by_column[:, None]).ravel()
+        shape = (len(coordinates), len(first) * len(second))
+        matrix = sparse.csr_array((weights, knots, 4 * np.arange(shape[0] + 1)), shape)
+        return cls(matrix, first, second)
+
+    @property
+    def size(self) -> int:
+        return self.to_nodes.shape[1]
+
+    def values(self, normals: Floats) -> Floats:
+        """The fields (nodes, k) of `normals` (k, size)."""
+        grids = self.along @ normals.reshape(len(normals), len(self.along), -1) @ self.across.T
+        return self.to_nodes @ grids.reshape(len(normals), -1).T
+
+    def gradients(self, weights: Floats) -> Floats:
+        """How sums of the field, with `weights` (k, nodes), depend on the normals: (k, size)."""
+        grids = (weights @ self.to_nodes).reshape(len(weights), len(self.along), -1)
+        return (self.along.T @ grids @ self.across).reshape(len(weights), -1)
 
 
 @dataclass(frozen=True)
@@ -26,24 +68,10 @@ class ErrorField:
     section_share: float
     reach_share: float = 0.0
 
-    def correlation(self, a: Floats, b: Floats) -> Floats:
-        """Between two sets of channel coordinates, (len(a), len(b))."""
-        along = np.abs(a[:, :1] - b[:, 0]) / self.along
-        apart = np.hypot(along, (a[:, 1:] - b[:, 1]) / self.across)
-        return self.reach_share + self.section_share * matern(along) + self._rest * matern(apart)
-
-    def draw(self, coordinates: Floats, rng: np.random.Generator) -> Floats:
-        """One realisation, by the random Fourier features of Rahimi and Recht (2007)."""
-        scaled: Floats = coordinates / np.array([self.along, self.across])
-        return (
-            np.sqrt(self.reach_share) * rng.standard_normal()
-            + np.sqrt(self.section_share) * _waves(scaled[:, :1], rng)
-            + np.sqrt(self._rest) * _waves(scaled, rng)
-        )
-
-    @property
-    def _rest(self) -> float:
-        return max(0.0, 1 - self.reach_share - self.section_share)
+    def relief(self, coordinates: Floats, along: float | None = None) -> SmoothField:
+        """All but the part that the whole reach shares, scaled to unit variance."""
+        share = min(self.section_share / max(1 - self.reach_share, 1e-9), 1)
+        return SmoothField.of(coordinates, along or self.along, self.across, share)
 
 
 def survey_sigma(depth: Floats) -> Floats:
@@ -71,8 +99,13 @@ def matern(distance: Floats) -> Floats:
     return (1 + scaled) * np.exp(-scaled)
 
 
-def _waves(points: Floats, rng: np.random.Generator) -> Floats:
-    # The spectrum of a Matérn 3/2 field is Student's t with three degrees of freedom.
-    spread = np.sqrt(3 / rng.chisquare(3, _WAVES))
-    phase = points @ (rng.standard_normal((points.shape[1], _WAVES)) * spread)
-    return np.sqrt(2 / _WAVES) * np.cos(phase + rng.uniform(0, 2 * np.pi, _WAVES)).sum(axis=1)
+def _axis(values: Floats, length: float, most: int, common: float) -> tuple[Floats, ...]:
+    """The two knots about each value, their weights, and the factor of the knots' correlation."""
+    span = max(float(np.ptp(values)), 1e-6)
+    count = int(np.clip(np.ceil(_KNOTS_PER_LENGTH * span / length) + 1, 2, most))
+    place = (values - values.min()) / span * (count - 1)
+    below = np.minimum(place.astype(int), count - 2)
+    knots = np.linspace(0, span, count)
+    correlation = common + (1 - common) * matern(np.abs(knots[:, None] - knots) / length)
+    factor = np.linalg.cholesky(correlation + 1e-9 * np.eye(count))
+    return np.c_[below, below + 1], np.c_[below + 1 - place, place - below], factor

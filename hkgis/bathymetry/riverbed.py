@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 from geopandas import GeoDataFrame
 
 from hkgis.arrays import Floats
@@ -77,7 +78,13 @@ class Riverbed:
         no draw dams the river. A generator in the same state gives the same field at any points.
         """
         depth, spread = log_spread(np.nan_to_num(self.depth.at(xy)), self.sigma_at(xy))
-        return -depth * np.expm1(spread * self.errors.draw(self.channel.coordinates(xy), rng))
+        # The field is laid over the whole reach, so that it does not depend on the points.
+        edge = self.channel.coordinates(shapely.get_coordinates(self.reach.outline))
+        inside = self.channel.coordinates(xy).clip(edge.min(axis=0), edge.max(axis=0))
+        relief, shared = self.errors.relief(np.r_[edge, inside]), self.errors.reach_share
+        local = relief.values(rng.standard_normal((1, relief.size)))[len(edge) :, 0]
+        normal = np.sqrt(shared) * rng.standard_normal() + np.sqrt(1 - shared) * local
+        return -depth * np.expm1(spread * normal)
 
     def overflow(self, xy: Floats, level: Floats) -> Floats:
         """How far water at `level` stands above the edge of the reach, at points on that edge."""

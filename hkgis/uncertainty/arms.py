@@ -10,7 +10,7 @@ from hkgis.arrays import Floats, Ints
 from hkgis.bathymetry import Riverbed, Source
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.reach import Channel
-from hkgis.uncertainty.smooth import Slabs
+from hkgis.uncertainty.slabs import Slabs
 from hkgis.units import GRAVITY
 
 # The log deviation of an arm's discharge under a given fall, by what is known of its bed.

@@ -12,11 +12,11 @@ import numpy as np
 
 from hkgis.arrays import Floats, Ints
 from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.error_field import log_spread, survey_errors, survey_sigma
+from hkgis.bathymetry.error_field import SmoothField, log_spread, survey_errors, survey_sigma
 from hkgis.flow import FlowField, FlowProblem, Inlet, Outlet
 from hkgis.reach import Channel
 from hkgis.uncertainty.arms import Arms, arms_of
-from hkgis.uncertainty.smooth import Slabs, SmoothField
+from hkgis.uncertainty.slabs import Slabs
 
 _SHARE_SPREAD = 0.1  # Of the log odds of an open end's given share: 50 % is 47.5 to 52.5 %.
 # The model's own error: its part, length and breadth (in widths) in long streaks, as secondary
@@ -171,7 +171,6 @@ def causes_of(
     sigma = riverbed.sigma_at(mesh.nodes) if riverbed else survey_sigma(field.depth)
     errors = riverbed.errors if riverbed else survey_errors(width)
     depth, spread = log_spread(field.depth, sigma)
-    section_share = errors.section_share / max(1 - errors.reach_share, 1e-9)
     is_sounded = riverbed and riverbed.method != "bed" and not riverbed.screening
     along = min(errors.along, _LONGEST_RELIEF * width) if is_sounded else errors.along
     held = [z for z, end in zip(field.outlet_levels, problem.outlets, strict=True) if not end.share]
@@ -190,7 +189,7 @@ def causes_of(
         depth_sigma=sigma,
         depth_spread=spread,
         reach_share=errors.reach_share,
-        relief=SmoothField.of(coordinates, along, errors.across, min(section_share, 1)),
+        relief=errors.relief(coordinates, along),
         roughness_spread=roughness,
         fall=(field.level - held[0]) if hangs else np.zeros(len(depth)),
         arms=arms_of(problem, field, channel, slabs, riverbed),

@@ -188,8 +188,11 @@ def test_hydraulic_depth_is_greater_outside_a_bend():
     assert depth.at(section).mean() == pytest.approx(5, rel=0.05)
 
 
-def test_draws_have_the_stated_correlation():
-    field, rng = ErrorField(200, 20, 0.3, 0.1), np.random.default_rng(0)
-    points = np.array([[0.0, 0], [0, 15], [0, 90], [150, 0], [3000, 0]])
-    draws = np.array([field.draw(points, rng) for _ in range(3000)])
-    assert np.cov(draws.T) == pytest.approx(field.correlation(points, points), abs=0.07)
+def test_the_relief_has_the_stated_correlation():
+    points = np.array([[0.0, 0], [0, 20], [0, 100], [200, 0], [3000, 0]])
+    relief = ErrorField(200, 20, 0.3, 0.1).relief(points)
+    modes = relief.values(np.eye(relief.size))
+    # Matérn 3/2 at one length and at five. A third of this variance is common to a section.
+    near, far = (1 + 3**0.5) * np.exp(-(3**0.5)), (1 + 75**0.5) * np.exp(-(75**0.5))
+    expected = [1, (1 + 2 * near) / 3, (1 + 2 * far) / 3, near, 0]
+    assert modes @ modes[0] == pytest.approx(expected, abs=1e-6)

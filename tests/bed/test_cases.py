@@ -74,6 +74,7 @@ def test_draws_of_the_error(interpolated):
     assert abs(np.median(draws)) < 0.1 * sigma.mean()
     assert draws.mean(axis=1).std() > 0.5 * sigma.mean()  # Pixel noise would give 0.26.
     assert (draws < interpolated.depth.at(xy)).all()
+    assert interpolated.bed_error(xy[3:5], np.random.default_rng(0)) == pytest.approx(draws[0, 3:5])
 
 
 def test_the_next_line_runs_through_the_doubtful_site(interpolated):
