@@ -66,8 +66,7 @@ class OutletControl:
         return rule.level
 
     def discharge_on(self, date: datetime.date | None) -> float | None:
-        found = self.record.discharge_on(date) if self.record and date else None
-        return found if found is not None and found > 0 else None
+        return self.record.flowing_on(date) if self.record and date else None
 
     def levels_at(self, times: Times) -> Floats:
         return self.rule.dated.at(times) if self.rule.dated else np.full(len(times), np.nan)

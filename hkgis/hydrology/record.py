@@ -98,6 +98,11 @@ class Record:
         shares = own.astype(float) if own.any() else overlap
         return float(np.average(self.discharge_m3s, weights=shares)) if shares.any() else None
 
+    def flowing_on(self, date: dt.date) -> float | None:
+        """`discharge_on`, but None also where the river stood still or ran backwards."""
+        found = self.discharge_on(date)
+        return found if found and found > 0 else None
+
     def missing_hours(self) -> tuple[Floats, Floats]:
         """For each month of the year: the hours without a value, and all its hours in the span."""
         if self.times is None or self.month is None:

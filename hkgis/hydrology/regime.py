@@ -74,15 +74,13 @@ class Regime:
     def resample_years(self, rng: np.random.Generator) -> "Regime":
         """The same flows, weighted as if the record's years were drawn again with replacement.
 
-        This is Efron's bootstrap by whole years, which keeps the seasons together. Only the
-        weights change. A record of one year or without dates comes back as it is.
+        Only the weights change. A record of one year or without dates comes back as it is.
         """
         year = self.record.year_index()
         years = int(year.max()) + 1
         if years == 1:
             return self
-        drawn = np.bincount(rng.integers(years, size=years), minlength=years)
-        return replace(self, repeats=drawn[year].astype(float))
+        return replace(self, repeats=drawn_years(years, 1, rng)[0, year].astype(float))
 
     def __getstate__(self) -> dict[str, Any]:
         """Leaves the history, which is large, to be derived again in a worker."""
@@ -122,6 +120,11 @@ class Regime:
         first = int(still.any())
         group[flowing] = first + group_alike(points, shares, count - first)[state]
         return group
+
+
+def drawn_years(years: int, count: int, rng: np.random.Generator) -> Ints:
+    """How often (count, years) each comes up in Efron's bootstrap. Whole years keep the seasons."""
+    return rng.multinomial(years, np.full(years, 1 / years), count)
 
 
 def plan_regime(

@@ -26,6 +26,7 @@ from hkgis.siting.legs import (
 )
 from hkgis.siting.terrain import CLEAR, CableGround, corners_of
 
+FURTHEST_CONNECTION = 100_000.0  # m from the river. Beyond it, the coordinates must be wrong.
 _BANK_NODES, _FENCE_NODES = 300, 150  # Spread evenly, beside those at corners.
 _SLIDES = 2.0 ** -np.arange(0, 9)  # The reach of each round of sliding, in node spacings.
 _TRIALS = np.array([0, -1, -0.5, 0.5, 1])

@@ -20,6 +20,7 @@ _CLEAREST_MONTH = 0.85
 _DULLEST_DAY = 0.05
 _PERSISTENCE = 0.3  # The correlation of one day's clearness with the next.
 _LEAST_TILT, _MOST_TILT = 10.0, 60.0  # Degrees; rain cleans a panel from about the first.
+_SAME_SUN = 2.0  # Places within so many degrees of latitude share one year of sunshine.
 _AIR_C = 25.0
 _POWER_PER_KELVIN = -0.004
 _INVERTER, _AGEING = 0.96, 0.95
@@ -45,6 +46,11 @@ class Sunshine:
     @property
     def daily_kwh_m2(self) -> float:
         return float(self.ghi_wm2.sum()) / DAYS / 1000
+
+
+def shared_latitudes(degrees: Floats) -> Floats:
+    """Rounded, so that one year of sunshine serves many villages."""
+    return _SAME_SUN * np.round(degrees / _SAME_SUN)
 
 
 def measured_sunshine(

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hkgis.arrays import Floats
-from hkgis.hydrology import Regime
+from hkgis.hydrology.regime import Regime, drawn_years
 from hkgis.siting.losses import Losses
 
 _CONDITIONS = 200
@@ -35,7 +35,7 @@ class Years:
 
     def long_term(self, count: int, rng: np.random.Generator) -> Floats:
         """Weights (count, conditions) with whole years drawn again (Efron's bootstrap)."""
-        repeats = rng.multinomial(self.count, np.full(self.count, 1 / self.count), count)
+        repeats = drawn_years(self.count, count, rng)
         return (self.recorded + repeats @ self._departures).clip(0)
 
     def single(self, count: int, rng: np.random.Generator) -> Floats:

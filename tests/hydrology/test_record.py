@@ -109,3 +109,9 @@ def test_a_log_of_only_the_hours_of_release_is_warned_of():
         for text in cautions(at_hours(hours[releasing], np.full(releasing.sum(), 400)))
     )
     assert not any("silent" in text for text in cautions(at_hours(hours, 400 * releasing)))
+
+
+def test_only_a_river_that_runs_downstream_is_flowing():
+    record = Record.from_series(np.datetime64("2020-01-01") + np.arange(4), [5, 0, -2, np.nan])
+    found = [record.flowing_on(dt.date(2020, 1, day)) for day in (1, 2, 3, 4)]
+    assert found == [5, None, None, None]

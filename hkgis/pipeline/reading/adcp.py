@@ -159,13 +159,13 @@ def _discharges(
 ) -> dict[datetime.date, float]:
     found, measured = {}, fieldwork.discharges
     for date in sorted({one.date for one in fieldwork.transects}):
-        gauged = record.discharge_on(date) if record else None
+        gauged = record.flowing_on(date) if record else None
         if isinstance(section.discharge, float):
             found[date] = section.discharge
         elif section.discharge is None and date in measured:
             found[date] = measured[date]
             told += placing.gauge_warnings(date, measured[date], gauged)
-        elif gauged and gauged > 0:
+        elif gauged:
             found[date] = gauged
         else:
             message = f"Neither a transect nor a record gives the discharge of {date}."

@@ -84,8 +84,8 @@ def _discharges(
     moments = (
         hours.astype("datetime64[D]") if (hours == hours.astype("datetime64[D]")).all() else hours
     )
-    gauged = [record.discharge_on(moment) if record else None for moment in moments.tolist()]
-    found[rows] = np.array([flow if flow and flow > 0 else np.nan for flow in gauged])[index]
+    gauged = [record.flowing_on(moment) if record else None for moment in moments.tolist()]
+    found[rows] = np.array(gauged, float)[index]
     if lacking := int(np.isnan(found).sum()):
         message = (
             f"{table.source}: no record gives the discharge at the time of {lacking:,} of the "

@@ -11,12 +11,12 @@ from hkgis.errors import InputError
 from hkgis.geofiles import read_geometries
 from hkgis.pipeline.frame import Frame
 from hkgis.plant import Goal, Losses, PlantSettings, Rules
+from hkgis.siting.routing import FURTHEST_CONNECTION
 from hkgis.study import Study
 from hkgis.study.plant import PlantSection
 from hkgis.turbines import Design, load_models
 
 _UNITS_FOR_A_NEED = 200
-_FURTHEST_CONNECTION = 100_000.0  # m
 
 
 def read_plant_settings(study: Study, frame: Frame) -> PlantSettings:
@@ -82,9 +82,9 @@ def _connection(plant: PlantSection, frame: Frame) -> tuple[float, float] | None
     else:
         xy = frame.typed_points(np.array([given], float))
     river = shapely.GeometryCollection([*frame.inlets, *frame.outlets, frame.extent]).convex_hull
-    if not np.isfinite(xy).all() or river.distance(shapely.Point(xy[0])) > _FURTHEST_CONNECTION:
+    if not np.isfinite(xy).all() or river.distance(shapely.Point(xy[0])) > FURTHEST_CONNECTION:
         raise InputError(
-            f"[plant] connection is more than {_FURTHEST_CONNECTION / 1000:g} km from the river. "
+            f"[plant] connection is more than {FURTHEST_CONNECTION / 1000:g} km from the river. "
             f"Write it as [x, y], or [longitude, latitude], in {frame.typed_crs.name}."
         )
     return float(xy[0, 0]), float(xy[0, 1])

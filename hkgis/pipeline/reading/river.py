@@ -40,9 +40,8 @@ from hkgis.study.flow import RecordSection
 from hkgis.study.load import parse_study
 from hkgis.study.river import GaugeSection, RiverSection
 from hkgis.study.supply import SupplySection
+from hkgis.supply.sun import shared_latitudes
 from hkgis.tables.opened import files_opened
-
-_SAME_SUN = 2.0  # Villages within so many degrees of latitude share one year of sunshine.
 
 
 @dataclass(frozen=True)
@@ -169,8 +168,7 @@ def _villages(
     )
     latitudes = [None] * len(found.xy)
     if not frame.crs.is_engineering:
-        degrees = transform_points(found.xy, frame.crs, LONLAT)[:, 1]
-        latitudes = (_SAME_SUN * np.round(degrees / _SAME_SUN)).tolist()
+        latitudes = shared_latitudes(transform_points(found.xy, frame.crs, LONLAT)[:, 1]).tolist()
     supply = study.supply or SupplySection()
     if np.isfinite(found.fuel_per_litre).all():
         supply = supply.model_copy(update={"fuel_per_litre": found.fuel_per_litre[0]})
