@@ -47,7 +47,6 @@ class UnitDischarges:
     top: Vectors
     middle: Vectors
     bottom: Vectors
-    exponents: tuple[float, float]
 
 
 def verticals_of(recording: Recording, draft: float) -> Verticals:
@@ -96,7 +95,6 @@ def fill_columns(verticals: Verticals, velocity: Vectors) -> UnitDischarges:
         top=carried(top, share >= np.fmin(highest, 1 - _ANCHOR_PART), ceiling, 1.0),
         middle=mean * (ceiling - floor) * depth[:, 0],
         bottom=carried(bottom, share <= np.fmax(lowest, _ANCHOR_PART), 0.0, floor),
-        exponents=(top, bottom),
     )
 
 

@@ -35,7 +35,7 @@ def depth_and_surface(mapper: DepthMapper) -> tuple[DepthMap, Surface]:
         wanted = survey.options
         note = "With no inlet and outlet, the water surface is taken as level, whatever its slope."
         notes = (Notice("slope_without_ends", note),) if wanted.slope or wanted.levels else ()
-        return mapper.depth_map(), Surface(np.zeros(len(survey.wet_grid.xy)), "level", 0, notes)
+        return mapper.depth_map(), Surface(np.zeros(len(survey.wet_grid.xy)), "level", notes)
     if given := given_profile(survey):
         height = _heights(survey, given[0])
         return mapper.depth_map(height), Surface(height, given[1])
@@ -78,7 +78,7 @@ def _by_friction(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
         return Surface(height * fall / height.max(), "inlet level")
     if levels.discharge is None:
         note = "With no discharge or slope, the water surface is taken as level."
-        return Surface(np.zeros(len(depth)), "level", 0, (Notice("level_surface", note),))
+        return Surface(np.zeros(len(depth)), "level", (Notice("level_surface", note),))
     profile = friction_profile(survey.wet_grid, depth, levels.discharge, manning)
     return Surface(_heights(survey, profile), "friction")
 
@@ -93,7 +93,7 @@ def _surface_over(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
     domain, held = replace(domain, bed=domain.bed + nodal), _outlet_heights(survey, guess.height)
     try:
         problem = day_problem(survey.flow, domain, held, levels.discharge)
-        level, rounds, gap = agreed_surface(problem, nodal)
+        level, gap = agreed_surface(problem, nodal)
     except (ConvergenceError, InputError):
         gap = np.inf
     if gap > _TOLERATED * depth.mean():
@@ -102,7 +102,7 @@ def _surface_over(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
             "so the bed lies under one from friction alone."
         )
         return replace(guess, warnings=(Notice("surface_by_friction", note),))
-    return Surface(spread(domain.mesh, level, wet_grid.xy), "solver", rounds)
+    return Surface(spread(domain.mesh, level, wet_grid.xy), "solver")
 
 
 def _heights_over_elevations(

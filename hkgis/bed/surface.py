@@ -30,7 +30,6 @@ class Surface:
 
     height: Floats
     source: str
-    rounds: int = 0
     warnings: tuple[str, ...] = ()
 
 
@@ -100,10 +99,10 @@ def day_problem(
     return replace(flow.held_at(levels, discharge), latitude=None, wind=None).problem(domain)
 
 
-def agreed_surface(problem: FlowProblem, guess: Floats) -> tuple[Floats, int, float]:
+def agreed_surface(problem: FlowProblem, guess: Floats) -> tuple[Floats, float]:
     """Nodal levels over a bed that lies the surveyed depth below them.
 
-    Also the rounds taken, and the last disagreement (m). Raising the bed upstream raises the
+    Also the last disagreement (m). Raising the bed upstream raises the
     surface there by less, so the loop closes in; Anderson's (1965) mixing hastens it.
     """
     depth = guess - problem.bed
@@ -117,7 +116,7 @@ def agreed_surface(problem: FlowProblem, guess: Floats) -> tuple[Floats, int, fl
         gap = float(np.sqrt(weight @ miss**2))
         tried.append((surface + miss, miss * np.sqrt(weight)))
         if gap < _AGREED * (weight @ depth) or len(tried) == _MOST_ROUNDS:
-            return field.level, len(tried), gap
+            return field.level, gap
         levels, misses = (np.array(column[-4:]) for column in zip(*tried, strict=True))
         mix = np.linalg.lstsq((misses[-1] - misses[:-1]).T, misses[-1], rcond=1e-3)[0]
         surface = levels[-1] - mix @ (levels[-1] - levels[:-1])

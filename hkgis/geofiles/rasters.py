@@ -33,24 +33,19 @@ _CLIFF = 30.0  # Ground that lay at 0 would pass through this height on its way 
 
 
 def read_raster(
-    path: Path | str,
-    crs: CRS,
-    *,
-    assumed_crs: CRS | None,
-    bounds: Bounds | None = None,
-    grid: Grid | None = None,
+    path: Path | str, crs: CRS, *, assumed_crs: CRS | None, bounds: Bounds | None = None
 ) -> Raster:
     """The first band's heights in `crs`, with its scale and offset applied; NaN for no data.
 
-    The result is on `grid` if that is given. Otherwise it covers the part within `bounds` (in
-    `crs`) at the file's own resolution, on the file's own pixels if they need no warping.
-    `assumed_crs` is that of a file that carries none. Heights stay in the file's unit.
+    The result covers the part within `bounds` (in `crs`) at the file's own resolution, on the
+    file's own pixels if they need no warping. `assumed_crs` is that of a file that carries none.
+    Heights stay in the file's unit.
     """
     with opened_raster(path) as dataset:
         source = crs_of_file(path, own_crs(dataset.crs), assumed_crs)
         window = Window(0, 0, dataset.width, dataset.height)
-        if wanted := grid.bounds if grid else bounds:
-            window = window_under(dataset, transform_points(points_over(wanted), crs, source))
+        if bounds:
+            window = window_under(dataset, transform_points(points_over(bounds), crs, source))
         if window is None:
             raise InputError(
                 f"{path} does not cover the reach. Is it in {source.name}? If the file carries "
@@ -62,10 +57,9 @@ def read_raster(
     if np.isnan(values).all():
         raise InputError(f"{path} has only no-data pixels where the reach is.")
     same = source == crs or (source.is_engineering and crs.is_engineering)
-    own = _own_grid(transform, values.shape) if same else None
-    if own and grid in (None, own):
+    if same and (own := _own_grid(transform, values.shape)):
         return Raster(own, values)
-    grid = grid or _covering_grid(path, transform, values.shape, source, crs)
+    grid = _covering_grid(path, transform, values.shape, source, crs)
     _check_size(path, grid.rows, grid.columns)
     return Raster(grid, warped(values, transform, grid, None if same else (source, crs)))
 

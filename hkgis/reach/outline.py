@@ -106,12 +106,12 @@ def polygons(shape: BaseGeometry) -> list[Polygon]:
     return [part for part in parts if isinstance(part, Polygon) and part.area > 0]
 
 
-def edge_on(outline: Polygon, line: BaseGeometry, tolerance: float = ON_LINE) -> BaseGeometry:
+def edge_on(outline: Polygon, line: BaseGeometry) -> BaseGeometry:
     """The edges of the outer ring that lie along `line`, merged."""
     ring = shapely.get_coordinates(outline.exterior)
-    near = shapely.dwithin(line, shapely.points(ring), tolerance)
+    near = shapely.dwithin(line, shapely.points(ring), ON_LINE)
     middles = shapely.points((ring[:-1] + ring[1:]) / 2)
-    chosen = near[:-1] & near[1:] & shapely.dwithin(line, middles, tolerance)
+    chosen = near[:-1] & near[1:] & shapely.dwithin(line, middles, ON_LINE)
     edges = np.stack([ring[:-1], ring[1:]], axis=1)[chosen]
     return shapely.line_merge(MultiLineString(edges.tolist())) if len(edges) else LineString()
 

@@ -85,14 +85,6 @@ def test_a_window_keeps_the_files_own_pixels(tmp_path):
     assert file_extent(path) == ((647_100, 4_185_700, 647_300, 4_185_900), UTM)
 
 
-def test_a_given_grid_reaching_past_the_file(tmp_path):
-    grid = Grid(647_000, 4_186_000, 5, 60, 60)
-    path = write(tmp_path / "bed.tif", plane_on(PLAIN))
-    raster = read_raster(path, UTM, assumed_crs=None, grid=grid)
-    assert raster.grid == grid and np.isnan(raster.values[:19]).all()
-    assert_is_plane(raster)
-
-
 @pytest.mark.parametrize(
     ("dtype", "gap", "tag"),
     [

@@ -255,9 +255,10 @@ def test_madeira_runs_from_edge_to_edge_without_its_lake(real):
 
 def test_ponce_agrees_with_the_surveyed_coast(cases, real):
     image, water = real["ponce"]
-    bed = read_raster(cases / "ponce/true_bed.tif", image.crs, assumed_crs=None, grid=image.grid)
-    assert water.mask[bed.values < -0.5].mean() > 0.995
-    assert water.mask[bed.values == 0].mean() < 0.2
+    bed = read_raster(cases / "ponce/true_bed.tif", image.crs, assumed_crs=None)
+    heights = bed.at(image.grid.centres(np.ones_like(water.mask))).reshape(image.grid.shape)
+    assert water.mask[heights < -0.5].mean() > 0.995
+    assert water.mask[heights == 0].mean() < 0.2
     assert len(water.polygon.interiors) == 1
 
 
