@@ -4,22 +4,22 @@ import math
 from itertools import pairwise
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import to_hex
 
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
 
 # Each ramp changes evenly in lightness, and so survives colour blindness and grey printing.
-# The two numbers are the part of it that is used: near-black would vanish against the image.
+# They are samples of matplotlib's, which is slow to import: inferno, viridis, plasma, YlGnBu,
+# Blues, magma and cividis, mostly without their near-black, which would vanish against the image.
+# YlGnBu and Blues are colour specifications developed by Cynthia Brewer (http://colorbrewer.org/).
 _RAMPS = {
-    "power": ("inferno", 0.14, 0.92),
-    "lcoe": ("viridis", 1.0, 0.05),
-    "speed": ("plasma", 0.0, 0.95),
-    "depth": ("YlGnBu", 0.08, 1.0),
-    "water": ("Blues", 0.1, 0.45),
-    "error": ("magma", 0.98, 0.25),
-    "bed": ("cividis", 0.0, 1.0),
+    "power": "260c51 490b6a 69166e 88226a a82e5f c63d4d df5337 f1711f fa9407 fbba1f f4e156",
+    "lcoe": "fde725 c0df25 81d34d 4cc26c 26ad81 1f968b 27808e 31688e 3c4f8a 46337f 471365",
+    "speed": "0d0887 3f049c 6600a7 8a09a5 ab2494 c5407e da5b69 ed7953 f9983e febb2b f7e425",
+    "depth": "f4fbc0 dff2b2 c0e6b5 89d1ba 5bc0c0 35aac3 1d8ebf 2168ad 24489d 1d2e83 081d58",
+    "water": "e3eef9 dceaf6 d6e5f4 cfe1f2 c8dcf0 bed8ec b3d3e8 a8cee4 9cc9e1 8dc1dd 7fb9da",
+    "error": "fcf4b6 fed395 feb078 fc8c63 f56b5c e34e65 c73d73 aa337d 8b2981 6d1d81 51127c",
+    "bed": "00224e 083370 35456c 4f576c 666970 7d7c78 948e77 aea371 c8b866 e5cf52 fee838",
 }
 # Raster, and its ramp; the one that says most about a plant comes first.
 RASTER_RAMPS = {
@@ -36,8 +36,10 @@ _BEST_SHARES = np.geomspace(0.004, 0.7, 8)  # Each class of cost has twice the a
 
 
 def colours(ramp: str, count: int) -> list[str]:
-    name, start, end = _RAMPS[ramp]
-    return [to_hex(colour) for colour in colormaps[name](np.linspace(start, end, count))]
+    stops = np.reshape(list(bytes.fromhex(_RAMPS[ramp])), (-1, 3))
+    at = np.linspace(0, len(stops) - 1, count)
+    rgb = np.column_stack([np.interp(at, np.arange(len(stops)), part) for part in stops.T])
+    return [f"#{colour.tobytes().hex()}" for colour in rgb.round().astype(np.uint8)]
 
 
 def round_steps(low: float, high: float, count: int = _CLASSES) -> list[float]:

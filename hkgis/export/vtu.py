@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import meshio
 import numpy as np
 
 from hkgis.arrays import Floats, Ints
@@ -46,6 +45,8 @@ def _current(velocity: Floats) -> dict[str, Floats]:
 
 
 def _write(path: Path, points: Floats, cells: tuple[str, Ints], values: dict[str, Floats]) -> None:
+    import meshio  # slow to import
+
     data = {name: array.astype(np.float32) for name, array in values.items()}
     grid = meshio.Mesh(points, [(cells[0], cells[1].astype(np.int32))], point_data=data)
     # Compression would take longer than all the other files together.

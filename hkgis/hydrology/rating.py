@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy.interpolate import PchipInterpolator
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
@@ -40,7 +40,7 @@ def _monotone(at: Floats, x: Floats, y: Floats) -> Floats:
     inside = np.clip(at, x[0], x[-1])
     slopes = np.diff(y) / np.diff(x)
     beyond = (at - inside) * np.where(at < x[0], slopes[0], slopes[-1])
-    return PchipInterpolator(x, y)(inside) + beyond
+    return scipy.interpolate.PchipInterpolator(x, y)(inside) + beyond
 
 
 def read_rating(

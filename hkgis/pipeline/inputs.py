@@ -9,17 +9,16 @@ from hkgis.bed import BedSurvey, Survey
 from hkgis.flow import Domain, Observations
 from hkgis.hydrology import FlowSetup
 from hkgis.mesh.files import read_mesh
+from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, frame_of
 from hkgis.pipeline.input_files import input_files
 from hkgis.pipeline.problems import Problems
-from hkgis.pipeline.reading.adcp import StudyTransects, read_adcp, with_design_flow
 from hkgis.pipeline.reading.depth import read_depth
 from hkgis.pipeline.reading.flow import read_setup, read_study_record
 from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_section_lines
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
-from hkgis.pipeline.reading.supply import read_demand
 from hkgis.plant import PlantSettings
 from hkgis.sections.cutting import NamedLines
 from hkgis.sections.profiles import MeasuredProfile
@@ -50,7 +49,7 @@ class Inputs:
     warnings: tuple[str, ...]
     village: Village | None = None
     files: tuple[Path, ...] = ()
-    transects: StudyTransects | None = None
+    transects: "reading.StudyTransects | None" = None
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -87,9 +86,9 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     # A table with a mistake is left out of the study; what follows from that is no new problem.
     is_whole = all(_AFTER_THE_FLOW.issuperset(mistake.values["table"]) for mistake in mistakes)
     record = problems.attempt(read_study_record, study.record) if study.record else None
-    transects = problems.attempt(read_adcp, study, frame, record) if study.adcp else None
+    transects = problems.attempt(reading.read_adcp, study, frame, record) if study.adcp else None
     is_whole &= bool(transects or not study.adcp)
-    study, of_transects = with_design_flow(study, transects) if transects else (study, ())
+    study, of_transects = reading.with_design_flow(study, transects) if transects else (study, ())
     if until != "depth" and is_whole:
         problems.add(study.flow_problems() if solves else study.end_problems())
     known = len(problems.found)
@@ -111,8 +110,10 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
         plant = replace(plant, profile=transects.profile)
     if study.supply and not study.demand and not mistakes:
         problems.add(["[supply] needs the village's load: add [demand] daily_kwh or profile."])
-    demand = problems.attempt(read_demand, study, frame, plant) if plant else None
-    plant, village, of_demand = demand or (None, None, ())
+    village, of_demand = None, tuple[str, ...]()
+    if plant and study.demand:
+        demand = problems.attempt(reading.read_demand, study, frame, plant)
+        plant, village, of_demand = demand or (None, None, ())
     return Inputs(
         study,
         frame,

@@ -5,8 +5,7 @@ import pandas as pd
 from geopandas import GeoDataFrame, points_from_xy
 from pyproj import CRS
 
-from hkgis.adcp.placing import Placed
-from hkgis.adcp.summary import figures_of
+from hkgis import adcp
 from hkgis.flow import Comparison, Misfit
 from hkgis.reach import Channel
 from hkgis.sections import Section
@@ -30,10 +29,10 @@ def validation_layer(comparison: Comparison, crs: CRS) -> GeoDataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
-def transects_layer(placed: tuple[Placed, ...], crs: CRS) -> GeoDataFrame | None:
+def transects_layer(placed: tuple["adcp.Placed", ...], crs: CRS) -> GeoDataFrame | None:
     if not placed:
         return None
-    rows = [figures_of(one.transect) | {"geometry": one.line} for one in placed]
+    rows = [adcp.figures_of(one.transect) | {"geometry": one.line} for one in placed]
     layer = GeoDataFrame(rows, crs=crs).drop(columns=["longitude", "latitude"])
     return layer.astype({"declination_deg": float})
 

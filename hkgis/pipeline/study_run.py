@@ -5,22 +5,22 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from hkgis import pipeline
 from hkgis.errors import InputError
 from hkgis.export.folder import write_results
+from hkgis.pipeline import reading
 from hkgis.pipeline.assessment import Assessment
-from hkgis.pipeline.cache import Cache, CachingWorkers, SharedCaches
+from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
 from hkgis.pipeline.clock import Clock, Progress
 from hkgis.pipeline.collect import collect
 from hkgis.pipeline.inputs import STAGES, Inputs, Stage, read_inputs
 from hkgis.pipeline.output import OutputFolder
 from hkgis.pipeline.problems import Problems
-from hkgis.pipeline.reading.river import RiverInputs, is_river, read_river
-from hkgis.pipeline.river_run import RiverStages
 from hkgis.pipeline.stages import Stages, stage_names
 from hkgis.pipeline.summary import add_notices
 from hkgis.pipeline.workers import Workers
 from hkgis.study import Study
-from hkgis.study.load import listed
+from hkgis.study.load import listed, parse_study
 
 DEFAULT_FOLDER = Path("output")
 WAITING = "waiting for another run in this folder"
@@ -76,35 +76,36 @@ def run_study(
     shared: SharedCaches | None = None,
 ) -> Assessment:
     problems, folder = Problems(), OutputFolder(out, lambda: progress(WAITING, 0))
-    cache, reading = Cache(folder.cache, shared), Clock(workers, 1, lambda *_: None)
+    cache, early = Cache(folder.cache, shared), Clock(workers, 1, lambda *_: None)
     cache.hold_writes()
     try:
         with threadpool_limits(1):
-            with reading.stage("reading"):
-                inputs: Inputs | RiverInputs = (
-                    read_river(study, problems, cache.call)
-                    if is_river(study)
+            with early.stage("reading"):
+                parsed = parse_study(study)[0]
+                inputs = (
+                    reading.read_river(study, problems, cache.call)
+                    if parsed and parsed.river
                     else read_inputs(study, until, problems, cache.call)
                 )
             problems.raise_any()
             with folder:
                 cache.write_held()
-                return _assess(inputs, until, folder, cache, workers, progress, reading)
+                return _assess(inputs, until, folder, cache, workers, progress, early)
     except Problems as error:
         raise InputError(listed(study, error.found)) from None
 
 
 def _assess(
-    inputs: Inputs | RiverInputs,
+    inputs: "Inputs | reading.RiverInputs",
     until: Stage,
     folder: OutputFolder,
     cache: Cache,
     workers: Workers,
     progress: Progress,
-    reading: Clock,
+    early: Clock,
 ) -> Assessment:
-    if isinstance(inputs, RiverInputs):
-        stages = RiverStages(inputs, until, cache, CachingWorkers(cache, workers))
+    if not isinstance(inputs, Inputs):
+        stages = pipeline.RiverStages(inputs, until, cache, CachingWorkers(cache, workers))
         clock = Clock(workers, len(stages.names) + 1, progress)
         results = stages.run(clock)
     else:
@@ -113,7 +114,7 @@ def _assess(
         if found is None:
             raise problems
         results = collect(inputs, found)
-    results.summary["seconds"] = reading.seconds | clock.seconds
+    results.summary["seconds"] = early.seconds | clock.seconds
 
     def write(staged: Path) -> None:
         with clock.stage("export"):

@@ -13,6 +13,7 @@ from hkgis.arrays import Floats, Ints, Map
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
 from hkgis.hydrology import Regime, plan_regime
 from hkgis.plant import PlantSettings
+from hkgis.river.defaults import LONGEST_CABLE
 from hkgis.river.joining import Screening
 from hkgis.river.other_flows import ShownFlow
 from hkgis.river.pricing import allowed
@@ -22,7 +23,6 @@ from hkgis.river.yields import CAUTIOUS, HOPEFUL, TurbinePlaces, priced_machines
 from hkgis.supply import Supply, Village, plan_supply
 from hkgis.supply.river import RiverYears
 
-LONGEST_CABLE = 5000.0  # m
 _DETOUR = 1.2  # A cable's length over the straight line's.
 _SEARCHED_WIDTHS = (2.0, 4.0, 8.0)  # How far past the nearest water a survey would look.
 _LEAST_SQUARES = 8

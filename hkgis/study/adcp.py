@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
-from hkgis.adcp.files.read import matching
+from hkgis import adcp
 from hkgis.study.base import (
     AS_VALUE,
     AS_WORD,
@@ -28,7 +28,7 @@ def _expanded(paths: tuple[Path, ...], info: ValidationInfo) -> tuple[Path, ...]
         except ValueError:
             if not set("*?[") & set(str(path)):
                 raise
-            if not (matches := matching(str(path).replace("\\", "/"), folder)):
+            if not (matches := adcp.matching(str(path).replace("\\", "/"), folder)):
                 raise ValueError(f"{folder / path} matches no ADCP file") from None
             found += matches
     return tuple(found)

@@ -4,8 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from hkgis.river.files.villages import HOUSEHOLD_KWH
-from hkgis.river.villages import LONGEST_CABLE
+from hkgis.river.defaults import HOUSEHOLD_KWH, LONGEST_CABLE
 from hkgis.study.base import (
     ONE_OR_MORE,
     Columns,

@@ -1,1 +1,15 @@
 """Every input of a study, read once into SI units on one CRS and one datum."""
+
+from typing import TYPE_CHECKING
+
+from hkgis.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from hkgis.pipeline.reading.adcp import StudyTransects as StudyTransects
+    from hkgis.pipeline.reading.adcp import read_adcp as read_adcp
+    from hkgis.pipeline.reading.adcp import with_design_flow as with_design_flow
+    from hkgis.pipeline.reading.river import RiverInputs as RiverInputs
+    from hkgis.pipeline.reading.river import read_river as read_river
+    from hkgis.pipeline.reading.supply import read_demand as read_demand
+
+__getattr__, __dir__ = on_first_use(__name__)

@@ -21,10 +21,10 @@ from hkgis.geofiles.extent import footprint, height_scale
 from hkgis.grid import Bounds
 from hkgis.hydrology import FlowSetup
 from hkgis.notices import Notice
+from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, extent_of_image
 from hkgis.pipeline.problems import Problems
-from hkgis.pipeline.reading.adcp import StudyTransects
 from hkgis.pipeline.reading.image import read_water
 from hkgis.pipeline.reading.soundings import read_day, read_soundings
 from hkgis.study import Study
@@ -38,7 +38,7 @@ def read_depth(
     observations: Observations | None,
     problems: Problems,
     call: Call = operator.call,
-    transects: StudyTransects | None = None,
+    transects: "reading.StudyTransects | None" = None,
 ) -> bed.Survey | bed.BedSurvey | None:
     """None if a file cannot be read; each such file is noted in `problems`."""
     own = Problems()
@@ -65,7 +65,7 @@ def _survey(
     study: Study,
     frame: Frame,
     setup: FlowSetup,
-    transects: StudyTransects | None,
+    transects: "reading.StudyTransects | None",
     problems: Problems,
     call: Call,
 ) -> bed.Survey | bed.BedSurvey | None:
@@ -104,7 +104,7 @@ def _survey(
     return bed.Survey(water, setup, soundings, terrain, options, day, crs=frame.crs)
 
 
-def _is_whole_bed(study: Study, transects: StudyTransects | None) -> bool:
+def _is_whole_bed(study: Study, transects: "reading.StudyTransects | None") -> bool:
     """Whether [bed] is the bed of the river, and not only of its banks."""
     wanted = study.bathymetry
     has_depths = study.soundings or wanted.coefficients or wanted.slope or wanted.method != "auto"

@@ -59,11 +59,6 @@ class RiverInputs:
     files: tuple[Path, ...]
 
 
-def is_river(given: Path | Study) -> bool:
-    study = parse_study(given)[0]
-    return bool(study and study.river)
-
-
 def read_river(given: Path | Study, problems: Problems, call: Call = operator.call) -> RiverInputs:
     """Raises `problems` with all that cannot be read. What is slow goes through `call`."""
     with files_opened() as opened:

@@ -28,8 +28,7 @@ def read_demand(
     study: Study, frame: Frame, plant: PlantSettings
 ) -> tuple[PlantSettings, Village | None, tuple[str, ...]]:
     """A reach's `plant` with its demand, the village if there is a `[supply]`, and warnings."""
-    if study.demand is None:
-        return plant, None, ()
+    assert study.demand
     load = _read_load(study.demand, study.supply)
     plant = replace(plant, daily_kwh=load.daily_kwh, load_profile=load.profile)
     if study.supply is None:

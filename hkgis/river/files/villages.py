@@ -11,10 +11,10 @@ from hkgis.crs import transform_points
 from hkgis.errors import InputError
 from hkgis.geofiles import read_points
 from hkgis.notices import Notice
+from hkgis.river.defaults import HOUSEHOLD_KWH
 from hkgis.tables import Table, TableFormat
 
 MOST_VILLAGES = 5000
-HOUSEHOLD_KWH = 1.0  # A day; an assumption.
 _NAMES = {
     "name": ("village", "nome", "nombre", "comunidade", "comunidad", "localidad", "settlement"),
     "daily_kwh": (
