@@ -87,7 +87,9 @@ def _column_parts(column: pd.Series | pd.Index) -> list[Any]:
         return ["geometry", (*_pack(column.array), column.crs)]
     if isinstance(column.dtype, np.dtype) and not column.dtype.hasobject:
         return [str(column.dtype), column.to_numpy()]
-    return [str(column.dtype), [None if pd.isna(cell) else cell for cell in column]]
+    cells = np.array(column, object)
+    cells[pd.isna(cells)] = None
+    return [str(column.dtype), cells.tolist()]
 
 
 def _column(dtype: str, values: Any) -> Any:

@@ -1,5 +1,6 @@
 """Speed over the width and depth of a section, with the rotors that stand in it."""
 
+from types import SimpleNamespace
 from typing import Any
 
 import contourpy
@@ -35,9 +36,8 @@ _CIRCLE = np.exp(1j * np.linspace(0, 2 * np.pi, 49))
 
 def site_of(section: Section, sites: GeoDataFrame | None) -> Any:
     """The row of the site that `section` was cut through, or None."""
-    if section.kind != "site" or sites is None or sites.empty:
-        return None
-    rows = list(sites[sites.distance(section.line) < 0.01].itertuples())
+    units = units_in(section, sites) if section.kind == "site" else []
+    rows = [unit for unit in units if unit.geometry.distance(section.line) < 0.01]
     named = [row for row in rows if section.name == f"site {row.rank}"]
     return next(iter(named or rows), None)
 
@@ -108,7 +108,9 @@ def units_in(section: Section, sites: GeoDataFrame | None) -> list[Any]:
     """The units within one of their diameters of the section."""
     if sites is None or sites.empty:
         return []
-    return list(sites[sites.distance(section.line) <= sites["diameter_m"]].itertuples())
+    near = section.line.distance(sites.geometry.to_numpy()) <= sites["diameter_m"].to_numpy()
+    # Picking rows from a table of so many columns, as `itertuples` does, is ten times slower.
+    return [SimpleNamespace(**dict(zip(sites, row, strict=True))) for row in sites.to_numpy()[near]]
 
 
 def _rotors(section: Section, units: list[Any]) -> list[Mark]:

@@ -67,7 +67,8 @@ def image_style() -> Element:
 def arrow_style(flows: Flows, flow: int, limits: list[float], *, coloured: bool) -> list[Element]:
     """Arrows for flow number `flow`, to the scale of speed `limits`, which may also colour it."""
     # QGIS gives the greatest length to the top speed of all the flows.
-    longest = _ARROW_MM * float(np.linalg.norm(flows.velocity, axis=-1).max()) / limits[-1]
+    top = float(np.einsum("fnk,fnk->fn", flows.velocity, flows.velocity).max()) ** 0.5
+    longest = _ARROW_MM * top / limits[-1]
     shaft = node("shaft-length", method="minmax", min=0, max=longest)
     head = {"arrow-head-length-ratio": 0.35, "arrow-head-width-ratio": 0.16}
     arrows = node(
