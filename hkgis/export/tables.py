@@ -1,8 +1,9 @@
 """Tables as CSV files that spreadsheets open safely."""
 
+import operator
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -44,16 +45,18 @@ def sites_table(sites: GeoDataFrame) -> DataFrame:
     return table
 
 
-def write_sections(sections: Sequence[Section], folder: Path) -> None:
+def write_sections(
+    sections: Sequence[Section], folder: Path, call: Callable[..., None] = operator.call
+) -> None:
     """A file for each section, with a row for each height of each wet vertical."""
     digits = max(2, len(str(len(sections))))
     for number, section in enumerate(sections, 1):
         folder.mkdir(exist_ok=True)
         stem = f"{number:0{digits}}-{_file_name(section.name)}".rstrip("-")
-        (folder / f"{stem}.csv").write_bytes(_section_text(section).encode())
+        call(_write_section, section, folder / f"{stem}.csv")
 
 
-def _section_text(section: Section) -> str:
+def _write_section(section: Section, path: Path) -> None:
     columns = {
         "offset_m": section.offset,
         "x": section.xy[:, 0],
@@ -68,7 +71,7 @@ def _section_text(section: Section) -> str:
     # One formatting of all the numbers is several times faster than pandas, and there are many.
     line = ",".join(["%.3f"] * len(columns)) + "\r\n"
     body = line * (rows.size // len(columns)) % tuple(rows.ravel().tolist())
-    return ",".join(columns) + "\r\n" + body
+    path.write_bytes((",".join(columns) + "\r\n" + body).encode())
 
 
 def _file_name(name: str) -> str:

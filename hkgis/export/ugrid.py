@@ -1,44 +1,48 @@
 """The mesh and its flows as a UGRID netCDF file, in the form that QGIS's MDAL reads."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from netCDF4 import Dataset
 from numpy.typing import NDArray
+from pyproj import CRS
 
-from hkgis.export.legend import Legend
+from hkgis.arrays import Floats
 from hkgis.mesh import Mesh
-from hkgis.results import Flows, Results
+from hkgis.results import Flows
 from hkgis.version import __version__
 
 _CRS_VARIABLE = "projected_coordinate_system"  # MDAL looks for this very name.
 _ON_NODES = {"mesh": "mesh", "location": "node", "grid_mapping": _CRS_VARIABLE}
 
 
-def write_ugrid(results: Results, path: Path) -> None:
+def write_ugrid(
+    mesh: Mesh, bed: Floats, flows: Flows | None, crs: CRS, title: str, path: Path
+) -> None:
     """Write the mesh, its bed and, where they were solved, its flows."""
-    assert results.mesh is not None and results.bed is not None
+    from netCDF4 import Dataset  # slow to import
+
     # Built in memory, because the netCDF library can lose an error in writing to disk.
     file = Dataset("flow.nc", "w", format="NETCDF3_64BIT_OFFSET", memory=1)
     file.setncatts(
         {
             # Not CF, whose time has an epoch: here it only numbers the flows.
             "Conventions": "UGRID-1.0",
-            "title": Legend.of(results).title(results.name),
+            "title": title,
             "source": f"hkgis {__version__}",
         }
     )
-    _add_mesh(file, results.mesh)
-    wkt = results.crs.to_wkt("WKT1_GDAL") or results.crs.to_wkt()
-    epsg = np.int32(results.crs.to_epsg(min_confidence=100) or 0)
+    _add_mesh(file, mesh)
+    wkt = crs.to_wkt("WKT1_GDAL") or crs.to_wkt()
+    epsg = np.int32(crs.to_epsg(min_confidence=100) or 0)
     _add(file, _CRS_VARIABLE, (), np.array(0, np.int32), epsg=epsg, wkt=wkt, crs_wkt=wkt)
-    _add(file, "bed", ("node",), results.bed, long_name="bed", units="m", **_ON_NODES)
-    if results.flows is not None:
-        _add_flows(file, results.flows)
+    _add(file, "bed", ("node",), bed, long_name="bed", units="m", **_ON_NODES)
+    if flows is not None:
+        _add_flows(file, flows)
     path.write_bytes(file.close())
 
 
-def _add_mesh(file: Dataset, mesh: Mesh) -> None:
+def _add_mesh(file: Any, mesh: Mesh) -> None:
     for name, size in (("node", len(mesh.nodes)), ("face", len(mesh.face_nodes)), ("corner", 3)):
         file.createDimension(name, size)
     _add(
@@ -65,7 +69,7 @@ def _add_mesh(file: Dataset, mesh: Mesh) -> None:
     )
 
 
-def _add_flows(file: Dataset, flows: Flows) -> None:
+def _add_flows(file: Any, flows: Flows) -> None:
     # MDAL reads a second dimension only if it is called time, so each flow is a step of an hour.
     count = len(flows.discharge_m3s)
     file.createDimension("time", count)
@@ -84,7 +88,7 @@ def _add_flows(file: Dataset, flows: Flows) -> None:
 
 
 def _add(
-    file: Dataset, name: str, dimensions: tuple[str, ...], values: NDArray, **attributes: object
+    file: Any, name: str, dimensions: tuple[str, ...], values: NDArray, **attributes: object
 ) -> None:
     variable = file.createVariable(name, values.dtype, dimensions)
     variable.setncatts(attributes)

@@ -136,7 +136,7 @@ def _combine(outcomes: tuple[Outcome, ...], folder: OutputFolder) -> Batch:
     add_notices(summary, notices)
     summary["studies"] = table.astype(object).where(table.notna(), None).to_dict("records")
 
-    def write(staged: Path) -> None:
+    def write(staged: Path, _: object) -> None:
         currency = moneys[0].split()[0] if len(moneys) == 1 else "money"
         screening = bool(ranking["screening"][ranking["status"] == 0].all())
         write_layers(layers, staged / "results.gpkg", currency=currency, screening=screening)

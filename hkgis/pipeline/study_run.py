@@ -116,9 +116,9 @@ def _assess(
         results = collect(inputs, found)
     results.summary["seconds"] = early.seconds | clock.seconds
 
-    def write(staged: Path) -> None:
+    def write(staged: Path, call: Call) -> None:
         with clock.stage("export"):
-            write_results(results, staged)
+            write_results(results, staged, call=call)
         results.summary["seconds"] |= clock.seconds
 
     cache.prune()

@@ -86,7 +86,7 @@ def room_for(size):
 WRITERS = {
     "a.gpkg": lambda r, path: geopackage.write_layers(r.layers, path, currency="USD"),
     "a.tif": lambda r, path: geotiff.write_raster(r.rasters["bed"], r.crs, Caption("", ""), path),
-    "a.nc": ugrid.write_ugrid,
+    "a.nc": lambda r, path: ugrid.write_ugrid(r.mesh, r.bed, r.flows, r.crs, "", path),
     "a.vtu": lambda r, path: vtu.write_volume(r.mesh, r.bed, r.flows, path),
 }
 

@@ -18,17 +18,23 @@ from hkgis.export.geopackage import write_layers
 from hkgis.pipeline.output import OutputFolder, swap
 
 TEXTS = ("flow.nc", "map.qgz", "rasters/depth.tif")
+BED = "bed/bed.txt"  # The same in every run, unless a test says otherwise.
 
 
 def points(run):
     return gpd.GeoDataFrame({"run": [run]}, geometry=[shapely.Point(0, 0)], crs=32723)
 
 
-def publish(folder, run, *, layers=("sites",), texts=TEXTS, failure=None):
-    def write(staged):
+def write_text(text, path):
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(text)
+
+
+def publish(folder, run, *, layers=("sites",), texts=TEXTS, failure=None, bed="sand"):
+    def write(staged, call):
+        call(write_text, bed, staged / BED)
         for name in texts:
-            (staged / name).parent.mkdir(exist_ok=True)
-            (staged / name).write_text(run)
+            call(write_text, run, staged / name)
         if failure:
             raise failure
         write_layers(dict.fromkeys(layers, points(run)), staged / "results.gpkg", currency="USD")
@@ -39,6 +45,7 @@ def publish(folder, run, *, layers=("sites",), texts=TEXTS, failure=None):
 
 def runs_in(folder):
     """The run that each file is from; None for one that is missing."""
+    assert (folder / BED).read_text() == "sand"
     readers = dict.fromkeys(TEXTS, Path.read_text) | {
         "summary.json": lambda path: json.loads(path.read_text())["run"],
         "results.gpkg": lambda path: gpd.read_file(path, layer="sites")["run"][0],
@@ -69,6 +76,42 @@ def test_a_file_that_we_did_not_write_or_that_was_edited_is_kept(tmp_path):
     assert (tmp_path / "flow-kept-1.nc").read_text() == "mine"
     assert (tmp_path / "map-kept-1.qgz").read_text() == "edited"
     assert "map-kept-1.qgz" in notes[0]
+
+
+def test_a_file_with_the_same_inputs_stands_and_is_still_ours(tmp_path):
+    publish(tmp_path, "old")
+    os.utime(tmp_path / BED, (1, 1))
+    for run in ("new", "newer"):
+        assert publish(tmp_path, run)[1] == ()
+    assert (tmp_path / BED).stat().st_mtime == 1
+    assert publish(tmp_path, "newer", bed="rock")[1] == ()
+    assert [file.read_text() for file in (tmp_path / BED).parent.iterdir()] == ["rock"]
+
+
+def test_a_file_with_the_same_inputs_is_written_anew_if_deleted_or_edited(tmp_path):
+    publish(tmp_path, "old")
+    (tmp_path / "flow.nc").unlink()
+    (tmp_path / BED).write_text("silt")
+    _, (note,) = publish(tmp_path, "old")
+    assert runs_in(tmp_path) == {"old"}
+    assert (tmp_path / "bed/bed-kept-1.txt").read_text() == "silt"
+    assert "bed-kept-1.txt" in note
+
+
+def test_a_run_whose_swap_failed_is_not_taken_for_the_one_in_the_folder(tmp_path, monkeypatch):
+    publish(tmp_path, "old")
+    with monkeypatch.context() as patch, pytest.raises(HkgisError):
+        patch.setattr(swap, "install", no_exchange)
+        publish(tmp_path, "new")
+    publish(tmp_path, "new")
+    assert runs_in(tmp_path) == {"new"}
+
+
+def test_damaged_receipts_cost_only_a_write(tmp_path):
+    publish(tmp_path, "old")
+    (tmp_path / swap.PRIVATE / "receipts").write_bytes(bytes(range(256)))
+    assert publish(tmp_path, "new")[1] == ()
+    assert runs_in(tmp_path) == {"new"}
 
 
 def test_layers_that_a_user_added_survive_every_run(tmp_path):

@@ -12,8 +12,10 @@ from filelock import FileLock, Timeout
 
 from hkgis.errors import HkgisError, InputError
 from hkgis.notices import Notice
+from hkgis.pipeline.cache import Call
 from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.output import swap
+from hkgis.pipeline.output.standing import Standing
 from hkgis.pipeline.output.user_layers import carry_over, is_locked
 
 SUMMARY = "summary.json"
@@ -68,14 +70,15 @@ class OutputFolder:
         self._lock.release()
 
     def publish(
-        self, write: Callable[[Path], None], summary: dict[str, Any], layers: Collection[str]
+        self, write: Callable[[Path, Call], None], summary: dict[str, Any], layers: Collection[str]
     ) -> tuple[Path, tuple[Notice, ...]]:
         """Replaces the last run with what `write` puts in a folder, and `summary`.
 
+        `write` may call its writers through `Standing.write`, which is its second argument.
         Returns where the results are, and notes on files that were kept instead of replaced.
         """
         staged, geopackage = self.path / swap.STAGED, self.path / GEOPACKAGE
-        before = Written.in_folder(self.path)
+        before, standing = Written.in_folder(self.path), Standing(self.path)
         try:
             staged.mkdir()
             locked = geopackage.is_file() and is_locked(geopackage)
@@ -85,14 +88,15 @@ class OutputFolder:
                 and GEOPACKAGE in before.files
                 and carry_over(geopackage, staged / GEOPACKAGE, before.layers, layers)
             )
-            write(staged)
-            new = _seal(staged, summary, layers)
+            write(staged, standing.write)
+            standing.keep_receipts()
+            new = _seal(staged, standing.files, summary, layers)
             if not locked:
                 try:
-                    return self.path, self._replace(before, new, merged)
+                    return self.path, self._replace(before, new, standing.files, merged)
                 except PermissionError:  # Windows will not move a file that is open.
                     pass
-            return self._put_beside(staged)
+            return self._put_beside(staged, standing.files)
         except HkgisError:
             raise
         except Exception as error:
@@ -108,8 +112,10 @@ class OutputFolder:
         finally:
             swap.recover(self.path)
 
-    def _replace(self, before: Written, new: list[str], merged: bool) -> tuple[Notice, ...]:
-        present = [name for name in before.files if (self.path / name).is_file()]
+    def _replace(
+        self, before: Written, new: list[str], standing: Collection[str], merged: bool
+    ) -> tuple[Notice, ...]:
+        present = [n for n in before.files if n not in standing and (self.path / n).is_file()]
         retire = [SUMMARY] if before.files else []
         retire += [
             name
@@ -124,7 +130,12 @@ class OutputFolder:
             for name, kept in keep_as.items()
         )
 
-    def _put_beside(self, staged: Path) -> tuple[Path, tuple[Notice, ...]]:
+    def _put_beside(
+        self, staged: Path, standing: Collection[str]
+    ) -> tuple[Path, tuple[Notice, ...]]:
+        for name in standing:
+            (staged / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(self.path / name, staged / name)
         beside = staged.rename(self.path / self._free_name("results", "new"))
         message = (
             f"{self.path / GEOPACKAGE} or a file beside it is open in another program, such as "
@@ -139,11 +150,13 @@ class OutputFolder:
         return next(free for free in names if not (self.path / free).exists()).as_posix()
 
 
-def _seal(staged: Path, summary: dict[str, Any], layers: Collection[str]) -> list[str]:
-    """Writes the summary with a record of the staged files, and lists them, the summary last."""
+def _seal(
+    staged: Path, standing: dict[str, str], summary: dict[str, Any], layers: Collection[str]
+) -> list[str]:
+    """Writes the summary with a record of all files, and lists the staged ones, itself last."""
     names = sorted(p.relative_to(staged).as_posix() for p in staged.rglob("*") if p.is_file())
-    files = {name: file_hash(staged / name) for name in names}
-    summary["written"] = {"files": files, "layers": list(layers)}
+    files = standing | {name: file_hash(staged / name) for name in names}
+    summary["written"] = {"files": dict(sorted(files.items())), "layers": list(layers)}
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (staged / SUMMARY).write_text(text + "\n", encoding="utf-8")
     return [*names, SUMMARY]
