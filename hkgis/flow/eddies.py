@@ -20,6 +20,7 @@ from hkgis.notices import Notice
 SAME = 1.02  # Discharges within this factor have the same wakes.
 _ALIKE = 1.6  # Eddies are carried to discharges within this factor of their own.
 _MOST_GAIN = 2.0  # In depth or speed, where the water was shallow or still.
+_WAKE = 1 / 6  # L, over the river's width. Chosen on two synthetic blunt islands.
 
 
 def within(factor: float, one: float, other: float) -> bool:
@@ -61,23 +62,25 @@ def with_eddies_of(newton: Newton, mean: FlowField) -> Solution | None:
     if not within(SAME, mean.discharge, discharge):
         eddies = eddies * _gains(equations, mean, warm)
         notes = (_borrowed(Notice.of(mean.warnings[0]), found_at),)
-    plain = equations.balance(warm).residual
-    # Strong eddies also mix out the change itself: a viscosity that acts on the change alone.
-    for added in (0.0, 0.01, 0.05):
-        with equations.switched(added=added):
-            offset = ((equations.balance(warm).residual - plain) / equations.weights)[:count]
-        with equations.switched(added=added, forcing=eddies + offset):
-            attempt = newton.run(warm, courant=1000, limit=12)
-        if attempt.converged:
-            solution = Solution.of(attempt.balance)
-            return replace(
-                solution,
-                eddies=eddy_forcing(equations, solution),
-                notes=notes,
-                drift=mean.drift,
-                eddy_discharge=found_at,
-            )
-    return None
+    # Eddies also mix out the change itself. Without that a mean wake is barely stable: its
+    # equations have several solutions, and rounding decides which of them is found.
+    plain, viscosity = equations.balance(warm).residual, _viscosity(equations, eddies)
+    with equations.switched(viscosity=viscosity):
+        offset = ((equations.balance(warm).residual - plain) / equations.weights)[:count]
+    with equations.switched(viscosity=viscosity, forcing=eddies + offset):
+        attempt = newton.run(warm, courant=1000, limit=30)
+    if not attempt.converged:
+        return None
+    solution = Solution.of(attempt.balance)
+    eddies = eddy_forcing(equations, solution)
+    return replace(solution, eddies=eddies, notes=notes, drift=mean.drift, eddy_discharge=found_at)
+
+
+def _viscosity(equations: Equations, eddies: Floats) -> Floats:
+    """For each face, the ν (m²/s) whose force ν U / L² is as strong as that of the eddies."""
+    drained, scales = equations.drained, equations.scales
+    force = np.hypot(*eddies[:, :2].T) / (drained.areas * scales.depth)
+    return drained.face_means(force * (_WAKE * scales.width) ** 2 / scales.speed)
 
 
 def _gains(equations: Equations, mean: FlowField, warm: Floats) -> Floats:

@@ -88,11 +88,19 @@ class Equations:
         self,
         *,
         added: float = 0.0,
+        viscosity: Floats | float = 0.0,
         inertia: float = 0.0,
         past: Floats | float = 0.0,
         forcing: Floats | None = None,
     ) -> Iterator[None]:
-        """Add viscosity, a time step's rate of change or a fixed forcing, for a while."""
+        """Add viscosity, a time step's rate of change or a fixed forcing, for a while.
+
+        `added` is in units of h √(gD), and `viscosity` in m²/s for each face.
+        """
+        faces = self._faces
+        if np.any(viscosity):
+            self._faces = faces.copy()
+            self._faces[:, form.FACE_VISCOSITY] += viscosity
         usual, columns = self.switches, slice(form.PAST_X, form.PAST_Y + 1)
         self.switches, self.nodes[:, columns] = usual._replace(added=added, inertia=inertia), past
         if forcing is not None:
@@ -101,7 +109,8 @@ class Equations:
         try:
             yield
         finally:
-            self.switches, self.nodes[:, columns], self._forcing = usual, 0, None
+            self.switches, self.nodes[:, columns] = usual, 0
+            self._faces, self._forcing = faces, None
 
     def point(self, node: int) -> tuple[float, float]:
         return tuple(self.drained.xy[node].tolist())

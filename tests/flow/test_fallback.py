@@ -72,6 +72,15 @@ def test_eddies_carried_to_another_discharge_give_its_own_mean(shedding):
     assert not lends_eddies(carried, 0.5 * 400)
 
 
+def test_carried_eddies_do_not_move_with_rounding(shedding):
+    problem, field = shedding
+    lower = at_normal_depth(problem, 0.66)
+    noise = 1e-9 * np.random.default_rng(0).standard_normal((12, *field.state.shape))
+    starts = [replace(field, state=field.state * (1 + one)) for one in noise]
+    speeds = [solve_flow(lower, start=start).speed for start in starts]
+    assert np.ptp(speeds, axis=0).max() < 1e-3
+
+
 def test_a_series_of_unstable_flows_takes_time_steps_at_one(shedding):
     problem, _ = shedding
     problems = [at_normal_depth(problem, ratio) for ratio in (0.7, 1, 1.4)]
