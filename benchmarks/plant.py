@@ -11,8 +11,8 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from hkgis.plant.array import DesignBasis
-from hkgis.plant.planning import size_reach
+from hkgis.plant.array import ReachBasis
+from hkgis.plant.reach_sizing import size_reach
 from hkgis.sample import write_sample
 from hkgis.siting.candidates import layout_choices
 from hkgis.siting.layout import best_layout, greedy_layout
@@ -34,7 +34,7 @@ def flows(study):
         findings(variant(study, f"flows{count}", "[record]", f"[record]\nflows = {count}"))
         for count in (15, 60)
     )
-    same = DesignBasis.of(many.flows, inputs.plant).array(few.plant.units).unit_kwh
+    same = ReachBasis.of(many.flows, inputs.plant).array(few.plant.units).unit_kwh
     energy = few.plant.sites.aep_kwh.to_numpy()
     print(f"{len(few.flows.fields)} flows against {len(many.flows.fields)}")
     print(f"  the same plant: {energy.sum() / same.sum() - 1:+.3%}")
@@ -58,7 +58,7 @@ def layout(study):
     print(f"100 cases (of {seed}) where greedy loses {min(losses):.0%} to {max(losses):.0%}")
     print(f"  the search's worst gap to the best: {max(gaps):.3%}")
     inputs, found = findings(study)
-    basis = DesignBasis.of(found.flows, inputs.plant)
+    basis = ReachBasis.of(found.flows, inputs.plant)
     _, sizing = size_reach(found.flows.regime, basis)
     for count in (5, 10, 20, 40):
         candidates, choices = layout_choices(sizing, count, basis.cable)

@@ -74,7 +74,7 @@ def other_flows():
     water, laid = synthetic_river(13_000, 19_000)
     screening = river.screen_river(laid)
     middle = np.flatnonzero(np.abs(screening.along - 3000) < 1500)
-    chosen = middle[screening.water[middle].probable()]
+    chosen = screening.water.quarters(middle)[0]
     lines = ([lengthened(laid.course.channels.section(at)[0][0], 20)] for at in (100, 5900))
     record = Record(DISCHARGE * np.array(RATIOS), np.full(len(RATIOS), 2190.0))
     setup = FlowSetup(DISCHARGE, outlets=(OutletRule(kind="normal"),), record=record)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import asdict, is_dataclass
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ def json_value(value: Any, leaf: Callable[[Any], Any] = lambda value: value) -> 
     """
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if is_dataclass(value) and not isinstance(value, type):
+        value = asdict(value)
     if isinstance(value, dict):
         return {key: json_value(item, leaf) for key, item in value.items()}
     if isinstance(value, list | tuple):

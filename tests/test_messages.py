@@ -16,8 +16,7 @@ CONTRACTS = tomllib.loads((PACKAGE.parent / "pyproject.toml").read_text("utf-8")
 ]["contracts"]
 LAYERS = re.findall(r"\w+", " ".join(CONTRACTS[0]["layers"]))
 SCIENCE = LAYERS[LAYERS.index("river") : LAYERS.index("imagery") + 1]
-# Their `Assumption` rows say which key to set.
-EXEMPT = {"economics/cable.py", "plant/assumptions.py"}
+SCIENCE.remove("results")  # It describes the outputs to those who write studies.
 
 SCHEMA = Study.model_json_schema()
 KEYS = {key for table in (SCHEMA, *SCHEMA["$defs"].values()) for key in table.get("properties", ())}
@@ -66,7 +65,7 @@ def test_the_science_names_no_table_key_or_flag(package):
         f"{file}:{line}: {names}"
         for file, tree in trees.items()
         for line, text in texts(tree)
-        if file not in EXEMPT and (names := named(text, own))
+        if (names := named(text, own))
     ]
     assert trees
     assert found == []

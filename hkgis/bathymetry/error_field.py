@@ -11,6 +11,7 @@ _KNOTS_PER_LENGTH = 3
 _MOST_KNOTS = (600, 24)  # Along and across.
 # A raster or mesh from a good survey: metres, and a part of the depth. An assumption.
 _SIGMA, _SIGMA_PER_DEPTH = 0.15, 0.03
+SURVEY_ERROR = f"{_SIGMA:g} m and {100 * _SIGMA_PER_DEPTH:g} % of the depth, added in squares"
 
 
 @dataclass(frozen=True, eq=False)

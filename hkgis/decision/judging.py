@@ -1,14 +1,12 @@
 """What a plant's range means for those who pay: the verdict, the break-even price, the loan."""
 
 from dataclasses import fields, replace
-from typing import Any
 
 import numpy as np
-from pandas import DataFrame, concat
+from pandas import DataFrame
 
-from hkgis.arrays import Floats
-from hkgis.digits import rounded
-from hkgis.economics import Assumption, Finance, yearly_cost
+from hkgis.decision.prospects import Prospect, judges_supply, weigh
+from hkgis.economics import Finance, yearly_cost
 from hkgis.economics.lending import (
     CashFlow,
     cash_flow,
@@ -16,13 +14,13 @@ from hkgis.economics.lending import (
     lending_assumptions,
     lending_warnings,
 )
-from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
-from hkgis.json_values import json_value
+from hkgis.economics.verdict import Grounds, Verdict
+from hkgis.errors import InputError
 from hkgis.plant import Plant
+from hkgis.plant.plant import showing
+from hkgis.results.decision_fields import Judgement
+from hkgis.results.plant_range import PlantRange
 from hkgis.supply import Supply
-
-_ENDS = (0.9, 0.1)  # The hopeful and the cautious quantile of kWh for the money.
-_NEAR_AN_END = 0.025
 
 
 def judge_plant(
@@ -37,83 +35,51 @@ def judge_plant(
 
     `supply` is that of the village which it serves. A `screening` has no measured depths.
     """
-    finance, figures = plant.settings.finance, plant.summary
-    if not plant.units:
-        basis = " That rests on depths that were not measured." * screening
-        return plant, Verdict("not_viable", f"No turbine has a site. {figures['reason']}{basis}")
-    sounded, quoted = figures["depths_measured"], figures["price_quoted"]
-    grounds = Grounds(screening, sounded, speeds_measured, quoted, has_record)
-    cheaper_without = _cheaper_without_turbines(supply) if finance.tariff is not None else ""
-    supply = supply if supply and supply.with_turbines and finance.tariff is None else None
-    yardstick = Yardstick.of(finance, supply.without_turbines.cost_per_kwh if supply else None)
-    cost, used = _cost_range(plant, supply), float(_used_kwh(plant, figures["aep_kwh"]))
-    yearly = float(yearly_cost(plant.costs, finance))
-    margin = (supply.saving_per_year or 0.0) if supply else yardstick.low * used - yearly
-    flow = cash_flow(plant.costs, used, finance)
-    more = {
-        "yardstick": vars(yardstick),
-        "judged_per_kwh": vars(cost),
-        "saving_per_year": margin,
-        "break_even_per_unit": _break_even_per_unit(plant, margin),
-        **(_lenders_figures(plant, flow) if is_financed(finance) else {}),
-    }
-    assumed = DataFrame(lending_assumptions(finance), columns=list(Assumption._fields))
-    tables = {
-        "cash_flow": _table(flow, finance),
-        "assumptions": concat([plant.tables["assumptions"], assumed], ignore_index=True),
-    }
-    judged = replace(
-        plant,
-        summary=figures | json_value(more),
-        tables=plant.tables | tables,
-        warnings=(*plant.warnings, *lending_warnings(plant.costs, finance)),
+    grounds = Grounds(screening, speeds_measured=speeds_measured, has_record=has_record)
+    judgement, verdict = judge(plant, plant.range, supply, grounds)
+    return showing(plant, judgement), verdict
+
+
+def judge(
+    plant: Plant, spread: PlantRange | None, supply: Supply | None, grounds: Grounds
+) -> tuple[Judgement | None, Verdict]:
+    """The plant and its range complete the `grounds`. With no site there is only the verdict."""
+    finance, figures = plant.settings.finance, plant.figures
+    if figures and figures.reason:
+        basis = " That rests on depths that were not measured." * grounds.screening
+        return None, Verdict("not_viable", f"No turbine has a site. {figures.reason}{basis}")
+    if not (figures and figures.array and spread):
+        raise InputError("A plant needs its range to be judged: call run_ensemble first.")
+    quoted, outcomes = figures.array.price_quoted, spread.outcomes
+    grounds = replace(grounds, depths_measured=spread.depths_measured, price_quoted=quoted)
+    supply = supply if supply and supply.with_turbines else None
+    of_village = supply if judges_supply(supply, finance) else None
+    cost, yardstick, verdict = weigh(Prospect.of(outcomes, of_village), supply, finance, grounds)
+
+    def cash(kwh: float) -> CashFlow:
+        return cash_flow(plant.costs, float(outcomes.used(kwh)), finance)
+
+    flow = cash(outcomes.planned_kwh)
+    margin = yardstick.low * float(outcomes.used(outcomes.planned_kwh)) - outcomes.planned_cost
+    margin = (of_village.saving_per_year or 0.0) if of_village else margin
+    judgement = Judgement(
+        yardstick=yardstick,
+        judged_per_kwh=cost,
+        saving_per_year=margin,
+        break_even_per_unit=_break_even_per_unit(plant, margin),
+        cash_flow=_table(flow, finance),
+        assumptions=tuple(lending_assumptions(finance)),
+        warnings=tuple(lending_warnings(plant.costs, finance)),
     )
-    verdict = decide(cost, yardstick, grounds, finance.currency)
-    return judged, replace(verdict, reason=verdict.reason + cheaper_without)
-
-
-def _cheaper_without_turbines(supply: Supply | None) -> str:
-    """What beating a tariff would hide."""
-    if not supply or (saving := supply.saving_per_year) is None or saving >= 0:
-        return ""
-    money = f"{rounded(-saving, 2)} {supply.finance.currency}"
-    return f" The village's cheapest supply has no turbines: they would add {money} a year."
-
-
-def _used_kwh(plant: Plant, made_kwh: Floats | float) -> Floats:
-    """What is sold or used if the plant makes so much. A village takes no more than it needs."""
-    made, demand = np.asarray(made_kwh, float), plant.summary.get("demand")
-    if not demand or not demand["served_kwh"]:
-        return made * (not demand)
-    power = plant.tables["duration"]["power_kw"].to_numpy()
-    power = power if power.any() else np.ones(1)
-    # The limit on the plant's duration curve under which it serves what it does.
-    limits = np.geomspace(1e-6, 1, 400) * power.max()
-    shares = np.minimum(power, limits[:, None]).mean(axis=1) / power.mean()
-    planned = plant.summary["aep_kwh"]
-    limit = np.interp(demand["served_kwh"] / planned, shares, limits)
-    taken = np.minimum(made[..., None] / planned * power, limit).mean(axis=-1)
-    used = demand["served_kwh"] * taken / np.minimum(power, limit).mean()
-    return np.minimum(used, demand["demand_kwh"])
-
-
-def _cost_range(plant: Plant, supply: Supply | None) -> CostRange:
-    planned, draws = plant.summary["aep_kwh"], plant.tables["draws"]
-    yearly = float(yearly_cost(plant.costs, plant.settings.finance))
-    made = draws["aep_kwh"].to_numpy()
-    costs = np.nan_to_num(made * draws["lcoe_per_kwh"].to_numpy(), nan=yearly)
-    worth = _used_kwh(plant, made) / costs
-    if supply:
-        rank = (worth.argsort().argsort() + 0.5) / len(worth)
-        ends = (np.abs(rank - end) <= max(_NEAR_AN_END, 1 / len(rank)) for end in _ENDS)
-        factors = [(made[near].mean() / planned, costs[near].mean() / yearly) for near in ends]
-        options = (supply.with_turbines_at(*pair) for pair in (*factors, (1.0, 1.0)))
-        found = [option.cost_per_kwh for option in options if option]
-    else:
-        with np.errstate(divide="ignore"):
-            best = _used_kwh(plant, planned) / yearly
-            found = (1 / np.append(np.quantile(worth, _ENDS, method="hazen"), best)).tolist()
-    return CostRange(min(found), found[-1], max(found))
+    if is_financed(finance):
+        judgement = replace(
+            judgement,
+            equity_irr=flow.equity_irr,
+            equity_npv=flow.present(flow.equity_cash, finance).sum(),
+            debt_cover_p50=cash(float(spread.aep_p50_kwh)).least_debt_cover,
+            debt_cover_p90_one_year=cash(spread.aep_p90_one_year_kwh).least_debt_cover,
+        )
+    return judgement, verdict
 
 
 def _break_even_per_unit(plant: Plant, margin: float) -> float:
@@ -124,21 +90,6 @@ def _break_even_per_unit(plant: Plant, margin: float) -> float:
     capital = plant.unit_costs.scaled(opex=0.0)
     factor = 1 + margin / float(yearly_cost(capital, plant.settings.finance) or np.nan)
     return max(factor, 0.0) * float(capital.capex) / len(plant.units)
-
-
-def _lenders_figures(plant: Plant, flow: CashFlow) -> dict[str, Any]:
-    finance = plant.settings.finance
-
-    def cover(energy: str) -> float:
-        sold = float(_used_kwh(plant, plant.summary[energy]))
-        return cash_flow(plant.costs, sold, finance).least_debt_cover
-
-    return {
-        "equity_irr": flow.equity_irr,
-        "equity_npv": flow.present(flow.equity_cash, finance).sum(),
-        "debt_cover_p50": cover("aep_p50_kwh"),
-        "debt_cover_p90_one_year": cover("aep_p90_one_year_kwh"),
-    }
 
 
 def _table(flow: CashFlow, finance: Finance) -> DataFrame:

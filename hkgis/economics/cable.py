@@ -155,7 +155,7 @@ def size_cable(
 def cable_assumptions(terms: CableTerms, finance: Finance) -> list[Assumption]:
     def row(key: str, name: str, value: str, source: str = "assumption") -> Assumption:
         is_given = getattr(terms, key) != getattr(CableTerms, key)
-        return Assumption(name, value, "given" if is_given else f"{source}; set [cable] {key}")
+        return Assumption(name, value, "given" if is_given else f"{source}; set {key}")
 
     rows = [
         row(key, name, f"{rounded(terms.price(key, finance))} {finance.currency}{unit}", source)

@@ -17,8 +17,8 @@ _TENTH = float(ndtri(0.9))
 
 
 def published_per_kw(finance: Finance) -> tuple[float, float]:
-    """The lowest and highest published CAPEX per kW, in the project's money."""
-    rate = conversion("USD", 2022, finance).factor
+    """The lowest and highest published CAPEX per kW, in the project's money, with contingency."""
+    rate = conversion("USD", 2022, finance).factor * (1 + finance.contingency)
     return rate * PUBLISHED_PER_KW[0], rate * PUBLISHED_PER_KW[1]
 
 

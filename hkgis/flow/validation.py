@@ -6,8 +6,8 @@ from hkgis.flow.observations import Comparison
 from hkgis.notices import Notice
 
 _NOTABLE_BIAS = 0.05  # of the mean speed: a sixth of the power
-_NOTABLE_SPEED_ERROR = 0.2
-_NOTABLE_LEVEL_ERROR = 0.15  # m
+NOTABLE_SPEED_ERROR = 0.2  # A speed that is 20 % too high overstates power by 73 %.
+NOTABLE_LEVEL_ERROR = 0.15  # m
 
 
 def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
@@ -18,7 +18,7 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
             "no_measured_speed", "No measured speed checks this model. Power goes with speed cubed."
         )
     elif comparison and comparison.held_out:
-        if (missed := speed.median_relative_error or 0) > _NOTABLE_SPEED_ERROR:
+        if (missed := speed.median_relative_error or 0) > NOTABLE_SPEED_ERROR:
             yield Notice(
                 "speed_scatter_held_out",
                 f"With each crossing left out in turn, half of its speeds are missed by more than "
@@ -35,14 +35,14 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
             "depths, and that the measurements were made at the design flow.",
             "grave",
         )
-    if speed is not None and (speed.median_relative_error or 0) > _NOTABLE_SPEED_ERROR:
+    if speed is not None and (speed.median_relative_error or 0) > NOTABLE_SPEED_ERROR:
         yield Notice(
             "speed_scatter",
             f"The model misses half of the measured speeds by more than "
             f"{speed.median_relative_error:.0%}, so the power of any one site may be far out.",
             "grave",
         )
-    if level is not None and level.rmse > _NOTABLE_LEVEL_ERROR:
+    if level is not None and level.rmse > NOTABLE_LEVEL_ERROR:
         yield Notice(
             "level_misfit",
             f"The model misses the measured levels by {level.rmse:.2f} m (RMSE; bias "

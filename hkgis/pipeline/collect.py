@@ -1,5 +1,7 @@
 """Turning what the stages found into layers, rasters and arrays."""
 
+from dataclasses import replace
+
 import numpy as np
 from geopandas import GeoDataFrame
 
@@ -10,12 +12,17 @@ from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import sections_layer, transects_layer, validation_layer
 from hkgis.pipeline.stages import Findings
 from hkgis.pipeline.summary import summary_of
+from hkgis.plant.plant import showing
 from hkgis.results import Flows, Results
 from hkgis.results.catalogue import MARKED_LAYERS
 from hkgis.results.plant_fields import with_every_site_field
 
 
 def collect(inputs: Inputs, found: Findings) -> Results:
+    if found.plant:
+        found = replace(
+            found, plant=showing(found.plant, found.hours, found.range, found.judgement)
+        )
     summary = summary_of(inputs, found)
     layers = {
         name: layer.assign(screening=summary["screening"]) if name in MARKED_LAYERS else layer

@@ -10,12 +10,14 @@ from pandas import DataFrame
 from hkgis import river
 from hkgis.pipeline.cache import Cache
 from hkgis.pipeline.clock import Clock
+from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.reading.river import RiverInputs
 from hkgis.pipeline.summary import whole_summary
 from hkgis.pipeline.workers import Workers
 from hkgis.results import Results
 from hkgis.results.catalogue import MARKED_LAYERS
 from hkgis.river import layers
+from hkgis.river.assumptions import OF_THE_FLOW, plant_assumptions
 from hkgis.river.handover import reaches_to_survey
 from hkgis.river.joining import join_reaches
 from hkgis.river.pricing import RiverCosts
@@ -53,14 +55,18 @@ class RiverStages:
         self.screening = river.screen_river(self.inputs.river, reach_length=length, map=share)
 
     def plant(self) -> None:
-        self.costs = self.cache.call(river.price_river, self.screening, self.inputs.plant)
+        given, spread = (self.screening, self.inputs.plant), ensemble_settings(self.inputs.study)
+        self.costs = self.cache.call(river.price_river, *given, uncertainty=spread)
 
     def villages(self) -> None:
         inputs, section = self.inputs, self.inputs.study.villages
         assert section
         given = self.screening, inputs.settlements, inputs.plant
         self.ranking = river.judge_villages(
-            *given, longest_cable=section.longest_cable, map=self.workers.map
+            *given,
+            longest_cable=section.longest_cable,
+            uncertainty=ensemble_settings(inputs.study),
+            map=self.workers.map,
         )
 
     def _results(self) -> Results:
@@ -80,8 +86,9 @@ class RiverStages:
         }
         files: dict[str, bytes] = {}
         if self.costs:
-            verdict = layers.river_verdict(screening.river, self.costs, ranking, plant.finance)
-            figures["verdict"] = vars(verdict)
+            figures["verdict"] = layers.river_verdict(
+                screening.river, self.costs, ranking, plant.finance
+            )
             found["survey"], files, folders = self._hand_over(self.costs)
         if ranking is not None and inputs.villages:
             points = shapely.points(inputs.villages.xy[ranking.index])
@@ -96,8 +103,11 @@ class RiverStages:
             for name in ("stretches", "villages")
             if name in found
         }
-        if self.costs:
-            tables["assumptions"] = layers.assumptions_table(plant, inputs.settlements)
+        of_plants = plant_assumptions(
+            screening.river, plant, ensemble_settings(study), inputs.settlements
+        )
+        assumed = (*OF_THE_FLOW, *(of_plants if self.costs else ()))
+        tables["assumptions"] = DataFrame(list(dict.fromkeys(assumed)))
         return Results(study.name, crs, summary, found, tables=tables, files=files)
 
     def _hand_over(

@@ -9,24 +9,32 @@ from hkgis.bathymetry import Riverbed
 from hkgis.bed import make_riverbed, mesh_riverbed
 from hkgis.bed.floods import flood_warnings
 from hkgis.bed.site_depths import site_depth_warnings
-from hkgis.decision import Verdict, judge_plant
+from hkgis.decision.judging import judge
+from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.flow import Domain
 from hkgis.flow.domain import length_warnings, mesh_warnings
 from hkgis.flow.validation import validation_warnings
 from hkgis.hydrology import SolvedFlows, solve_design
+from hkgis.hydrology.solving import DesignFlow
 from hkgis.pipeline.cache import Cache
 from hkgis.pipeline.clock import Clock
 from hkgis.pipeline.inputs import Inputs
+from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.workers import Workers
 from hkgis.plant import Plant, plan_plant
 from hkgis.plant.drag_check import DRAG_SOLVES
 from hkgis.reach import Channel, channel_of
+from hkgis.results.decision_fields import Judgement
+from hkgis.results.plant_range import PlantRange
+from hkgis.results.supply_fields import SupplyHours
 from hkgis.sections import Quasi3D, Section
 from hkgis.sections.cutting import cut_sections
 from hkgis.supply import Supply
-from hkgis.supply.reach import beside_supply, supply_from_reach
-from hkgis.uncertainty import EnsembleSettings, next_lines, run_ensemble, weigh_evidence
+from hkgis.supply.reach import supply_from_reach, supply_hours
+from hkgis.uncertainty import next_lines
 from hkgis.uncertainty.belief import Belief
+from hkgis.uncertainty.evidence import Evidence, solve_evidence, with_error
+from hkgis.uncertainty.reach_range import plant_range
 
 
 @dataclass
@@ -40,6 +48,9 @@ class Findings:
     belief: Belief | None = None
     plant: Plant | None = None
     supply: Supply | None = None
+    hours: SupplyHours | None = None
+    range: PlantRange | None = None
+    judgement: Judgement | None = None
     verdict: Verdict | None = None
     sections: tuple[Section, ...] = ()
     survey: GeoDataFrame | None = None
@@ -52,6 +63,7 @@ def stage_names(inputs: Inputs) -> list[str]:
         "depth": inputs.depth is not None,
         "mesh": inputs.until != "depth",
         "flow": inputs.solves,
+        "error": inputs.solves,
         "plant": inputs.plant is not None,
         "uncertainty": inputs.plant is not None,
         "verdict": inputs.plant is not None,
@@ -68,6 +80,7 @@ class Stages:
     cache: Cache
     workers: Workers
     found: Findings = field(default_factory=Findings)
+    _solved: tuple[Evidence, DesignFlow] = field(init=False)
 
     def run(self, clock: Clock) -> Findings:
         self.found.warnings += self.inputs.warnings
@@ -102,16 +115,15 @@ class Stages:
         share = self.workers.suited_to(len(found.domain.bed) * (setup.flow_count - 1)).map
         levels = found.riverbed.outlet_levels if found.riverbed else ()
         calibrate_on = inputs.observations if inputs.study.flow.manning == "calibrate" else None
-        evidence = weigh_evidence(
-            solve_design(found.domain, setup, levels, calibrate_on, share),
-            setup,
-            found.channel,
-            found.riverbed,
-            observations=inputs.observations,
-            correct=inputs.study.observations.use == "correct",
-            settings=self._ensemble_settings,
-            map=share,
-        )
+        design = solve_design(found.domain, setup, levels, calibrate_on, share)
+        given = design, setup, found.channel, found.riverbed, inputs.observations
+        correct = inputs.study.observations.use == "correct"
+        self._solved = solve_evidence(*given, correct, ensemble_settings(inputs.study), share)
+
+    def error(self) -> None:
+        inputs, found, setup = self.inputs, self.found, self.inputs.setup
+        assert found.domain
+        evidence = with_error(*self._solved, ensemble_settings(inputs.study), self.workers.map)
         flows = found.flows = evidence.flows
         found.riverbed, found.belief = evidence.riverbed, evidence.belief
         found.domain = replace(found.domain, bed=flows.bed)
@@ -126,45 +138,38 @@ class Stages:
         assert found.flows and settings
         crs = self.inputs.frame.crs
         share = self.workers.suited_to(DRAG_SOLVES * len(found.flows.bed)).map
-        village = self.inputs.village
-        chosen = village and self.cache.call(supply_from_reach, found.flows, settings, village)
-        units = chosen.units if chosen else ()
-        plant = self.cache.call(plan_plant, found.flows, settings, crs=crs, units=units, map=share)
-        if chosen:
-            found.supply, plant = chosen.supply, beside_supply(plant, chosen.supply)
-        found.plant = plant
-        found.warnings += plant.warnings
-        if found.riverbed and len(plant.sites):
+        given, village = (found.flows, settings), self.inputs.village
+        chosen = self.cache.call(supply_from_reach, *given, village, map=share) if village else None
+        units, found.supply = (chosen.units, chosen.supply) if chosen else ((), None)
+        found.hours = supply_hours(found.supply) if found.supply else None
+        found.plant = plant = self.cache.call(
+            plan_plant, *given, crs=crs, units=units, alone=not village, map=share
+        )
+        found.warnings += (*(found.hours.warnings if found.hours else ()), *plant.warnings)
+        if found.riverbed and plant.units:
             found.warnings += site_depth_warnings(found.riverbed, plant.sites)
 
     def uncertainty(self) -> None:
-        found = self.found
-        assert found.flows and found.plant and found.channel
-        if not len(found.plant.sites):
+        found, plant = self.found, self.found.plant
+        assert found.flows and found.belief and plant and found.channel
+        if not plant.units:
             return
-        given = found.flows, found.plant, self._ensemble_settings
-        found.survey = next_lines(found.flows, found.plant, found.channel)
-        found.plant = self.cache.call(
-            run_ensemble, *given, riverbed=found.riverbed, belief=found.belief
-        )
-        found.warnings += found.plant.warnings
+        found.survey = next_lines(found.flows, plant, found.channel)
+        laid_out = found.flows, plant.settings, plant.units, plant.sites
+        known = ensemble_settings(self.inputs.study), found.riverbed, found.belief
+        found.range = self.cache.call(plant_range, *laid_out, *known, map=self.workers.map)
+        found.warnings += found.range.warnings
 
     def verdict(self) -> None:
         found = self.found
         assert found.flows and found.plant
-        found.plant, found.verdict = judge_plant(
-            found.plant,
-            found.supply,
+        grounds = Grounds(
             screening=bool(found.riverbed and found.riverbed.screening),
             has_record=self.inputs.setup.record is not None,
             speeds_measured=bool(found.flows.comparison and found.flows.comparison.speed),
         )
-        found.warnings += found.plant.warnings
-
-    @property
-    def _ensemble_settings(self) -> EnsembleSettings:
-        section = self.inputs.study.uncertainty
-        return section.settings() if section else EnsembleSettings()
+        found.judgement, found.verdict = judge(found.plant, found.range, found.supply, grounds)
+        found.warnings += found.judgement.warnings if found.judgement else ()
 
     def sections(self) -> None:
         found, flows, wanted = self.found, self.found.flows, self.inputs.study.sections

@@ -18,7 +18,7 @@ from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import scores
 from hkgis.pipeline.stages import Findings
-from hkgis.results.plant_summary import KEYS
+from hkgis.results.catalogue import PLANT_KEYS
 from hkgis.results.results import RESULTS_FORMAT
 from hkgis.study import Study
 from hkgis.study.advice import advised, to_tell
@@ -33,7 +33,7 @@ def summary_of(inputs: Inputs, found: Findings) -> dict[str, Any]:
     study, riverbed, river = inputs.study, found.riverbed, found.flows
     comparison = found.flows.comparison if found.flows else None
     figures = {
-        "verdict": vars(found.verdict) if found.verdict else None,
+        "verdict": found.verdict,
         "stage": inputs.until,
         "currency": inputs.plant.finance.currency if inputs.plant else study.economics.currency,
         "screening": bool(riverbed and riverbed.screening),
@@ -104,7 +104,7 @@ def _relative(path: Path, folder: Path) -> str:
 
 def _plant(figures: dict[str, Any]) -> dict[str, Any]:
     reason = figures["reason"] and advised(figures["reason"])
-    return dict.fromkeys(KEYS) | figures | {"reason": reason}
+    return dict.fromkeys(PLANT_KEYS) | figures | {"reason": reason}
 
 
 def _mesh(mesh: Mesh) -> dict[str, float]:

@@ -17,7 +17,7 @@ from hkgis.economics import (
     yearly_cost,
 )
 from hkgis.economics.pricing import shared_costs
-from hkgis.hydrology import Conditions, SolvedFlows
+from hkgis.hydrology import Conditions, Regime, SolvedFlows
 from hkgis.plant.cabling import PlantCable, plan_cable
 from hkgis.plant.settings import PlantSettings
 from hkgis.siting.candidates import Cable
@@ -25,46 +25,24 @@ from hkgis.siting.currents import Currents
 from hkgis.siting.demand import served_energy
 from hkgis.siting.mooring import mooring_factor
 from hkgis.siting.operation import Operation, operate
-from hkgis.siting.routing import Router
+from hkgis.siting.routing import CableTree, Router
 from hkgis.siting.terrain import CableGround
 from hkgis.siting.units import Unit, positions
 from hkgis.turbines import Design
 
-# Every sample of the record counts, unless there are more than a century has days.
 _MOST_SAMPLES, _FINE = 40_000, 1000
 
 
-def mooring_costs(design: Design, price: Price, settings: PlantSettings) -> Costs:
-    """The part of a unit's price that grows in deep or fast water. A quoted one does not."""
-    sheet = design.cost
-    if sheet.is_quote and sheet.installation is not None:
-        return Costs()
-    structure = sum(item.amount for item in price.items if item.name == "structure")
-    capex = settings.mooring_share * structure * (1 + settings.finance.contingency)
-    return Costs(capex, 0.0, tuple((year, capex) for year, _ in price.unit.replacements))
-
-
 @dataclass(frozen=True, eq=False)
-class DesignBasis:
-    """The river's flows and its years, and the prices.
+class Basis:
+    """The river's years and the prices, by which any units are judged.
 
-    An array has a basis of its own, whose losses hold its cable's. `_origin` is the one without.
+    An array has a basis of its own, whose losses hold its cable's.
     """
 
-    currents: Currents
     conditions: Conditions
     settings: PlantSettings
-    _prices: dict[Design, Price] = field(default_factory=dict)
-    _origin: "DesignBasis | None" = None
-
-    @classmethod
-    def of(cls, flows: SolvedFlows, settings: PlantSettings) -> "DesignBasis":
-        regime = flows.regime
-        currents = Currents(
-            flows.problems, flows.fields, regime.design, settings.profile, flows.error
-        )
-        is_long = len(regime.record.hours) > _MOST_SAMPLES
-        return cls(currents, regime.condensed(_FINE) if is_long else regime.history, settings)
+    _prices: dict[Design, Price] = field(default_factory=dict, kw_only=True)
 
     def price(self, design: Design) -> Price:
         if design not in self._prices:
@@ -72,10 +50,66 @@ class DesignBasis:
         return self._prices[design]
 
     def mooring(self, design: Design) -> Costs:
-        return mooring_costs(design, self.price(design), self.settings)
+        """The part of a unit's price that grows in deep or fast water. A quoted one does not."""
+        if design.cost.is_quote and design.cost.installation is not None:
+            return Costs()
+        price, settings = self.price(design), self.settings
+        structure = sum(item.amount for item in price.items if item.name == "structure")
+        capex = settings.mooring_share * structure * (1 + settings.finance.contingency)
+        return Costs(capex, 0.0, tuple((year, capex) for year, _ in price.unit.replacements))
 
     def yearly(self, costs: Costs) -> float:
         return float(yearly_cost(costs, self.settings.finance))
+
+    @cached_property
+    def design_costs(self) -> tuple[Floats, Floats]:
+        """The `costs` and `moorings` of the designs, as a `SitingProblem` has them."""
+        prices = map(self.price, self.settings.designs)
+        costs = [(self.yearly(price.unit), self.yearly(price.shared)) for price in prices]
+        moorings = [self.yearly(self.mooring(design)) for design in self.settings.designs]
+        return np.array(costs), np.array(moorings)
+
+    @cached_property
+    def kwh_per_watt(self) -> Floats:
+        """By month and condition."""
+        return self.settings.losses.kwh_per_watt(self.conditions)
+
+    def energy(self, operation: Operation) -> Floats:
+        """What each unit delivers, kWh a year."""
+        return self.kwh_per_watt.sum(axis=0) @ operation.power(self.conditions)
+
+    def wired(self, operation: Operation, tree: CableTree | None) -> "TurbineArray":
+        """The units with a cable along `tree`, sized for their power."""
+        bare, settings = TurbineArray(self, operation), self.settings
+        if tree is None:
+            return bare
+        hours, cost = settings.losses.working_hours(self.conditions), self.yearly(bare.costs)
+        cable = plan_cable(tree, bare.rated_kw, bare.power, hours.sum(axis=0), cost, settings)
+        if settings.losses.follows_cable:
+            losses = replace(settings.losses, transmission_loss=float(cable.size.loss))
+            settings = replace(settings, losses=losses)
+        own = Basis(self.conditions, settings, _prices=self._prices)
+        return TurbineArray(own, operation, cable)
+
+
+def judged_conditions(regime: Regime) -> Conditions:
+    """Every sample of the record, unless there are more than a century has days."""
+    return regime.condensed(_FINE) if len(regime.record.hours) > _MOST_SAMPLES else regime.history
+
+
+@dataclass(frozen=True, eq=False)
+class ReachBasis(Basis):
+    """With a reach's solved flows, which carry wakes and give a cable its ground."""
+
+    currents: Currents
+
+    @classmethod
+    def of(cls, flows: SolvedFlows, settings: PlantSettings) -> "ReachBasis":
+        regime = flows.regime
+        currents = Currents(
+            flows.problems, flows.fields, regime.design, settings.profile, flows.error
+        )
+        return cls(judged_conditions(regime), settings, currents)
 
     @cached_property
     def cable(self) -> Cable | None:
@@ -87,38 +121,18 @@ class DesignBasis:
         router = Router(terrain, settings.connection, land, water)
         return Cable(settings.connection, self.yearly(Costs(water)), router)
 
-    @cached_property
-    def kwh_per_watt(self) -> Floats:
-        """By month and condition."""
-        return self.settings.losses.kwh_per_watt(self.conditions)
-
-    def energy(self, operation: Operation) -> Floats:
-        """What each unit delivers, kWh a year."""
-        return self.kwh_per_watt.sum(axis=0) @ operation.power(self.conditions)
-
     def array(self, units: tuple[Unit, ...]) -> "TurbineArray":
         """The units in each other's wakes, with their cable."""
-        if self._origin:
-            return self._origin.array(units)
-        settings = self.settings
-        operation = operate(units, self.currents, settings.rules.turbulence_intensity)
-        bare = TurbineArray(self, operation)
-        if not (self.cable and self.cable.router):
-            return bare
-        tree = self.cable.router.tree(positions(units))
-        hours, cost = settings.losses.working_hours(self.conditions), self.yearly(bare.costs)
-        cable = plan_cable(tree, bare.rated_kw, bare.power, hours.sum(axis=0), cost, settings)
-        if settings.losses.follows_cable:
-            losses = replace(settings.losses, transmission_loss=float(cable.size.loss))
-            settings = replace(settings, losses=losses)
-        return TurbineArray(replace(self, settings=settings, _origin=self), operation, cable)
+        operation = operate(units, self.currents, self.settings.rules.turbulence_intensity)
+        router = self.cable.router if self.cable else None
+        return self.wired(operation, router.tree(positions(units)) if router else None)
 
 
 @dataclass(frozen=True, eq=False)
 class TurbineArray:
     """One or more units that run together."""
 
-    basis: DesignBasis
+    basis: Basis
     operation: Operation
     cable: PlantCable | None = None
 
@@ -146,13 +160,15 @@ class TurbineArray:
     @cached_property
     def used_kwh(self) -> float:
         """All the energy, or off the grid the part that the demand takes."""
-        settings, power = self.basis.settings, self.power.sum(axis=1)
+        return float(self.used_at(np.ones(1))[0])
+
+    def used_at(self, factors: Floats) -> Floats:
+        """The same with each of these factors on the plant's power."""
+        settings, conditions = self.basis.settings, self.basis.conditions
         if settings.daily_kwh is None:
-            return self.aep_kwh
-        served = served_energy(
-            power, settings.daily_kwh, self.basis.conditions, settings.losses, settings.load_profile
-        )
-        return float(served.sum())
+            return self.aep_kwh * factors
+        power, profile = np.outer(self.power.sum(axis=1), factors), settings.load_profile
+        return served_energy(power, settings.daily_kwh, conditions, settings.losses, profile).sum(0)
 
     @property
     def rated_kw(self) -> Floats:
@@ -202,11 +218,11 @@ class TurbineArray:
         return (float(self.costs.capex) - self.cable_capex) / float(self.rated_kw.sum())
 
     def capex_factors(self, quantiles: ArrayLike) -> Floats:
-        """Factors on CAPEX at those quantiles. The cable's part is as well known as a quote."""
+        """Factors (2, quantiles) on the CAPEX of the units, and on that of the cable, which is as
+        well known as a quote."""
         per_kw, finance = self.installed_per_kw, self.basis.settings.finance
-        units = capex_factors(quantiles, per_kw, finance, quoted=self.price_quoted)
-        cable = capex_factors(quantiles, per_kw, finance, quoted=True)
-        return units + (cable - units) * self.cable_capex / (float(self.costs.capex) or 1.0)
+        kinds = (self.price_quoted, True)
+        return np.array([capex_factors(quantiles, per_kw, finance, quoted=kind) for kind in kinds])
 
     @property
     def unit_lcoe(self) -> Floats:

@@ -1,20 +1,19 @@
 """What the plant's figures assume, and where each assumption comes from."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from pandas import DataFrame
 
 from hkgis.digits import rounded
 from hkgis.economics import Assumption
 from hkgis.economics.appraisal import finance_assumptions
 from hkgis.economics.cable import cable_assumptions
-from hkgis.plant.array import TurbineArray
+from hkgis.plant.array import Basis, TurbineArray
 from hkgis.plant.settings import PlantSettings
-from hkgis.siting.losses import Losses
+from hkgis.results.steps import CAUTION
+from hkgis.siting.caution import CAUTIOUS_WATER
 from hkgis.siting.mooring import PUBLISHED_DEPTH, PUBLISHED_SPEED
-from hkgis.siting.rules import Rules
-from hkgis.siting.sizing import Sizing
 from hkgis.turbines import Design
 
 _SILVA = (
@@ -26,25 +25,44 @@ _LOSSES = {
 }
 
 
-def assumptions_table(
-    settings: PlantSettings, sizing: Sizing, array: TurbineArray | None
-) -> DataFrame:
-    designs = [unit.design for unit in array.units] if array else settings.designs
+def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption]:
+    """What holds for a unit of these designs, in a reach or anywhere along a river."""
+    settings, rules = basis.settings, basis.settings.rules
+    low = f"the level exceeded {100 * rules.low_water_exceedance:g} % of the flowing time"
+    gain = "; the gain in power that it brings is not counted"
     rows = [
         *map(_clearance, designs),
-        *_rule_assumptions(settings.rules, sizing.spots.low_discharge),
-        *loss_assumptions(settings.losses),
-        _transmission(settings, array),
+        Assumption("Low water, for sizing", low, _source(rules, "low_water_exceedance")),
+        Assumption(CAUTION, CAUTIOUS_WATER, "assumption"),
+        percentage("Most blockage of a section", rules, "max_blockage", gain),
+        *(percentage(name, settings.losses, field) for field, name in _LOSSES.items()),
         *finance_assumptions(settings.finance),
-        *(row for price in (array.prices if array else ()) for row in price.assumptions),
+        *(row for d in designs for row in basis.price(d).assumptions if row.name != "Cable"),
     ]
-    rows = [row for row in rows if row.name != "Cable"]
-    if array and any(array.basis.mooring(design).capex for design in designs):
+    if any(basis.mooring(design).capex for design in designs):
         grows = (
             " of the structure's cost; it grows beyond the published plants' "
-            f"{PUBLISHED_DEPTH:g} m and {PUBLISHED_SPEED:.1f} m/s, in the highest solved flow"
+            f"{PUBLISHED_DEPTH:g} m and {PUBLISHED_SPEED:.1f} m/s, in the highest flow"
         )
         rows.append(percentage("Mooring", settings, "mooring_share", grows))
+    return rows
+
+
+def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumption, ...]:
+    settings, rules = basis.settings, basis.settings.rules
+    designs = [unit.design for unit in array.units] if array else settings.designs
+    rows = [
+        Assumption(
+            "Spacing",
+            f"{rules.spacing_along:g} diameters along the flow, "
+            f"or {rules.spacing_across:g} clear across it",
+            _source(rules, "spacing_along", "spacing_across", usual=_SILVA),
+        ),
+        Assumption("Wakes", "Gaussian, along streamlines", "Bastankhah and Porté-Agel (2014)"),
+        percentage("Turbulence intensity", rules, "turbulence_intensity"),
+        *unit_assumptions(basis, designs),
+        _transmission(settings, array),
+    ]
     if settings.connection is None:
         rows.append(Assumption("Cable", "none is costed", "assumption; set connection"))
     else:
@@ -53,11 +71,7 @@ def assumptions_table(
         shape = "by its hourly profile" if settings.load_profile else "even through the day"
         met = f"{shape}, with no storage"
         rows.append(Assumption("Demand met by the turbines alone", met, "assumption"))
-    return DataFrame(list(dict.fromkeys(rows)))
-
-
-def loss_assumptions(losses: Losses) -> list[Assumption]:
-    return [percentage(name, losses, field) for field, name in _LOSSES.items()]
+    return tuple(rows)
 
 
 def percentage(name: str, settings: Any, field: str, remark: str = "") -> Assumption:
@@ -72,14 +86,17 @@ def _source(settings: Any, *fields: str, usual: str = "assumption") -> str:
 
 
 def _transmission(settings: PlantSettings, array: TurbineArray | None) -> Assumption:
-    row = percentage("Transmission loss", settings.losses, "transmission_loss")
-    if not settings.losses.follows_cable:
+    losses = settings.losses
+    row = percentage("Transmission loss", losses, "transmission_loss")
+    if not losses.follows_cable:
         return row._replace(source="given")
     if not (array and array.cable):
         return row
     size = array.cable.size
     value = f"{rounded(100 * size.loss, 2)} %, in {size.section_mm2:g} mm² at {size.volts:,.0f} V"
-    return Assumption(row.name, value, "aluminium, IEC 60228; or set transmission_loss")
+    return Assumption(
+        row.name, value, _source(losses, "transmission_loss", usual="aluminium, IEC 60228")
+    )
 
 
 def _clearance(design: Design) -> Assumption:
@@ -88,24 +105,3 @@ def _clearance(design: Design) -> Assumption:
         return Assumption(f"{design.name}: limits", value, "its turbine file")
     size = "at most half the depth; one radius from the bed and half a radius from the surface"
     return Assumption("Rotor size and clearance", size, _SILVA)
-
-
-def _rule_assumptions(rules: Rules, low_discharge: float) -> list[Assumption]:
-    low = f"the level exceeded {rules.low_water_exceedance:.0%} of the flowing time"
-    gain = "; the gain in power that it brings is not counted"
-    return [
-        Assumption(
-            "Low water, for sizing",
-            f"{low} ({rounded(low_discharge)} m³/s)",
-            _source(rules, "low_water_exceedance"),
-        ),
-        Assumption(
-            "Spacing",
-            f"{rules.spacing_along:g} diameters along the flow, "
-            f"or {rules.spacing_across:g} clear across it",
-            _source(rules, "spacing_along", "spacing_across", usual=_SILVA),
-        ),
-        percentage("Most blockage of a section", rules, "max_blockage", gain),
-        Assumption("Wakes", "Gaussian, along streamlines", "Bastankhah and Porté-Agel (2014)"),
-        percentage("Turbulence intensity", rules, "turbulence_intensity"),
-    ]

@@ -13,6 +13,7 @@ from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.cabling import PlantCable
 from hkgis.plant.settings import PlantSettings
+from hkgis.results.plant_summary import CableFigures
 
 
 def cable_layers(
@@ -42,19 +43,20 @@ def cable_layers(
     return {name: GeoDataFrame(fields, crs=crs) for name, fields in layers.items()}
 
 
-def cable_summary(array: TurbineArray) -> dict[str, Any]:
-    figures: dict[str, Any] = {"cable_m": array.cable_m, "cable_costed": array.cable is not None}
-    if cable := array.cable:
-        settings, water = array.basis.settings, cable.tree.water_m.sum()
-        figures["cable"] = {
-            "land_m": max(array.cable_m - water, 0.0),
-            "water_m": water,
-            "excluded_m": shapely.length(_in_exclusions(cable, settings)).sum(),
-            **asdict(cable.size),
-            "circuits": int(cable.size.circuits),
-            "loss": settings.losses.transmission_loss,
-        }
-    return figures
+def cable_figures(array: TurbineArray) -> CableFigures | None:
+    if not (cable := array.cable):
+        return None
+    settings, water = array.basis.settings, cable.tree.water_m.sum()
+    used: dict[str, Any] = {
+        "circuits": int(cable.size.circuits),
+        "loss": settings.losses.transmission_loss,
+    }
+    return CableFigures(
+        land_m=max(array.cable_m - water, 0.0),
+        water_m=water,
+        excluded_m=shapely.length(_in_exclusions(cable, settings)).sum(),
+        **asdict(cable.size) | used,
+    )
 
 
 def cable_notices(array: TurbineArray) -> Iterator[Notice]:

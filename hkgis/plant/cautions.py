@@ -10,7 +10,8 @@ from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck
 from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH
-from hkgis.siting.sizing import Limit, Sizing
+from hkgis.siting.sizing import Sizing
+from hkgis.siting.trials import Limit
 from hkgis.units import HOURS_PER_YEAR
 
 _LOW_CAPACITY_FACTOR = 0.1
@@ -108,10 +109,13 @@ def array_warnings(array: TurbineArray) -> Iterator[Notice]:
     if array.basis.conditions.monthly_weight is None:
         even = "The record does not show the seasons, so the monthly figures are spread evenly."
         yield Notice("months_spread_evenly", even, "note")
-    if array.used_kwh < (1 - _NOTABLE_SPILL) * energy:
+
+
+def spill_warnings(array: TurbineArray) -> Iterator[Notice]:
+    if (used := array.used_kwh / array.aep_kwh) < 1 - _NOTABLE_SPILL:
         yield Notice(
             "energy_spilled",
-            f"The demand uses only {array.used_kwh / energy:.0%} of the plant's energy. "
+            f"The demand uses only {used:.0%} of the plant's energy. "
             "Judge it by the cost per kWh served, not by the LCOE.",
         )
 

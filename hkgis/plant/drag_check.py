@@ -7,6 +7,7 @@ import numpy as np
 from hkgis.arrays import Floats, Ints, Map
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.plant.array import TurbineArray
+from hkgis.siting.currents import Currents
 from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
 from hkgis.siting.units import positions
 
@@ -35,9 +36,9 @@ def spread_over_flows(values: Floats, flows: Ints, discharge: Floats) -> Floats:
     return np.column_stack([np.interp(discharge, discharge[flows], column) for column in values.T])
 
 
-def check_by_drag(array: TurbineArray, map: Map) -> DragCheck:
+def check_by_drag(array: TurbineArray, currents: Currents, map: Map) -> DragCheck:
     """The plant's energy with no wake model, and the rise in level."""
-    currents, operation = array.basis.currents, array.operation
+    operation = array.operation
     flows = np.union1d(flows_by_energy(array, _ENERGY_SHARES), currents.design)
     widths = np.array([unit.design.sweep.width for unit in array.units])
     patches = drag_patches(currents.mesh, positions(array.units), widths)

@@ -8,7 +8,7 @@ from pandas import DataFrame
 
 from hkgis.arrays import Ints
 from hkgis.economics.appraisal import diesel_per_kwh
-from hkgis.plant.array import DesignBasis, TurbineArray
+from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.ranking import cautious_lcoe, cautious_share
 from hkgis.plant.settings import Goal
 from hkgis.siting.candidates import layout_choices
@@ -25,7 +25,7 @@ COLUMNS = ["units", "rated_kw", "aep_kwh", "used_kwh", "capex", "lcoe_per_kwh", 
 Builder = Callable[[Ints], TurbineArray]
 
 
-def grow_plant(basis: DesignBasis, sizing: Sizing) -> tuple[TurbineArray | None, DataFrame]:
+def grow_plant(basis: ReachBasis, sizing: Sizing) -> tuple[TurbineArray | None, DataFrame]:
     """The plant in order of rank, if any unit yields energy, and LCOE against the number."""
     goal = basis.settings.goal
     if len(sizing.viable) == 0:
@@ -40,7 +40,7 @@ def grow_plant(basis: DesignBasis, sizing: Sizing) -> tuple[TurbineArray | None,
     count = max(rows, default=0)
     if goal.kind == "lcoe" and plants:
         count = _best(plants).units
-    array = _polished(choices, build, layouts[count]) if count else None
+    array = _ranked(basis, _polished(choices, build, layouts[count])) if count else None
     if array is None:
         return None, DataFrame(columns=COLUMNS, dtype=float)
     rows[len(array.units)] = _row(array)
@@ -48,14 +48,14 @@ def grow_plant(basis: DesignBasis, sizing: Sizing) -> tuple[TurbineArray | None,
 
 
 def given_plant(
-    basis: DesignBasis, units: tuple[Unit, ...]
+    basis: ReachBasis, units: tuple[Unit, ...]
 ) -> tuple[TurbineArray | None, DataFrame]:
     """The same for units that were chosen elsewhere."""
-    array = _ranked(basis.array(units))
+    array = _ranked(basis, basis.array(units))
     return array, DataFrame([_row(array)] if array else [], columns=COLUMNS)
 
 
-def growing_plants(basis: DesignBasis, sizing: Sizing, goal: Goal) -> Iterator[TurbineArray]:
+def growing_plants(basis: ReachBasis, sizing: Sizing, goal: Goal) -> Iterator[TurbineArray]:
     """Ever larger plants, up to the goal's most units or its energy."""
     if len(sizing.viable):
         choices, build = _layout_problem(basis, sizing, goal.most_units)
@@ -92,7 +92,7 @@ def _is_overbuilt(plants: list[_Worth]) -> bool:
     )
 
 
-def _layout_problem(basis: DesignBasis, sizing: Sizing, most_units: int) -> tuple[Choices, Builder]:
+def _layout_problem(basis: ReachBasis, sizing: Sizing, most_units: int) -> tuple[Choices, Builder]:
     candidates, choices = layout_choices(sizing, most_units, basis.cable)
     return choices, lambda members: basis.array(tuple(candidates[member] for member in members))
 
@@ -113,23 +113,23 @@ def _steps(goal: Goal, choices: Choices, build: Builder) -> Iterator[tuple[Ints,
         yield skipped, build(skipped)
 
 
-def _polished(choices: Choices, build: Builder, members: Ints) -> TurbineArray | None:
+def _polished(choices: Choices, build: Builder, members: Ints) -> TurbineArray:
     """A thorough search at the chosen count; a cheaper layout must still meet the target."""
     quick, thorough = build(members), build(best_layout(choices, len(members), start=members))
     target = quick.basis.settings.goal.target_kwh or 0
     meets = thorough.aep_kwh >= min(target, quick.aep_kwh)
     new, old = (one.cost_per(one.used_kwh * cautious_share(one)) for one in (thorough, quick))
-    return _ranked(thorough if meets and new <= old else quick)
+    return thorough if meets and new <= old else quick
 
 
-def _ranked(array: TurbineArray) -> TurbineArray | None:
+def _ranked(basis: ReachBasis, array: TurbineArray) -> TurbineArray | None:
     """By cautious LCOE, without any unit that the full record shows never to turn."""
     while len(turning := np.flatnonzero(array.unit_kwh > 0)) < len(array.units):
         if len(turning) == 0:
             return None
-        array = array.basis.array(tuple(array.units[index] for index in turning))
+        array = basis.array(tuple(array.units[index] for index in turning))
     order = np.argsort(cautious_lcoe(array), kind="stable")
-    return array.basis.array(tuple(array.units[index] for index in order))
+    return basis.array(tuple(array.units[index] for index in order))
 
 
 def _row(array: TurbineArray) -> tuple[float, ...]:

@@ -14,7 +14,8 @@ _CURVE_STEP = 0.1  # m/s
 _ITEM = ["name", "kind", "shared"]
 
 
-def machine_tables(array: TurbineArray) -> dict[str, DataFrame]:
+def machine_tables(array: TurbineArray) -> tuple[DataFrame, DataFrame]:
+    """The designs, and their power curves."""
     ranks: dict[Design, list[int]] = {}
     for rank, unit in enumerate(array.units, 1):
         ranks.setdefault(unit.design, []).append(rank)
@@ -24,7 +25,7 @@ def machine_tables(array: TurbineArray) -> dict[str, DataFrame]:
         speed = _curve_speeds(design)
         curve = {"design": number, "speed_ms": speed, "power_kw": design.power(speed) / 1000}
         curves.append(DataFrame(curve))
-    return {"turbines": DataFrame(rows), "power_curves": concat(curves, ignore_index=True)}
+    return DataFrame(rows), concat(curves, ignore_index=True)
 
 
 def _described(design: Design) -> dict[str, object]:

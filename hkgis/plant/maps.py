@@ -12,12 +12,13 @@ from pyproj import CRS
 from hkgis.arrays import Bools, Floats
 from hkgis.grid import Grid, Raster
 from hkgis.hydrology.duration import exceeded
+from hkgis.results.plant_fields import PERCENTS
 from hkgis.siting.currents import Currents
-from hkgis.siting.sizing import LIMIT_WORDS, Sizing
+from hkgis.siting.sizing import Sizing
+from hkgis.siting.trials import LIMIT_WORDS
 from hkgis.turbines.momentum import rotor_power
 from hkgis.units import HOURS_PER_YEAR
 
-PERCENTS = (5, 25, 50, 75, 95)  # The points of each cell's duration curves.
 MOST_CELLS = 25_000
 _MOST_PIXELS = 8_000_000  # A long, winding reach fills little of its bounding box.
 _CELLS_PER_EDGE = 1.5
@@ -92,8 +93,8 @@ def lcoe_map(cells: MapCells, sizing: Sizing, crs: CRS | None) -> GeoDataFrame:
     power, hub = np.zeros((len(blend), len(spots))), np.zeros(len(spots))
     for places, design, mount in sizing.groups(spots):
         water = sizing.spots.water.take(spots[places])
-        fits = mount.fits(*water.during(conditions))
-        power[:, places] = design.power(blend @ mount.rotor_speed(water)) * fits
+        speed = mount.running_speed(mount.rotor_speed(water), water, conditions)
+        power[:, places] = design.power(speed)
         hub[places] = mount.hub_height(water.depth[problem.currents.design])
     rated_kw = np.array([design.rated_kw for design in designs], float)
     # Each cell's own cable has its own loss.

@@ -13,13 +13,16 @@ from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck
 from hkgis.plant.ranking import cautious_lcoe
 from hkgis.sections.profiles import PAPER_SURFACE_RATIO
+from hkgis.siting.currents import Currents
 from hkgis.siting.units import positions
 from hkgis.turbines.momentum import rotor_power
 from hkgis.units import HOURS_PER_YEAR
 
 
-def sites_layer(array: TurbineArray, drag: DragCheck | None, crs: CRS | None) -> GeoDataFrame:
-    fields = _machines(array) | _yields(array) | _money(array) | _at_design_flow(array)
+def sites_layer(
+    array: TurbineArray, currents: Currents, drag: DragCheck | None, crs: CRS | None
+) -> GeoDataFrame:
+    fields = _machines(array) | _yields(array) | _money(array) | _at_design_flow(array, currents)
     fields["aep_drag_kwh"] = drag.unit_kwh if drag else np.nan
     return GeoDataFrame(fields, geometry=shapely.points(positions(array.units)), crs=crs)
 
@@ -39,8 +42,8 @@ def _machines(array: TurbineArray) -> dict[str, Any]:
     }
 
 
-def _at_design_flow(array: TurbineArray) -> dict[str, Any]:
-    currents, operation, units = array.basis.currents, array.operation, array.units
+def _at_design_flow(array: TurbineArray, currents: Currents) -> dict[str, Any]:
+    operation, units = array.operation, array.units
     flow = currents.design
     depth, speed = operation.water.depth[flow], operation.water.speed[flow]
     hub = np.array([unit.mount.hub_height(d) for unit, d in zip(units, depth, strict=True)])

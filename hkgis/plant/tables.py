@@ -9,37 +9,42 @@ from hkgis.economics import Appraisal
 from hkgis.hydrology.duration import exceeded
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.machines import machine_tables, site_costs, summed_costs
+from hkgis.results.plant_tables import ArrayTables
 from hkgis.siting.demand import DemandMet
-from hkgis.siting.sizing import LIMIT_WORDS, Sizing
+from hkgis.siting.sizing import Sizing
+from hkgis.siting.trials import LIMIT_WORDS
 
 _SHARES = np.arange(1, 100) / 100
 
 
-def plant_tables(
-    array: TurbineArray, appraisal: Appraisal, met: DemandMet | None
-) -> dict[str, DataFrame]:
+def array_tables(
+    array: TurbineArray, appraisal: Appraisal, met: DemandMet | None, *, alone: bool
+) -> ArrayTables:
+    """Unless the turbines stand `alone`, a supply's options take the place of published prices."""
     monthly = DataFrame({"month": np.arange(1, 13), "energy_kwh": array.monthly_kwh.sum(axis=1)})
     if met is not None:
         monthly = monthly.assign(demand_kwh=met.demand_kwh, served_kwh=met.served_kwh)
     ranks, months = np.indices(array.monthly_kwh.T.shape).reshape(2, -1) + 1
     by_site = {"rank": ranks, "month": months, "energy_kwh": array.monthly_kwh.T.ravel()}
-    costs = site_costs(array)
-    return {
-        **_durations(array),
-        "monthly": monthly,
-        "site_monthly": DataFrame(by_site),
-        "costs": summed_costs(costs),
-        "site_costs": costs,
-        **machine_tables(array),
-        "sensitivity": DataFrame([asdict(row) for row in appraisal.sensitivity]),
-        # The prices of solar and wind are for a grid: they have no battery.
-        "comparison": DataFrame(
-            [asdict(row) for row in appraisal.comparisons if met is None or row.name == "diesel"]
-        ),
-    }
+    costs, (duration, site_duration) = site_costs(array), _durations(array)
+    turbines, power_curves = machine_tables(array)
+    # The prices of solar and wind are for a grid: they have no battery.
+    others = DataFrame([asdict(r) for r in appraisal.comparisons if not met or r.name == "diesel"])
+    return ArrayTables(
+        duration=duration,
+        site_duration=site_duration,
+        monthly=monthly,
+        site_monthly=DataFrame(by_site),
+        costs=summed_costs(costs),
+        site_costs=costs,
+        turbines=turbines,
+        power_curves=power_curves,
+        sensitivity=DataFrame([asdict(row) for row in appraisal.sensitivity]),
+        comparison=others if alone else others.iloc[:0],
+    )
 
 
-def _durations(array: TurbineArray) -> dict[str, DataFrame]:
+def _durations(array: TurbineArray) -> tuple[DataFrame, DataFrame]:
     conditions, losses = array.basis.conditions, array.basis.settings.losses
     water, count = array.operation.water, len(array.units)
     discharge = exceeded(conditions.discharge_m3s[:, None], conditions.weight, _SHARES)[:, 0]
@@ -57,7 +62,7 @@ def _durations(array: TurbineArray) -> dict[str, DataFrame]:
         "speed_ms": speed.T.ravel(),
         "power_kw": kilowatts[:, :-1].T.ravel(),
     }
-    return {"duration": DataFrame(plant), "site_duration": DataFrame(sites)}
+    return DataFrame(plant), DataFrame(sites)
 
 
 def models_table(sizing: Sizing) -> DataFrame:

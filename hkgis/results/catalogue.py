@@ -14,6 +14,8 @@ from hkgis.results import (
     supply_fields,
 )
 from hkgis.results.fields import Field, Layer
+from hkgis.results.plant_range import PlantRange
+from hkgis.results.steps import described
 
 # Layers whose numbers rest on the depth, and so say whether that was only estimated.
 MARKED_LAYERS = ("reach", "reaches", "sections", "power", "lcoe", "sites", "stretches", "villages")
@@ -26,8 +28,20 @@ LAYERS |= {
     for name in MARKED_LAYERS
 }
 RASTERS: dict[str, Field] = depth_fields.RASTERS | flow_fields.RASTERS
-TABLES: dict[str, Layer] = plant_tables.TABLES | supply_fields.TABLES | decision_fields.TABLES
+TABLES = described(Layer, plant_tables.ArrayTables, PlantRange, plant_tables.ReachTables)
+TABLES |= {"assumptions": plant_tables.ASSUMPTIONS}
+TABLES |= described(Layer, supply_fields.SupplyHours, decision_fields.Judgement)
 SUMMARY: dict[str, Field] = decision_fields.SUMMARY | flow_fields.SUMMARY | depth_fields.SUMMARY
 SUMMARY |= supply_fields.SUMMARY | river_fields.SUMMARY
 SUMMARY |= adcp_fields.SUMMARY
-PLANT_SUMMARY: dict[str, Field] = plant_summary.SUMMARY
+PLANT_KEYS = plant_summary.FIGURES | described(Field, PlantRange, decision_fields.Judgement)
+# A dotted name is a key inside another.
+PLANT_SUMMARY = PLANT_KEYS | {
+    f"{outer}.{key}": field
+    for outer, kind in (
+        ("losses_kwh", plant_summary.LostEnergy),
+        ("cable", plant_summary.CableFigures),
+        ("demand", plant_summary.DemandFigures),
+    )
+    for key, field in described(Field, kind).items()
+}

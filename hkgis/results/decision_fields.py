@@ -1,6 +1,10 @@
 """The fields of the verdict, the lender's view and the ranking of several studies."""
 
+from pandas import DataFrame
+
+from hkgis.economics.verdict import CostRange, Yardstick
 from hkgis.results.fields import Field, Layer
+from hkgis.results.steps import Step, figure, result, table
 
 _MONEY, _PER_KWH = "{currency}", "{currency}/kWh"
 DECISION = Field("Verdict", "", "`promising`, `measure_first` or `not_viable`.")
@@ -18,38 +22,49 @@ SUMMARY = {
         "run stopped before the plant.",
     ),
 }
-PLANT = {
-    "yardstick": Field(
+
+
+@result
+class Judgement(Step):
+    """The figures behind a verdict. Those for a lender need tax or debt."""
+
+    yardstick: Yardstick = figure(
         "Yardstick", _PER_KWH, "The price that the verdict compares with: `name`, `low`, `high`."
-    ),
-    "judged_per_kwh": Field(
+    )
+    judged_per_kwh: CostRange = figure(
         "Cost judged",
         _PER_KWH,
         "What it compares: the `hopeful`, `estimate` and `cautious` cost of a kWh that is used, or "
         "with `[supply]` and no tariff, of the village's whole supply. Null has no upper limit.",
-    ),
-    "saving_per_year": Field(
+    )
+    saving_per_year: float = figure(
         "Yearly saving", f"{_MONEY}/year", "Against the yardstick's low end, with all costs paid."
-    ),
-    "break_even_per_unit": Field(
+    )
+    break_even_per_unit: float = figure(
         "Break-even price of a unit",
         _MONEY,
         "The most that an installed unit may cost, on average, before that saving is gone. OPEX, "
         "the cable and the shared works stay as they are.",
-    ),
-    "equity_irr": Field("Equity IRR", "", "The owners' real return, after tax and debt."),
-    "equity_npv": Field("Equity NPV", _MONEY, "The present value of the owners' cash."),
-    "debt_cover_p50": Field(
+    )
+    equity_irr: float | None = figure(
+        "Equity IRR", "", "The owners' real return, after tax and debt.", default=None
+    )
+    equity_npv: float | None = figure(
+        "Equity NPV", _MONEY, "The present value of the owners' cash.", default=None
+    )
+    debt_cover_p50: float | None = figure(
         "Least debt cover, P50",
         "",
         "Revenue less OPEX and tax over debt service, in the worst year.",
-    ),
-    "debt_cover_p90_one_year": Field(
-        "Least debt cover, one-year P90", "", "The same if each year gave only the one-year P90."
-    ),
-}
-TABLES = {
-    "cash_flow": Layer(
+        default=None,
+    )
+    debt_cover_p90_one_year: float | None = figure(
+        "Least debt cover, one-year P90",
+        "",
+        "The same if each year gave only the one-year P90.",
+        default=None,
+    )
+    cash_flow: DataFrame = table(
         "Cash flow",
         "A row for each year, at the best estimate of energy and in the money of that year. With "
         "no tariff, revenue and what follows from it are empty.",
@@ -72,8 +87,9 @@ TABLES = {
                 "Present value", _MONEY, "Of the project's cash. The column adds up to the NPV."
             ),
         },
-    ),
-}
+    )
+
+
 LAYERS = {
     "reaches": Layer(
         "Reaches",

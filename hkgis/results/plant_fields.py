@@ -3,10 +3,14 @@
 from geopandas import GeoDataFrame
 
 from hkgis.hydrology.seasons import MONTH_NAMES
-from hkgis.plant.maps import PERCENTS
 from hkgis.results.fields import Field, Layer
-from hkgis.results.plant_summary import CABLE, RANGE, SUMMARY
+from hkgis.results.plant_range import PERCENTILES
+from hkgis.results.plant_summary import FIGURES, CableFigures
+from hkgis.results.steps import described
+from hkgis.siting.caution import CAUTIOUS_WATER
 
+PERCENTS = (5, 25, 50, 75, 95)  # The points of each cell's duration curves.
+_CABLE = described(Field, CableFigures)
 _WATER = {
     "depth_m": Field("Depth", "m", "Depth at the design flow."),
     "speed_ms": Field("Speed", "m/s", "Depth-mean speed at the design flow, without turbines."),
@@ -28,15 +32,13 @@ _DURATIONS = {
 _UNIT = {
     "turbine": Field("Turbine", "", "The model with the lowest cautious LCOE here."),
     "cautious_lcoe_per_kwh": Field(
-        "Cautious LCOE",
-        "{currency}/kWh",
-        "With the speed 1.5 standard errors lower, and allowing for a rotor that may not fit.",
+        "Cautious LCOE", "{currency}/kWh", f"In water that is {CAUTIOUS_WATER}."
     ),
     "diameter_m": Field("Diameter", "m", "Diameter of one rotor."),
     "hub_height_m": Field("Hub height", "m", "Height of the hub above the bed at the design flow."),
     "rated_kw": Field("Rated power", "kW", "Electrical rating of the whole unit."),
     "capacity_factor": Field("Capacity factor", "", "Mean delivered power over rated power."),
-    "firm_kw": SUMMARY["firm_kw"],
+    "firm_kw": FIGURES["firm_kw"],
 }
 _MONTHS = {
     f"month_{month:02}_kwh": Field(f"Energy in {name}", "kWh", f"Delivered in a mean {name}.")
@@ -63,7 +65,7 @@ SITE_FIELDS = {
         "{currency}/kWh",
         "Cost of energy after wakes, with an equal share of the plant's common costs.",
     ),
-    "aep_kwh": SUMMARY["aep_kwh"],
+    "aep_kwh": FIGURES["aep_kwh"],
     **_UNIT,
     **_WATER,
     "rotor_speed_ms": Field(
@@ -72,7 +74,7 @@ SITE_FIELDS = {
     "hub_depth_m": Field(
         "Hub depth", "m", "Depth of the hub below the surface at the design flow."
     ),
-    "mean_kw": SUMMARY["mean_kw"],
+    "mean_kw": FIGURES["mean_kw"],
     "capex": Field("CAPEX", "{currency}", "The unit's own, and its share of the plant's."),
     "opex_per_year": Field(
         "OPEX", "{currency}/year", "The unit's own, and its share of the plant's."
@@ -101,7 +103,7 @@ SITE_FIELDS = {
         "Running time", "", "Share of the time that the river lets the unit run."
     ),
     "wake_loss": Field("Wake loss", "", "Share of the unit's energy that the others' wakes take."),
-    "aep_drag_kwh": SUMMARY["aep_drag_kwh"],
+    "aep_drag_kwh": FIGURES["aep_drag_kwh"],
     "power_kw": Field("Power", "kW", "Electrical power at the design flow, after wakes."),
     "rotor_power_kw": Field(
         "Rotor power",
@@ -118,14 +120,14 @@ SITE_FIELDS = {
 
 _RUN = {
     "length_m": Field("Length", "m", "Of this run."),
-    **{key: CABLE[key] for key in ("water_m", "excluded_m", "volts", "section_mm2", "circuits")},
+    **{key: _CABLE[key] for key in ("water_m", "excluded_m", "volts", "section_mm2", "circuits")},
     "rated_kw": Field("Rated power", "kW", "Of the units whose power it carries."),
     "capex": Field("CAPEX", "{currency}", "Of this run, without transformers."),
 }
 
 LAYERS = {
     "cable": Layer("Cable", "A line for each straight run, drawn towards the connection.", _RUN),
-    "connection": Layer("Connection", "Where the cable ends.", {"cable_m": SUMMARY["cable_m"]}),
+    "connection": Layer("Connection", "Where the cable ends.", {"cable_m": FIGURES["cable_m"]}),
     "excluded": Layer(
         "Excluded",
         "Where the study allows no turbine, and which the cable goes round.",
@@ -133,7 +135,7 @@ LAYERS = {
     ),
     "power": Layer("Power density", "What the river carries in each cell.", _POWER),
     "lcoe": Layer("LCOE", "The cheapest single unit, in each cell that can hold one.", _LCOE),
-    "sites": Layer("Sites", "The plant: one point for each unit.", SITE_FIELDS | RANGE),
+    "sites": Layer("Sites", "The plant: one point for each unit.", SITE_FIELDS | PERCENTILES),
 }
 _NOT_FLOAT = {"rank": int, "rotors": int, "turbine": str, "mounting": str, "rotor_shape": str}
 

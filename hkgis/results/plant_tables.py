@@ -1,7 +1,10 @@
-"""The plant's tables. With no site there are only the last four."""
+"""The plant's tables."""
+
+from pandas import DataFrame
 
 from hkgis.results.fields import Field, Layer
-from hkgis.results.plant_summary import RANGE, SUMMARY
+from hkgis.results.plant_summary import FIGURES
+from hkgis.results.steps import Step, result, table
 
 _PER_KWH = "{currency}/kWh"
 _RANK = {"rank": Field("Rank", "", "The site.")}
@@ -19,10 +22,23 @@ _MONTHLY = {
 }
 _SOURCE = {"source": Field("Source", "", "Where the figure comes from.")}
 
+ASSUMPTIONS = Layer(
+    "Assumptions",
+    "What the plant's figures rest on.",
+    {
+        "name": Field("Assumption", "", "What is assumed."),
+        "value": Field("Value", "", "With its unit."),
+        **_SOURCE,
+    },
+)
 
-TABLES = {
-    "duration": Layer("Duration curves", "Of the river and the whole plant.", _DURATION),
-    "site_duration": Layer(
+
+@result
+class ArrayTables(Step):
+    """Of the units, if any has a site."""
+
+    duration: DataFrame = table("Duration curves", "Of the river and the whole plant.", _DURATION)
+    site_duration: DataFrame = table(
         "Duration curves at each site",
         "Each column is ranked by itself.",
         {
@@ -31,8 +47,8 @@ TABLES = {
             "depth_m": Field("Depth", "m", "At the site."),
             "speed_ms": Field("Speed", "m/s", "The depth mean, without turbines."),
         },
-    ),
-    "monthly": Layer(
+    )
+    monthly: DataFrame = table(
         "Monthly energy",
         "Of the whole plant, with the demand if there is one.",
         {
@@ -40,11 +56,11 @@ TABLES = {
             "demand_kwh": Field("Demand", "kWh", "Wanted in that month."),
             "served_kwh": Field("Served", "kWh", "The part of it that the plant supplies."),
         },
-    ),
-    "site_monthly": Layer(
+    )
+    site_monthly: DataFrame = table(
         "Monthly energy at each site", "After wakes and losses.", _RANK | _MONTHLY
-    ),
-    "costs": Layer(
+    )
+    costs: DataFrame = table(
         "Costs",
         "Items that add up to the plant's CAPEX and OPEX.",
         {
@@ -53,8 +69,8 @@ TABLES = {
             "shared": Field("Shared", "", "Whether it is paid once for the whole plant."),
             "amount": Field("Amount", "{currency}", "For the whole plant."),
         },
-    ),
-    "site_costs": Layer(
+    )
+    site_costs: DataFrame = table(
         "Costs of each site",
         "Items that add up to each site's CAPEX, OPEX and replacements.",
         {
@@ -65,8 +81,8 @@ TABLES = {
             "year": Field("Year", "", "When a replacement is bought; otherwise 0."),
             "amount": Field("Amount", "{currency}", "For this site, not discounted."),
         },
-    ),
-    "turbines": Layer(
+    )
+    turbines: DataFrame = table(
         "Turbines built",
         "A row for each design that the plant has.",
         {
@@ -91,8 +107,8 @@ TABLES = {
                 "Factor on the price", "", "Above 1 for a machine larger than that law covers."
             ),
         },
-    ),
-    "power_curves": Layer(
+    )
+    power_curves: DataFrame = table(
         "Power curves",
         "Of those designs, from cut-in to cut-out.",
         {
@@ -100,8 +116,8 @@ TABLES = {
             "speed_ms": Field("Speed", "m/s", "Of the undisturbed flow at the rotor."),
             "power_kw": Field("Power", "kW", "Electrical, of the unit, before losses."),
         },
-    ),
-    "sensitivity": Layer(
+    )
+    sensitivity: DataFrame = table(
         "Sensitivity",
         "Each input 20 % lower and higher, counting the energy that is used.",
         {
@@ -111,8 +127,8 @@ TABLES = {
             "npv_low": Field("NPV at −20 %", "{currency}", "With the input lower."),
             "npv_high": Field("NPV at +20 %", "{currency}", "With the input higher."),
         },
-    ),
-    "comparison": Layer(
+    )
+    comparison: DataFrame = table(
         "Other sources",
         "Diesel, solar and wind beside the plant's cost per kWh used.",
         {
@@ -122,46 +138,28 @@ TABLES = {
             "verdict": Field("The plant is", "", "Cheaper, similar or dearer."),
             **_SOURCE,
         },
-    ),
-    "importance": Layer(
-        "Uncertain inputs",
-        "Each input of the ensemble varied alone.",
-        {
-            "input": Field(
-                "Input", "", "Bed, roughness, model, gauge, years, performance or cost."
-            ),
-            "aep_deviation": Field("Deviation of energy", "", "Relative standard deviation."),
-            "lcoe_deviation": Field(
-                "Deviation of LCOE", "", "Relative standard deviation of its inverse."
-            ),
-            "aep_p90_kwh": RANGE["aep_p90_kwh"],
-            "lcoe_p90_per_kwh": RANGE["lcoe_p90_per_kwh"],
-            "aep_share": Field("Share for energy", "", "Its part of the summed variances."),
-            "lcoe_share": Field("Share for LCOE", "", "Its part of the summed variances."),
-        },
-    ),
-    "draws": Layer(
-        "Ensemble draws",
-        "The plant under each draw of all inputs.",
-        {
-            **{key: SUMMARY[key] for key in ("aep_kwh", "lcoe_per_kwh")},
-            "aep_one_year_kwh": Field("Energy of one year", "kWh", "In one year of the record."),
-            "capex_factor": Field("Factor on CAPEX", "", "The draw's CAPEX over the estimate."),
-            "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX over the estimate."),
-        },
-    ),
-    "lcoe_by_units": Layer(
+    )
+
+
+@result
+class ReachTables(Step):
+    """Of the reach, whether it has a site or not."""
+
+    lcoe_by_units: DataFrame = table(
         "LCOE by number of units",
         "The best layout found for each number.",
         {
-            **{k: SUMMARY[k] for k in ("units", "rated_kw", "aep_kwh", "capex", "lcoe_per_kwh")},
+            **{
+                key: FIGURES[key]
+                for key in ("units", "rated_kw", "aep_kwh", "capex", "lcoe_per_kwh")
+            },
             "used_kwh": Field("Energy used", "kWh", "All of it, or what a demand takes."),
             "cost_per_kwh_used": Field(
                 "Cost per kWh used", _PER_KWH, "The LCOE, counting only that."
             ),
         },
-    ),
-    "models": Layer(
+    )
+    models: DataFrame = table(
         "Turbine models",
         "Each model's cheapest single unit anywhere in the reach; empty if it has no spot.",
         {
@@ -177,8 +175,8 @@ TABLES = {
                 "Share of the map", "", "The part of the LCOE map where it is the cheapest."
             ),
         },
-    ),
-    "limits": Layer(
+    )
+    limits: DataFrame = table(
         "Limits",
         "How much of the river each rule keeps turbines from.",
         {
@@ -188,14 +186,4 @@ TABLES = {
             "area_m2": Field("Area", "m²", "Of the cells with that limit."),
             "share": Field("Share", "", "Of all wet cells."),
         },
-    ),
-    "assumptions": Layer(
-        "Assumptions",
-        "What the plant's figures rest on.",
-        {
-            "name": Field("Assumption", "", "What is assumed."),
-            "value": Field("Value", "", "With its unit."),
-            **_SOURCE,
-        },
-    ),
-}
+    )

@@ -1,8 +1,66 @@
 """Descriptions of what the screening of a whole river gives."""
 
+from math import nan
+
 from hkgis.results.fields import Field, Layer
+from hkgis.results.steps import described, figure, result
 
 _MONEY, _YEARLY = "{currency}/kWh", "{currency}/year"
+
+
+@result
+class VillageFigures:
+    name: str = figure("Name", "", "As given.", default="")
+    decision: str = figure(
+        "Decision", "", "measure_first or not_viable; a screening is never promising."
+    )
+    daily_kwh: float = figure("Load", "kWh/day", "As given, or from its households.", default=nan)
+    cost_per_kwh: float = figure(
+        "Cost", _MONEY, "Of its cheapest supply, with turbines if they pay.", default=nan
+    )
+    cost_without_river_per_kwh: float = figure(
+        "Cost without the river",
+        _MONEY,
+        "Of the cheapest mix of sun, battery and diesel.",
+        default=nan,
+    )
+    saving_per_year: float = figure(
+        "Saving", _YEARLY, "Between those two; 0 if turbines do not pay.", default=nan
+    )
+    units: int = figure("Units", "", "Turbines in its cheapest supply.", default=0)
+    cable_m: float = figure("Cable", "m", "From the village to its units.", default=nan)
+    cost_with_turbines_per_kwh: float = figure(
+        "Cost with turbines",
+        _MONEY,
+        "Of the cheapest mix that has any, even at a loss.",
+        default=nan,
+    )
+    saving_hopeful_per_year: float = figure(
+        "Saving, hopeful", _YEARLY, "P10: one outcome in ten is better.", default=nan
+    )
+    saving_cautious_per_year: float = figure(
+        "Saving, cautious",
+        _YEARLY,
+        "P90: one outcome in ten is worse. Negative is a loss.",
+        default=nan,
+    )
+    rated_kw: float = figure("Turbines", "kW", "Rated power of all the units.", default=nan)
+    solar_kw: float = figure("Panels", "kW", "In its cheapest supply.", default=nan)
+    battery_kwh: float = figure("Battery", "kWh", "In its cheapest supply.", default=nan)
+    diesel_kw: float = figure("Diesel set", "kW", "In its cheapest supply.", default=nan)
+    km: float = figure("Distance", "km", "Along the river, of the nearest water.", default=nan)
+    distance_m: float = figure("From the water", "m", "In a straight line.", default=nan)
+    site_km: float = figure("Site", "km", "Along the river, of its probable site.", default=nan)
+    site_speed_ms: float = figure(
+        "Site's speed",
+        "m/s",
+        "The mean of the best quarter of the water searched, at the design flow.",
+        default=nan,
+    )
+    site_depth_m: float = figure("Site's depth", "m", "The mean depth of that water.", default=nan)
+    turbine: str | None = figure("Turbine", "", "The model, its size and its rating.", default=None)
+    reason: str = figure("Reason", "", "For the decision.")
+
 
 LAYERS = {
     "stretches": Layer(
@@ -16,10 +74,10 @@ LAYERS = {
             "width_m": Field("Width", "m", "Of all the arms together."),
             "slope": Field("Slope", "m/m", "Of the water surface, without dams and falls."),
             "discharge_m3s": Field("Discharge", "m³/s", "Here, at the design flow."),
-            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over area, by Manning's law."),
+            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over the area of the section."),
             "speed_sigma_ms": Field("Speed error", "m/s", "The standard error of that speed."),
             "lcoe_per_kwh": Field(
-                "LCOE", _MONEY, "Of one unit, without a cable, in the mean of its fastest quarter."
+                "LCOE", _MONEY, "Of one unit, without a cable, in the best quarter of its water."
             ),
             "mean_depth_m": Field("Mean depth", "m", "Area over width."),
             "site_speed_ms": Field(
@@ -27,10 +85,10 @@ LAYERS = {
             ),
             "level_m": Field("Water level", "m", "As fitted; with one slope, above the lower end."),
             "lcoe_hopeful_per_kwh": Field(
-                "LCOE, hopeful", _MONEY, "With faster water and a lower price: about a P10."
+                "LCOE, hopeful", _MONEY, "P10: one outcome in ten is better."
             ),
             "lcoe_cautious_per_kwh": Field(
-                "LCOE, cautious", _MONEY, "With slower water and a higher price: about a P90."
+                "LCOE, cautious", _MONEY, "P90. Empty if one outcome in ten has no energy."
             ),
             "reason": Field("Reason", "", "Why it has no estimate, or no LCOE."),
         },
@@ -40,48 +98,7 @@ LAYERS = {
         "Every village along a river, the greatest saving first.",
         {
             "rank": Field("Rank", "", "By decision, then saving, then hopeful saving."),
-            "name": Field("Name", "", "As given."),
-            "decision": Field(
-                "Decision", "", "measure_first or not_viable; a screening is never promising."
-            ),
-            "daily_kwh": Field("Load", "kWh/day", "As given, or from its households."),
-            "cost_per_kwh": Field(
-                "Cost", _MONEY, "Of its cheapest supply, with turbines if they pay."
-            ),
-            "cost_without_river_per_kwh": Field(
-                "Cost without the river", _MONEY, "Of the cheapest mix of sun, battery and diesel."
-            ),
-            "saving_per_year": Field(
-                "Saving", _YEARLY, "Between those two; 0 if turbines do not pay."
-            ),
-            "units": Field("Units", "", "Turbines in its cheapest supply."),
-            "cable_m": Field("Cable", "m", "From the village to its probable site."),
-            "cost_with_turbines_per_kwh": Field(
-                "Cost with turbines", _MONEY, "Of the cheapest mix that has any, even at a loss."
-            ),
-            "saving_hopeful_per_year": Field(
-                "Saving, hopeful", _YEARLY, "With faster water and a lower price: about a P10."
-            ),
-            "saving_cautious_per_year": Field(
-                "Saving, cautious",
-                _YEARLY,
-                "The same turbines in slower water, and dearer: about a P90. Negative is a loss.",
-            ),
-            "rated_kw": Field("Turbines", "kW", "Rated power of all the units."),
-            "solar_kw": Field("Panels", "kW", "In its cheapest supply."),
-            "battery_kwh": Field("Battery", "kWh", "In its cheapest supply."),
-            "diesel_kw": Field("Diesel set", "kW", "In its cheapest supply."),
-            "km": Field("Distance", "km", "Along the river, of the nearest water."),
-            "distance_m": Field("From the water", "m", "In a straight line."),
-            "site_km": Field("Site", "km", "Along the river, of its probable site."),
-            "site_speed_ms": Field(
-                "Site's speed",
-                "m/s",
-                "The mean of the fastest quarter of the water searched, at the design flow.",
-            ),
-            "site_depth_m": Field("Site's depth", "m", "The mean depth of that water."),
-            "turbine": Field("Turbine", "", "The model, its size and its rating."),
-            "reason": Field("Reason", "", "For the decision."),
+            **described(Field, VillageFigures),
             "study": Field("Study", "", "Its folder in `studies/`, if it has one."),
         },
     ),

@@ -1,6 +1,9 @@
 """A village's supply: the keys of summary.json's `supply`, and the table of its hours."""
 
-from hkgis.results.fields import Field, Layer
+from pandas import DataFrame
+
+from hkgis.results.fields import Field
+from hkgis.results.steps import Step, result, table
 
 OPTION_NAMES = {
     "diesel": "Diesel alone",
@@ -43,8 +46,11 @@ SUMMARY = {
     "supply.served_kwh": Field("Load served", "kWh", "In a mean year, by the cheapest mix."),
     "supply.reliability": Field("Reliability", "", "The least share of the load to serve."),
 }
-TABLES = {
-    "dispatch": Layer(
+
+
+@result
+class SupplyHours(Step):
+    dispatch: DataFrame = table(
         "Dispatch",
         "With `[supply]`: the cheapest mix by the hour, in a typical year of the river. The load "
         "is the sum of river, solar, battery, diesel and unmet, less what is spilled.",
@@ -61,4 +67,3 @@ TABLES = {
             "spilled_kw": Field("Spilled", "kW", "Power that is neither used nor stored."),
         },
     )
-}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -33,21 +32,11 @@ class Screening:
 
     def at_flows(self, water: ShownFlow, discharge: Floats) -> tuple[Floats, Floats]:
         """Depth and speed (flows, places) at `discharge` (stretches, flows), in m³/s."""
-        key = discharge.tobytes()
-        if key not in self._stages:
-            self._stages[key] = backwater(self.river.stretches, self._ratings, discharge)
-        rise, drawn = (values[water.stretch].T for values in self._stages[key])
+        rise, drawn, _ = (
+            values[water.stretch].T for values in backwater(self.river.stretches, discharge)
+        )
         depth, speed = water.risen(rise, self.river.stretches)
         return depth, speed * drawn
-
-    @cached_property
-    def _ratings(self) -> Floats:
-        return ratings(self.river.stretches, self.water)
-
-    @cached_property
-    def _stages(self) -> dict[bytes, tuple[Floats, Floats]]:
-        """Every village by one gauge asks for the same flows."""
-        return {}
 
 
 def screen_river(river: River, *, reach_length: float | None = None, map: Map = map) -> Screening:
@@ -97,11 +86,12 @@ def join_reaches(
             depth[cells] *= np.interp(along[cells], stretches.middle[mapped][rows], factor[rows])
         speed = flow * blended(stretches.discharge[mapped]) / depth
         speed = np.minimum(speed, _FASTEST * blended(stretches.speed[mapped]))
+    water = ShownFlow(depth, speed, stretch)
     return Screening(
-        replace(river, stretches=stretches),
+        replace(river, stretches=replace(stretches, ratings=ratings(stretches, water))),
         xy,
         along,
-        ShownFlow(depth, speed, stretch),
+        water,
         cell_size(river.course),
         len(reaches),
         sum(pattern.triangles for pattern in patterns),

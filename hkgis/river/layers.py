@@ -11,19 +11,12 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyproj import CRS
 
-from hkgis.economics import Assumption, Finance, price_design
-from hkgis.economics.appraisal import finance_assumptions
-from hkgis.economics.cable import cable_assumptions
-from hkgis.economics.equipment import price_law
+from hkgis.economics import Finance
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
-from hkgis.plant import PlantSettings
-from hkgis.plant.assumptions import loss_assumptions
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
-from hkgis.river.pricing import RiverCosts, probable_sites
-from hkgis.river.villages import Settlement
-from hkgis.supply.equipment import equipment_assumptions
+from hkgis.river.pricing import RiverCosts
 from hkgis.units import HOURS_PER_YEAR
 
 _NO_UNIT = "no turbine fits and runs here"
@@ -64,7 +57,7 @@ def river_layers(
 
 def _stretches(screening: Screening, costs: RiverCosts | None, crs: CRS | None) -> GeoDataFrame:
     river, stretches = screening.river, screening.river.stretches
-    speed, sites = river.design_speed, probable_sites(screening.water)
+    speed, sites = river.design_speed, screening.water.probable_sites()
     site_speed = np.full(len(speed), np.nan)
     site_speed[sites.stretch] = screening.at_flows(sites, river.design_discharge[:, None])[1][0]
     table = DataFrame(
@@ -92,27 +85,6 @@ def _stretches(screening: Screening, costs: RiverCosts | None, crs: CRS | None) 
     shapes = [river.course.channels.water(*ends) for ends in pairwise(stretches.edges)]
     table = table.assign(reason=reasons).astype({"reason": "string"})
     return GeoDataFrame(table, geometry=shapes, crs=crs)
-
-
-def assumptions_table(settings: PlantSettings, settlements: Sequence[Settlement]) -> DataFrame:
-    """The money, the turbines, and the first village's load, sun and prices."""
-    rows, finance = [*finance_assumptions(settings.finance)], settings.finance
-    models = {design.name: design for design in settings.designs}
-    rows += [
-        Assumption(f"{name}: price", price_law(design), "its turbine file")
-        for name, design in models.items()
-    ]
-    rows += [
-        row
-        for design in models.values()
-        for row in price_design(design, finance).assumptions
-        if row.name != "Cable"
-    ]
-    rows += loss_assumptions(settings.losses)
-    if village := next((place.village for place in settlements if place.village), None):
-        rows += cable_assumptions(settings.cable, finance)
-        rows += [*village.assumptions, *equipment_assumptions(village.equipment, finance)]
-    return DataFrame(list(dict.fromkeys(rows)))
 
 
 def survey_layer(

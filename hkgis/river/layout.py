@@ -10,6 +10,7 @@ from hkgis.hydrology import plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.discharge import Discharges
+from hkgis.river.other_flows import backwater
 from hkgis.river.profile import NO_LEVELS, LongProfile
 from hkgis.river.stretches import (
     LEAST_DISCHARGE,
@@ -20,7 +21,6 @@ from hkgis.river.stretches import (
     stretch_edges,
 )
 
-_SPEED_POWER = 0.4  # Between fixed banks, speed goes as this power of the discharge.
 _WIDTHS_OF_A_DISCHARGE = (1.0, 60.0)  # Times its root; the measured sections lie within these.
 _BRAIDED = 21.0  # Times that root too; one in a hundred of them is wider.
 
@@ -41,11 +41,11 @@ class River:
         """In each stretch."""
         return self.discharges.along_with(self.design, self.stretches.middle)
 
-    @property
+    @cached_property
     def design_speed(self) -> Floats:
         """Each stretch's discharge over its area, at the design flow."""
-        ratio = self.design_discharge / self.stretches.discharge
-        return self.stretches.speed * ratio**_SPEED_POWER
+        levels = backwater(self.stretches, self.design_discharge[:, None])
+        return self.design_discharge / levels.area[:, 0]
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,19 +1,33 @@
 """Power and the cost of energy all along a river: in each square, and in each stretch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
-import shapely
 from pandas import DataFrame
 
-from hkgis.arrays import Bools, Floats, Ints
-from hkgis.hydrology import Conditions, plan_regime
+from hkgis.arrays import Bools, Ints
+from hkgis.decision.prospects import Prospect
+from hkgis.hydrology import Regime
 from hkgis.plant import PlantSettings
+from hkgis.plant.array import Basis
 from hkgis.river.joining import Screening
 from hkgis.river.other_flows import ShownFlow
-from hkgis.river.yields import CAUTIOUS, HOPEFUL, TurbinePlaces, best_units, priced_machines
+from hkgis.river.sites import (
+    AS_ESTIMATED,
+    OTHER_WATERS,
+    allowed,
+    gauge_regime,
+    prospect_of,
+    row_of,
+    spots_in,
+)
+from hkgis.siting.sizing import BestUnits, best_units
+from hkgis.siting.spots import Spots
+from hkgis.siting.trials import try_designs
 from hkgis.turbines.momentum import rotor_power
+from hkgis.uncertainty import EnsembleSettings
+from hkgis.uncertainty.years import Years
 
 _FLOWS, _CONDITIONS = 9, 24
 _BATCH = 10_000  # Squares at a time, to bound the memory.
@@ -27,21 +41,36 @@ class RiverCosts:
     stretches: DataFrame
 
 
-def price_river(screening: Screening, settings: PlantSettings) -> RiverCosts:
-    """A stretch's cost is that of one unit, without a cable, in its fastest quarter."""
-    machines, water = priced_machines(settings), screening.water
-    names = np.array([*(machine.design.name for machine in machines), None], object)
-    sizes = np.array(
-        [*((m.design.sweep.diameter, m.design.rated_kw) for m in machines), (np.nan,) * 2]
-    )
+def price_river(
+    screening: Screening, settings: PlantSettings, *, uncertainty: EnsembleSettings | None = None
+) -> RiverCosts:
+    """A stretch's cost is that of one unit, without a cable, in the best quarter of its water."""
     is_open = allowed(screening, settings)
+    prospects = _stretch_prospects(screening, is_open, settings, uncertainty or EnsembleSettings())
+    ends = np.array([astuple(prospect.turbines) for prospect in prospects])
+    hopeful, estimate, cautious = np.where(np.isfinite(ends), ends, np.nan).T
+    stretches = {
+        "lcoe_per_kwh": estimate,
+        "lcoe_hopeful_per_kwh": hopeful,
+        "lcoe_cautious_per_kwh": cautious,
+    }
+    return RiverCosts(_cells(screening, is_open, settings), DataFrame(stretches))
+
+
+def _cells(screening: Screening, is_open: Bools, settings: PlantSettings) -> DataFrame:
+    water, designs = screening.water, settings.designs
     power, energy, lcoe = np.full((3, len(water.depth)), np.nan)
     choice = np.full(len(water.depth), -1)
-    for rows, places, conditions in _batches(screening, water, settings):
-        best = best_units(places, machines, conditions)
-        power[rows] = conditions.weight @ rotor_power(1, places.water.during(conditions)[1])
-        choice[rows], energy[rows], lcoe[rows] = best.choice, best.aep_kwh, best.lcoe
-    cells = DataFrame(
+    for gauge, regime, rows in _by_gauge(screening, water):
+        basis = Basis(regime.condensed(_CONDITIONS), settings)
+        for batch in np.array_split(rows, len(rows) // _BATCH + 1):
+            spots = spots_in(screening, water[batch], gauge, regime, settings)
+            best, (_, speed) = _best(basis, spots), spots.water.during(basis.conditions)
+            power[batch] = basis.conditions.weight @ rotor_power(1, speed)
+            choice[batch], energy[batch], lcoe[batch] = best.choice, best.aep_kwh, best.lcoe
+    names = np.array([*(design.name for design in designs), None], object)
+    sizes = np.array([*((d.sweep.diameter, d.rated_kw) for d in designs), (np.nan,) * 2])
+    return DataFrame(
         {
             "power_density_wm2": power,
             "turbine": names[choice],
@@ -52,52 +81,39 @@ def price_river(screening: Screening, settings: PlantSettings) -> RiverCosts:
         }
     )
 
-    sites, errors = probable_sites(water[is_open]), screening.river.stretches.error
-    lucks = {"lcoe_per_kwh": 0, "lcoe_hopeful_per_kwh": HOPEFUL, "lcoe_cautious_per_kwh": CAUTIOUS}
-    costs = {name: np.full(len(errors), np.nan) for name in lucks}
-    for rows, places, conditions in _batches(screening, sites, settings):
-        own = sites.stretch[rows]
-        for name, luck in lucks.items():
-            lucky = places.with_luck(luck, errors[own])
-            costs[name][own] = best_units(lucky, machines, conditions, luck).lcoe
-    # Faster water is shallower, and may hold no rotor. The ends must still hold the estimate.
-    estimate, hopeful, cautious = costs.values()
-    np.fmin(hopeful, estimate, out=hopeful)
-    np.maximum(cautious, estimate, out=cautious)
-    return RiverCosts(cells, DataFrame(costs))
+
+def _stretch_prospects(
+    screening: Screening, is_open: Bools, settings: PlantSettings, uncertainty: EnsembleSettings
+) -> list[Prospect]:
+    quarters = [
+        rows for own in screening.water.by_stretch() for rows in screening.water.quarters(own)
+    ]
+    sites = screening.water.means([rows for rows in quarters if is_open[rows].any()])
+    prospects = [Prospect()] * len(screening.river.stretches.error)
+    for gauge, regime, rows in _by_gauge(screening, sites):
+        years = Years(regime, settings.losses)
+        basis = Basis(years.conditions, settings)
+        for faster in (AS_ESTIMATED, OTHER_WATERS):
+            best = _best(basis, spots_in(screening, sites[rows], gauge, regime, settings, faster))
+            stretch = np.repeat(sites.stretch[rows], len(faster))
+            ranked = best.viable[np.argsort(best.lcoe[best.viable], kind="stable")]
+            for spot in ranked[np.unique(stretch[ranked], return_index=True)[1]].tolist():
+                array = row_of(basis, best.unit(spot), best.spots.water.take(np.array([spot])))
+                found = prospect_of(array, faster[spot % len(faster)], years, uncertainty)
+                own = stretch[spot]
+                prospects[own] = prospects[own].or_at_best(found) if faster.any() else found
+    return prospects
 
 
-def allowed(screening: Screening, settings: PlantSettings) -> Bools:
-    """The squares whose centres are not excluded."""
-    if (excluded := settings.rules.exclude) is None:
-        return np.ones(len(screening.xy), bool)
-    return ~shapely.intersects_xy(excluded, *screening.xy.T)
+def _best(basis: Basis, spots: Spots) -> BestUnits:
+    designs, rules, losses = basis.settings.designs, basis.settings.rules, basis.settings.losses
+    trials = try_designs(designs, spots, basis.conditions, rules, losses, None)
+    return best_units(trials, designs, *basis.design_costs)
 
 
-def probable_sites(water: ShownFlow) -> ShownFlow:
-    """For each stretch that has any water, the mean of its fastest quarter."""
-    order = np.argsort(water.stretch, kind="stable")
-    stretches, starts = np.unique(water.stretch[order], return_index=True)
-    means: Floats = np.empty((2, len(stretches)))
-    for index, rows in enumerate(np.split(order, starts)[1:]):
-        chosen = rows[water[rows].probable()]
-        means[:, index] = water.depth[chosen].mean(), water.speed[chosen].mean()
-    return ShownFlow(means[0], means[1], stretches)
-
-
-def _batches(
-    screening: Screening, water: ShownFlow, settings: PlantSettings
-) -> Iterator[tuple[Ints, TurbinePlaces, Conditions]]:
-    """Rows of `water`, with the flows and seasons of their nearest gauge."""
-    discharges = screening.river.discharges
-    nearest = discharges.nearest(screening.river.stretches.middle)[water.stretch]
+def _by_gauge(screening: Screening, water: ShownFlow) -> Iterator[tuple[int, Regime, Ints]]:
+    """The rows of `water` that take their flows and seasons from each gauge."""
+    river = screening.river
+    nearest = river.discharges.nearest(river.stretches.middle)[water.stretch]
     for gauge in np.unique(nearest).tolist():
-        record, rows = discharges.records[gauge], np.flatnonzero(nearest == gauge)
-        regime = plan_regime(record, float(record.exceeded(50)), count=_FLOWS)
-        conditions = regime.condensed(_CONDITIONS)
-        for batch in np.array_split(rows, len(rows) // _BATCH + 1):
-            yield (
-                batch,
-                TurbinePlaces.of(screening, water[batch], gauge, regime, settings),
-                conditions,
-            )
+        yield gauge, gauge_regime(river, gauge, _FLOWS), np.flatnonzero(nearest == gauge)

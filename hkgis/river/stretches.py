@@ -27,7 +27,7 @@ class Stretches:
 
     `edges` (m along the river) has one more. `width` (m) is that of all the arms together, and
     `error` the standard error of ln(speed). Where there is no estimate, `depth` (m) is NaN and
-    `reason` says why.
+    `reason` says why. `ratings` are those of the mapped water, once it is solved.
     """
 
     edges: Floats
@@ -37,6 +37,7 @@ class Stretches:
     depth: Floats
     error: Floats
     reason: tuple[str | None, ...]
+    ratings: Floats | None = None
 
     @property
     def middle(self) -> Floats:

@@ -103,8 +103,8 @@ def _cubic_mean(
     profile: AnyProfile,
 ) -> Floats:
     centre, radius = np.asarray(centre, float), np.asarray(span, float) / 2
-    total = sum(
-        weight * relative_speed(centre + offset * radius, depth, manning, profile) ** 3
-        for offset, weight in zip(*rule, strict=True)
-    )
+    axes = np.broadcast(centre, radius, depth, manning).ndim
+    heights = centre + rule[0].reshape(-1, *[1] * axes) * radius
+    speeds = relative_speed(heights, depth, manning, profile)
+    total = np.einsum("k,k...->...", rule[1], speeds * speeds * speeds)
     return np.cbrt(total / rule[1].sum())

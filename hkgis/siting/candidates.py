@@ -11,9 +11,10 @@ from hkgis.siting.choices import DEFICITS, Choices
 from hkgis.siting.currents import Currents
 from hkgis.siting.operation import PATH_STEPS, rows_of
 from hkgis.siting.routing import Router
-from hkgis.siting.sizing import Sizing, power_taken
+from hkgis.siting.sizing import Sizing
 from hkgis.siting.tracing import path_coordinates
-from hkgis.siting.units import Unit, positions, rotor_size
+from hkgis.siting.trials import power_taken
+from hkgis.siting.units import Unit, positions, rotor_size, row_pitch
 from hkgis.siting.wakes import WAKE_DIAMETERS, pair_deficits
 
 _BEST_SPOTS = 500
@@ -56,8 +57,7 @@ def _pick_candidates(sizing: Sizing, most_units: int) -> Ints:
             break
         spread.append(place)
         sweep = sizing.problem.designs[sizing.choice[ranked[place]]].sweep
-        pitch = sweep.width + sizing.problem.rules.spacing_across * rotor_size(sweep)
-        covered[tree.query_ball_point(xy[place], pitch)] = True
+        covered[tree.query_ball_point(xy[place], row_pitch(sweep, sizing.problem.rules))] = True
     return ranked[np.union1d(np.arange(min(_BEST_SPOTS, len(ranked))), spread)]
 
 
@@ -73,7 +73,7 @@ def with_rows(sizing: Sizing, most_units: int, cell: float) -> Floats:
     half = min(most_units, _MOST_IN_A_ROW // 2)
     while len(left) and len(rows) < _ROWS:
         sweep = sizing.problem.designs[sizing.choice[left[0]]].sweep
-        pitch = _SLACK * (sweep.width + rules.spacing_across * rotor_size(sweep))
+        pitch = _SLACK * row_pitch(sweep, rules)
         # Reaching past the cell, so that a row can also come as near the bank as it may.
         steps = np.arange(1, half + min(cell // pitch, _MOST_IN_A_ROW) + 1)
         offsets = pitch * np.r_[-steps, steps][:, None]
@@ -95,7 +95,7 @@ def layout_choices(
     rows = rows_of(units)
     on_wakes = _on_streamlines(problem.currents, busiest, xy, WAKE_DIAMETERS * rows.diameter)
     return units, Choices(
-        energy=energy * np.broadcast_to(sizing.confidence, len(sizing.lcoe))[spots, None],
+        energy=energy * sizing.confidence[spots, None],
         cost=_unit_costs(sizing, spots),
         shared_cost=float(problem.costs[sizing.choice[spots[0]], 1]),
         wakes=pair_deficits(rows, *on_wakes, thrust, problem.rules.turbulence_intensity) ** 2,
@@ -123,7 +123,7 @@ def _yields(sizing: Sizing, spots: Ints) -> tuple[Floats, Floats, int]:
     for places, design, mount in sizing.groups(spots):
         water = sizing.spots.water.take(spots[places])
         solved = mount.rotor_speed(water)
-        speed = (blend @ solved) * mount.fits(*water.during(conditions))
+        speed = mount.running_speed(solved, water, conditions)
         for column, deficit in enumerate(DEFICITS):
             energy[places, column] = kwh_per_watt @ design.power(speed * (1 - deficit))
         taken[places] = power_taken(design, solved, water, mount).T

@@ -1,8 +1,7 @@
 """The cautious figure by which spots and rotors are compared.
 
 A search for the best site finds the map's worst errors. So a spot is credited with the power of
-water 1.5 standard errors slower, times the chance that its rotor fits in water one standard error
-shallower.
+slower water, times the chance that its rotor fits in shallower water.
 """
 
 from dataclasses import replace
@@ -16,6 +15,7 @@ from hkgis.siting.currents import PointFlow
 from hkgis.siting.units import Mount
 
 _SPEED_ERRORS, _DEPTH_ERRORS = 1.5, 1.0
+CAUTIOUS_WATER = f"slower by {_SPEED_ERRORS:g} standard errors and shallower by {_DEPTH_ERRORS:g}"
 _LOGISTIC = np.pi / np.sqrt(3)  # For unit variance. A bed's errors have longer tails than normal.
 
 

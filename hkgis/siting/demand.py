@@ -57,6 +57,14 @@ def daily_by_month(load_kw: Floats, daily_kwh: Amounts | None) -> tuple[float, .
     return tuple((factor * daily_means(load_kw)).tolist())
 
 
+def scaled_daily(daily_kwh: Amounts | None, mean_kwh: float) -> Amounts:
+    """A demand with that mean day. Twelve monthly ones keep their seasons."""
+    if not isinstance(daily_kwh, tuple):
+        return mean_kwh
+    factor = mean_kwh / np.average(daily_kwh, weights=MONTH_DAYS)
+    return tuple((factor * np.array(daily_kwh)).round(3).tolist())
+
+
 def hourly_load(daily_kwh: Amounts, profile: Profile = None) -> Floats:
     """kW in each hour of the year. `daily_kwh` is one number or twelve.
 
@@ -77,9 +85,10 @@ def served_energy(
     losses: Losses,
     profile: Profile = None,
 ) -> Floats:
-    """kWh that are used in each month, of a plant that makes `power` (W) in each condition."""
+    """kWh that are used in each month, of plants that make `power` (W; conditions, ...)."""
     load, delivered = hourly_load(daily_kwh, profile), power * (1 - losses.transmission_loss) / 1000
-    clock, working, served = _clock(conditions), losses.working_hours(conditions), np.zeros(12)
+    clock, working = _clock(conditions), losses.working_hours(conditions)
+    served = np.zeros((12, *power.shape[1:]))
     for hour in np.unique(clock):
         own = np.flatnonzero(clock == hour)
         for month, hours in enumerate(MONTH_HOURS):

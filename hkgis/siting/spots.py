@@ -20,13 +20,14 @@ class Spots:
     """Points that might hold a turbine. Each array has one entry a point; lengths are in metres.
 
     `low_depth` is the depth that turbines are sized for, at `low_discharge` (m³/s) or at the
-    design flow if that is shallower. `across` is the unit vector to the left of the flow.
+    `design` flow if that is shallower. `across` is the unit vector to the left of the flow.
     `section_area` (m²) and `section_reach` (left and right) describe the water across the point.
     `end_gap` is the distance beyond the margin of the nearest open end.
     """
 
     xy: Floats
     water: PointFlow
+    design: int
     low_discharge: float
     low_depth: Floats
     across: Floats
@@ -39,7 +40,8 @@ class Spots:
 
 def measure_spots(currents: Currents, conditions: Conditions, xy: Floats, rules: Rules) -> Spots:
     """Measures all that the rules ask about the points `xy`."""
-    blend = low_water(currents, conditions, rules.low_water_exceedance)
+    levels = currents.level[:, currents.depth[currents.design] > 0].mean(axis=1)
+    blend = low_water(levels, currents.design, conditions, rules.low_water_exceedance)
     water, across = currents.at(xy), currents.across(xy)
     level = np.minimum(blend @ currents.level, currents.level[currents.design])
     wet = (blend @ currents.depth > 0) & (currents.depth[currents.design] > 0)
@@ -48,6 +50,7 @@ def measure_spots(currents: Currents, conditions: Conditions, xy: Floats, rules:
     return Spots(
         xy=xy,
         water=water,
+        design=currents.design,
         low_discharge=float(blend @ currents.discharge),
         low_depth=np.minimum(blend @ water.depth, water.depth[currents.design]),
         across=across,
@@ -59,14 +62,13 @@ def measure_spots(currents: Currents, conditions: Conditions, xy: Floats, rules:
     )
 
 
-def low_water(currents: Currents, conditions: Conditions, exceedance: float) -> Floats:
-    """The blend of solved flows whose level is exceeded for that share of the flowing time."""
+def low_water(levels: Floats, design: int, conditions: Conditions, exceedance: float) -> Floats:
+    """The blend of flows whose level is exceeded for that share of the flowing time."""
     flowing = conditions.blend.any(axis=1) & (conditions.weight > 0)
     if not flowing.any():
-        return np.eye(len(currents.fields))[currents.design]
+        return np.eye(len(levels))[design]
     blends, weights = conditions.depth_blend[flowing], conditions.weight[flowing]
-    wet = currents.depth[currents.design] > 0
-    order = np.argsort(blends @ currents.level[:, wet].mean(axis=1), kind="stable")
+    order = np.argsort(blends @ levels, kind="stable")
     below = np.cumsum(weights[order]) / weights.sum()
     return blends[order[np.searchsorted(below[:-1], 1 - exceedance)]]
 

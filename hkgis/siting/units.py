@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from hkgis.arrays import Bools, Floats
+from hkgis.hydrology import Conditions
 from hkgis.sections import band_speed_factor, disc_speed_factor
 from hkgis.siting.currents import PointFlow
-from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH
+from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH, Rules
 from hkgis.turbines import Design, Sweep
 from hkgis.units import GRAVITY
 
@@ -64,6 +65,10 @@ class Mount:
             self.hub_height(depth), span, depth, water.manning, water.profile
         )
 
+    def running_speed(self, solved: Floats, water: PointFlow, conditions: Conditions) -> Floats:
+        """The rotors' speed in each condition, from that in each flow; 0 where they do not fit."""
+        return (conditions.blend @ solved) * self.fits(*water.during(conditions))
+
 
 @dataclass(frozen=True)
 class Unit:
@@ -87,3 +92,8 @@ def positions(units: tuple[Unit, ...]) -> Floats:
 def rotor_size(sweep: Sweep) -> float:
     """The "diameter" in which distances are counted: a rotor's larger dimension, m."""
     return max(sweep.diameter, sweep.height)
+
+
+def row_pitch(sweep: Sweep, rules: Rules) -> float:
+    """The least distance between the centres of two units that stand side by side, m."""
+    return sweep.width + rules.spacing_across * rotor_size(sweep)

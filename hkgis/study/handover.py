@@ -18,6 +18,7 @@ from hkgis.crs import crs_text, transform_geometry, working_crs
 from hkgis.hydrology import Record
 from hkgis.reach.outline import lengthened
 from hkgis.river.handover import ReachToSurvey
+from hkgis.siting.demand import scaled_daily
 from hkgis.study.schema import Study
 from hkgis.tables.toml import toml_value
 
@@ -104,7 +105,8 @@ def study_files(
         tables = {key: table for key, table in tables.items() if key not in ("demand", "supply")}
     else:
         tables["plant"]["connection"] = points(shapely.Point(village["xy"]))[0]
-        tables.setdefault("demand", {})["daily_kwh"] = village["daily_kwh"]
+        demand = tables.setdefault("demand", {})
+        demand["daily_kwh"] = scaled_daily(demand.get("daily_kwh"), village["daily_kwh"])
         tables.setdefault("supply", {})
         if np.isfinite(village["fuel_per_litre"]):
             tables["supply"]["fuel_per_litre"] = village["fuel_per_litre"]

@@ -89,8 +89,7 @@ class Supply:
         if chosen is None or plant is None or power == cost == 1:
             return chosen
         changed = replace(plant, power_w=plant.power_w * power, costs=plant.costs * cost)
-        trials = _Trials.of(self.village, [changed], self.river, self.finance)
-        return replace(trials.cheapest([0], panels=True), name=chosen.name, plant=chosen.plant)
+        return replace(cheapest_mix(self, [changed]), name=chosen.name, plant=chosen.plant)
 
     def dispatch(self) -> DataFrame:
         """The cheapest mix by the hour, in a typical year of the river."""
@@ -175,6 +174,12 @@ def plan_supply(
     options = tuple(replace(option, name=name) for name, option in kinds.items())
     plant = None if mix is None or mix.plant is None else plants[mix.plant]
     return Supply(options, mix, plant, village, years, finance)
+
+
+def cheapest_mix(supply: Supply, plants: Sequence[RiverPlant]) -> Option:
+    """For the village and the river of `supply`, with one of these other `plants`."""
+    trials = _Trials.of(supply.village, plants, supply.river, supply.finance)
+    return trials.cheapest(range(len(plants)), panels=True)
 
 
 def _cheaper(simpler: Option, other: Option) -> Option:

@@ -4,20 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from pandas import DataFrame, concat
-from scipy.spatial import KDTree
 
-from hkgis.hydrology import Conditions, SolvedFlows
+from hkgis.arrays import Map
+from hkgis.hydrology import SolvedFlows
 from hkgis.notices import Notice
-from hkgis.plant import Plant, PlantSettings
-from hkgis.plant.array import DesignBasis, TurbineArray
+from hkgis.plant import PlantSettings
+from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.growth import growing_plants
-from hkgis.plant.planning import for_layout, for_one_design, size_reach
+from hkgis.plant.reach_sizing import for_layout, for_one_design, size_reach
+from hkgis.results.supply_fields import SupplyHours
 from hkgis.siting.demand import mean_taken
 from hkgis.siting.sizing import Sizing
 from hkgis.siting.units import Unit
-from hkgis.supply.options import Supply, plan_supply
-from hkgis.supply.river import RiverPlant, RiverYears
+from hkgis.supply.arrays import record_years, river_plant, supply_among
+from hkgis.supply.options import Supply
+from hkgis.supply.river import RiverYears
 from hkgis.supply.search import SizeSearch
 from hkgis.supply.village import Village
 
@@ -37,14 +38,16 @@ class ReachSupply:
     units: tuple[Unit, ...]
 
 
-def supply_from_reach(flows: SolvedFlows, settings: PlantSettings, village: Village) -> ReachSupply:
+def supply_from_reach(
+    flows: SolvedFlows, settings: PlantSettings, village: Village, *, map: Map = map
+) -> ReachSupply:
     """Choose the turbines' design and number together with the rest of the supply.
 
     `settings` hold the village's demand too. A goal of a count or an energy still sets the number.
     """
-    basis = DesignBasis.of(flows, settings)
-    cells, sizing = size_reach(flows.regime, basis)
-    years = _years(flows.regime.history, basis.conditions)
+    basis = ReachBasis.of(flows, settings)
+    cells, sizing = size_reach(flows.regime, basis, map)
+    years = record_years(flows.regime.history, basis.conditions)
     arrays: list[TurbineArray] = []
     for index, most in promising_designs(basis, sizing, village).items():
         spots, goal = for_layout(basis, cells, for_one_design(basis, sizing, index)), settings.goal
@@ -53,15 +56,11 @@ def supply_from_reach(flows: SolvedFlows, settings: PlantSettings, village: Vill
             arrays += _worth_trying(growing, village, years)
         else:
             arrays += list(growing_plants(basis, spots, goal))[-1:]
-    arrays = [array for array in arrays if (array.unit_kwh > 0).all()]
-    supply = plan_supply(
-        village, [_river_plant(array) for array in arrays], years, settings.finance
-    )
-    chosen = supply.with_turbines.plant if supply.with_turbines else None
-    return ReachSupply(supply, () if chosen is None else arrays[chosen].units)
+    supply, chosen = supply_among(arrays, village, years, settings.finance)
+    return ReachSupply(supply, chosen.units if chosen else ())
 
 
-def promising_designs(basis: DesignBasis, sizing: Sizing, village: Village) -> dict[int, int]:
+def promising_designs(basis: ReachBasis, sizing: Sizing, village: Village) -> dict[int, int]:
     """The designs that may suit the village best, by index, with the most units worth trying.
 
     The estimate leaves out wakes and storage, and gives each design the seasons of the best spot.
@@ -94,7 +93,7 @@ def _worth_trying(
     year, costs = years.typical(1), dict[int, float]()
     for array in growing:
         yield array
-        plant, basis = _river_plant(array), array.basis
+        plant, basis = river_plant(array), array.basis
         net = village.load_kw - plant.delivered_kw(year)
         search = SizeSearch(village, basis.settings.finance, net, basis.yearly(plant.costs))
         costs[plant.units] = search.on_grid(panels=False).cost_per_kwh
@@ -102,37 +101,14 @@ def _worth_trying(
             return
 
 
-def _river_plant(array: TurbineArray) -> RiverPlant:
-    power, losses = array.power.sum(axis=1), array.basis.settings.losses
-    return RiverPlant(len(array.units), array.costs, power, losses)
-
-
-def _years(history: Conditions, conditions: Conditions) -> RiverYears:
-    """The record's hours, as `conditions`: those are fewer than its samples if it is very long."""
-    years = RiverYears.of(history)
-    if len(conditions.weight) == len(history.weight):
-        return years
-    samples, places = np.unique(years.states, return_inverse=True)
-    _, nearest = KDTree(conditions.blend).query(history.blend[samples])
-    return RiverYears(nearest[places].reshape(years.states.shape), conditions.discharge_m3s)
-
-
-def beside_supply(plant: Plant, supply: Supply) -> Plant:
-    """`plant` with the supply's tables and assumptions, and compared with its other options."""
-    assumed = concat([plant.tables["assumptions"], DataFrame(supply.assumptions())])
-    tables = plant.tables | {
-        "assumptions": assumed.drop_duplicates(ignore_index=True),
-        "dispatch": supply.dispatch(),
-    }
-    # The options take the place of published prices and of the turbines' cost per kWh used.
-    warnings = [warning for warning in plant.warnings if warning.code != "energy_spilled"]
-    if "comparison" in tables:
-        tables["comparison"] = tables["comparison"].iloc[:0]
+def supply_hours(supply: Supply) -> SupplyHours:
+    warnings = []
     if supply.with_turbines and not supply.options[-1].units:
         extra = supply.with_turbines.cost_per_kwh / supply.without_turbines.cost_per_kwh - 1
         message = (
             "The village's cheapest supply has no turbines. The plant shown is that of the "
             f"cheapest supply that has some, which costs {100 * extra:.1f} % more."
         )
-        warnings.insert(0, Notice("cheapest_without_turbines", message))
-    return replace(plant, tables=tables, warnings=tuple(warnings))
+        warnings.append(Notice("cheapest_without_turbines", message))
+    assumed = tuple(supply.assumptions())
+    return SupplyHours(dispatch=supply.dispatch(), assumptions=assumed, warnings=tuple(warnings))

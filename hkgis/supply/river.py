@@ -1,6 +1,7 @@
 """The river's record as whole years of hours, and what a plant delivers in each of them."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,11 +42,16 @@ def working_share(units: int, losses: Losses) -> Floats:
     In each month debris or ice stops them all for one spell, and each unit has one breakdown in
     the remaining time. So a month's mean is exactly what `losses` leave.
     """
+    return _working_share(units, losses.availability, tuple(losses.clear))
+
+
+@lru_cache(maxsize=64)  # A search asks again and again for the same few plants.
+def _working_share(units: int, availability: float, clear_shares: tuple[float, ...]) -> Floats:
     share = np.zeros(HOURS)
     for month, hours in enumerate(MONTH_HOURS):
         length = hours.stop - hours.start
-        clear = losses.clear[month] * length
-        down = (1 - losses.availability) * clear
+        clear = clear_shares[month] * length
+        down = (1 - availability) * clear
         starts = (clear - down) * ((np.arange(1, units + 1) + month) * _GOLDEN % 1)
         elapsed = np.minimum(np.arange(length + 1), clear)
         worked = elapsed - np.clip(elapsed - starts[:, None], 0, down).mean(axis=0)

@@ -1,7 +1,7 @@
 """The flow's error, its correction by measurements, a plant's range, and where to measure next."""
 
-from hkgis.uncertainty.ensemble import run_ensemble
 from hkgis.uncertainty.evidence import Evidence, flow_error, weigh_evidence
+from hkgis.uncertainty.reach_range import run_ensemble
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.survey import next_lines, survey_lines
 

@@ -12,24 +12,24 @@ from hkgis.uncertainty.draws import lognormal
 def cost_factors(
     array: TurbineArray, spread: float, count: int, rng: np.random.Generator, *, given: bool
 ) -> Floats:
-    """Factors (count, 2) on the plant's CAPEX and OPEX, each with the relative `spread`.
+    """Factors (count, 3) on the units' CAPEX, the cable's and OPEX, each with a relative `spread`.
 
     Unless that was `given`, CAPEX has the plant's own range, which is wider without a quote.
     """
     if given:
-        capex = lognormal(spread, count, rng)
+        capex = np.tile(lognormal(spread, count, rng), (2, 1))
     else:
         capex = array.capex_factors((rng.permutation(count) + 0.5) / count)
-    return np.column_stack([capex, lognormal(spread, count, rng)])
+    return np.column_stack([*capex, lognormal(spread, count, rng)])
 
 
 def capex_assumption(array: TurbineArray) -> Assumption:
     """The row for the range of a CAPEX that is not quoted."""
-    finance, (low, high) = array.basis.settings.finance, array.capex_factors([0.1, 0.9])
+    finance, (low, high) = array.basis.settings.finance, array.capex_factors([0.1, 0.9])[0]
     cheapest, dearest = published_per_kw(finance)
     return Assumption(
         "Range of CAPEX without a quote",
-        f"{low:.2f} to {high:.2f} times the estimate (P10 to P90)",
+        f"{low:.2f} to {high:.2f} times the estimate, cable apart (P10 to P90)",
         f"the {cheapest:,.0f} to {dearest:,.0f} {finance.currency}/kW of the two plants of Nunes "
         "et al.; get a quote, or set cost",
     )

@@ -3,19 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 from scipy.special import ndtri
 
 from hkgis.arrays import Floats
 from hkgis.hydrology import Conditions
 from hkgis.plant.array import TurbineArray
-from hkgis.plant.drag_check import flows_by_energy, spread_over_flows
-from hkgis.siting.units import positions
-from hkgis.uncertainty.belief import Belief
-from hkgis.uncertainty.sensitivity import FlowSensitivity
-
-_ENERGY_SHARES = (1 / 6, 1 / 2, 5 / 6)  # Each flow stands for a third of the plant's energy.
-_MOST_CHANGE = 2.0  # In the logarithm of a speed or depth.
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,31 +38,6 @@ def normals(count: int, rng: np.random.Generator) -> Floats:
 def lognormal(spread: float, count: int, rng: np.random.Generator) -> Floats:
     """Factors with median 1 and that relative deviation."""
     return np.exp(log_deviation(spread) * normals(count, rng))
-
-
-class SiteWater:
-    """How the water at the units depends on the river, at the flows that yield most energy."""
-
-    def __init__(self, array: TurbineArray, belief: Belief) -> None:
-        currents, water, self._causes = array.basis.currents, array.operation.water, belief.causes
-        flows, to_units = flows_by_energy(array, _ENERGY_SHARES), positions(array.units)
-        weights, gradients = sparse.csr_array(currents.mesh.interpolator(to_units)), []
-        for flow in flows:
-            solved = currents.problems[flow], currents.fields[flow]
-            found = FlowSensitivity(belief.causes, belief.normals, *solved).gradients(
-                weights, None, weights
-            )
-            gradients.append(
-                found / np.r_[water.speed[flow], water.depth[flow]].clip(0.05)[:, None]
-            )
-        self._gradients = np.array(gradients)
-        self._to_flows = spread_over_flows(np.eye(len(flows)), flows, currents.discharge)
-
-    def draws(self, steps: Floats) -> Draws:
-        """For `steps` (draws, size) away from the best estimate."""
-        logs = np.tensordot(self._to_flows, self._gradients @ steps.T, 1)
-        speed, depth = np.split(logs.clip(-_MOST_CHANGE, _MOST_CHANGE), 2, axis=1)
-        return Draws(len(steps), speed, depth, self._causes.log_roughness(steps))
 
 
 def energies(

@@ -49,10 +49,25 @@ def weigh_evidence(
     taken as surveyed. The `observations` correct the flows, or without `correct` only check them.
     """
     settings = settings or EnsembleSettings()
+    found = solve_evidence(design, setup, channel, riverbed, observations, correct, settings, map)
+    return with_error(*found, settings, map)
+
+
+def solve_evidence(
+    design: DesignFlow,
+    setup: FlowSetup,
+    channel: Channel,
+    riverbed: Riverbed | None,
+    observations: Observations | None,
+    correct: bool,
+    settings: EnsembleSettings,
+    map: Map,
+) -> tuple[Evidence, DesignFlow]:
+    """The first half of `weigh_evidence`: the flows as the solver gives them, with no error."""
     if observations and correct and design.calibrated:
         settings = replace(settings, roughness=_CALIBRATED)
     belief = belief_about(design.problem, design.field, channel, riverbed, settings)
-    comparison, causes = None, belief.causes
+    comparison = None
     if observations:
         days = by_discharge(observations, design.field.discharge)
         problems, fields = solve_days(setup, design, days, map)
@@ -67,11 +82,18 @@ def weigh_evidence(
             (field,) = map(next_flow, [(problem, design.field)])
             warnings = (*design.warnings, *found.warnings)
             design = replace(design, problem=problem, field=field, warnings=warnings)
-    flows = solve_record(setup, design, map)
-    (error,) = map(
-        error_of, [(belief, design.problem, design.field, settings.members, settings.seed)]
-    )
-    flows = replace(flows, comparison=comparison, error=error)
+    flows = replace(solve_record(setup, design, map), comparison=comparison)
+    return Evidence(flows, riverbed, belief), design
+
+
+def with_error(
+    found: Evidence, design: DesignFlow, settings: EnsembleSettings, map: Map
+) -> Evidence:
+    """The second half: the map of the error, and what measurements tell of the model's own."""
+    flows, riverbed, belief, causes = found.flows, found.riverbed, found.belief, found.belief.causes
+    task = belief, design.problem, design.field, settings.members, settings.seed
+    (error,) = map(error_of, [task])
+    flows = replace(flows, error=error)
     if len(belief.removed):
         pairs = zip(flows.problems, flows.fields, strict=True)
         flows = replace(

@@ -80,3 +80,28 @@ def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbin
     assert verdict["decision"] == "promising" and "has no turbines" in verdict["reason"]
     assert plant["saving_per_year"] > 0 > supply["saving_per_year"]
     assert ranking_row(found.summary)["saving_per_year"] == supply["saving_per_year"]
+
+
+def test_the_report_states_what_the_steps_assumed(tmp_path):
+    found = assess(tmp_path)
+    page = (found.folder / "report.html").read_text(encoding="utf-8")
+    assert f"over {len(found.tables['draws'])} draws" in page
+    sites = found.sites
+    assert "slower by 1.5 standard errors and shallower by 1" in page
+    assert found.summary["depth"]["method"] == "mesh"
+    assert "error is taken as 0.15 m and 3 % of the depth" in page
+    assert sites["depth_sigma_m"].to_numpy() == pytest.approx(
+        np.hypot(0.15, 0.03 * sites["depth_m"]), rel=0.02
+    )
+
+
+def test_a_new_rate_works_out_no_energy_again(tmp_path):
+    def entries():
+        stages = ("cell_energies", "site_gradients", "drag_solve", "plan_plant")
+        return [len(list((tmp_path / "out/.hkgis/cache" / name).iterdir())) for name in stages]
+
+    first = assess(tmp_path).summary["plant"]
+    *energies, plants = entries()
+    again = assess(tmp_path, "discount_rate = 0.11").summary["plant"]
+    assert again["lcoe_per_kwh"] > first["lcoe_per_kwh"]
+    assert entries() == [*energies, plants + 1]

@@ -9,10 +9,12 @@ import pytest
 from hkgis.economics import Finance
 from hkgis.errors import ConvergenceError, InputError
 from hkgis.plant import Goal, PlantSettings, drag_check, plan_plant
-from hkgis.results import decision_fields
+from hkgis.results.catalogue import PLANT_SUMMARY, TABLES
+from hkgis.results.decision_fields import Judgement
+from hkgis.results.fields import Field
 from hkgis.results.plant_fields import LAYERS
-from hkgis.results.plant_summary import RANGE, SUMMARY
-from hkgis.results.plant_tables import TABLES
+from hkgis.results.plant_range import PERCENTILES
+from hkgis.results.steps import described
 from tests.siting.rivers import flume, plant_of, valley
 
 
@@ -134,17 +136,17 @@ def test_every_field_and_key_is_described():
     summary = json.loads(json.dumps(plant.summary, allow_nan=False))
     nested = {f"{key}.{inner}" for key in ("demand", "losses_kwh") for inner in summary[key]}
     cabled = {"cable", *(f"cable.{inner}" for inner in six().summary["cable"])}
-    assert cabled <= set(SUMMARY)
-    assert set(SUMMARY) - set(summary) - nested - cabled == {
+    assert cabled <= set(PLANT_SUMMARY)
+    assert set(PLANT_SUMMARY) - set(summary) - nested - cabled == {
         "aep_p90_one_year_kwh",
         "depths_measured",
-        *RANGE,
-        *decision_fields.PLANT,
+        *PERCENTILES,
+        *described(Field, Judgement),
         "members",
         "most_important",
         "most_important_for_energy",
     }
-    assert set(summary) | nested <= set(SUMMARY)
+    assert set(summary) | nested <= set(PLANT_SUMMARY)
 
 
 def test_default_settings_give_a_plant_and_no_designs_are_refused():

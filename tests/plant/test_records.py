@@ -7,7 +7,7 @@ import shapely
 
 from hkgis.hydrology import Record, plan_regime, read_record
 from hkgis.plant import Goal, array
-from hkgis.plant.array import DesignBasis
+from hkgis.plant.array import ReachBasis
 from hkgis.siting.currents import PointFlow
 from hkgis.siting.losses import Losses
 from hkgis.siting.operation import Operation
@@ -57,7 +57,7 @@ def test_a_long_record_is_condensed_without_loss(monkeypatch):
 
 def test_fifteen_flows_give_the_energy_of_sixty():
     plant = plant_of(valley(count=15), goal=Goal("count", 5))
-    finer = DesignBasis.of(valley(count=60), settings_of()).array(plant.units)
+    finer = ReachBasis.of(valley(count=60), settings_of()).array(plant.units)
     assert plant.sites.aep_kwh.to_numpy() == pytest.approx(finer.unit_kwh, rel=0.01)
 
 

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hkgis.plant import Goal, plan_plant
-from hkgis.plant.array import DesignBasis
+from hkgis.plant.array import ReachBasis
 from hkgis.siting.rules import Rules
 from hkgis.units import GRAVITY, WATER_DENSITY
 from tests.siting.rivers import flume, plant_of, settings_of, valley
@@ -58,7 +58,7 @@ def test_no_unit_breaks_a_rule_while_it_runs(seed, models, rules, count):
     if not plant.units:
         assert plant.summary["reason"]
         return
-    array = DesignBasis.of(river, asked).array(plant.units)
+    array = ReachBasis.of(river, asked).array(plant.units)
     xy = shapely.get_coordinates(plant.sites.geometry)
     check_clearance(river, plant, xy, array.power > 0)
     check_spacing(river, plant, xy, rules)

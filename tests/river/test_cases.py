@@ -1,11 +1,15 @@
 """Real rivers, as far as that is quick. benchmarks/river.py runs them whole."""
 
+import tomllib
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 import shapely
 from pyproj import CRS
 
+import hkgis
 from hkgis.errors import InputError
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.river import read_river
@@ -75,3 +79,36 @@ def test_the_paranas_dates_together_give_its_river(cases):
     ends = np.array([[317_000, 6_961_000], [315_300, 6_959_500]], float)
     water, _ = water_of_scenes(scenes, crs, ends)
     assert shapely.area(shapely.get_parts(water)).max() == pytest.approx(3.62e6, rel=0.05)
+
+
+def screened(cases, study, folder):
+    return hkgis.run(cases / "screening" / study, out=folder / Path(study).stem, jobs=1)
+
+
+def test_contingency_is_dearer_at_both_ends(cases, tmp_path):
+    cheap, dear = (
+        screened(cases, f"dearer_is_cheaper/{name}.toml", tmp_path).layers["stretches"]
+        for name in ("cheap", "dearer")
+    )
+    assert (dear.filter(like="lcoe") > cheap.filter(like="lcoe")).all(axis=None)
+
+
+@pytest.mark.parametrize("name", ["manning_0.03", "manning_0.033", "no_villages"])
+def test_in_shallow_water_the_optimistic_end_is_better_than_the_estimate(cases, tmp_path, name):
+    layers = screened(cases, f"shallow_not_viable/{name}.toml", tmp_path).layers
+    costs = layers["stretches"].fillna({"lcoe_per_kwh": np.inf})
+    assert (costs["lcoe_hopeful_per_kwh"] < 0.9 * costs["lcoe_per_kwh"]).all()
+    for village in layers["villages"].itertuples() if "villages" in layers else ():
+        cost = np.nan_to_num(village.cost_with_turbines_per_kwh, nan=np.inf)
+        saving = (village.cost_without_river_per_kwh - cost) * 365 * village.daily_kwh
+        assert village.saving_hopeful_per_year > saving + 1000
+
+
+def test_a_study_that_is_handed_over_has_the_twelve_loads(cases, tmp_path):
+    (study,) = screened(cases, "river_monthly_demand/study.toml", tmp_path).folder.glob(
+        "studies/*/study.toml"
+    )
+    daily = np.array(tomllib.loads(study.read_text("utf-8"))["demand"]["daily_kwh"])
+    assert daily == pytest.approx(
+        np.repeat([100, 500], 6) * 300 * 365 / (181 * 100 + 184 * 500), 1e-4
+    )

@@ -3,14 +3,17 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import shapely
+from scipy.stats import norm
 
 from hkgis.errors import ConvergenceError
 from hkgis.plant import PlantSettings
 from hkgis.river import price_river, screen_river, screening
 from hkgis.river.joining import NOT_SOLVED
 from hkgis.river.layers import river_layers
-from hkgis.river.pricing import probable_sites
+from hkgis.turbines import Sweep
+from hkgis.uncertainty import EnsembleSettings
 from tests.river.builders import at, meandering, river_of, straight
+from tests.siting.rivers import CUBIC
 
 
 @pytest.fixture(scope="module")
@@ -23,10 +26,17 @@ def whole(river):
     return screen_river(river)
 
 
+def at_design(found, share):
+    """The same screening, with a design flow that is that share of the flow shown."""
+    return replace(found, river=replace(found.river, design=share * found.river.design))
+
+
 def test_five_reaches_give_what_one_does(river, whole):
     cut = screen_river(river, reach_length=2000)
     assert (whole.reaches, cut.reaches) == (1, 5)
-    one, five = (river_layers(found, None, "", None) for found in (whole, cut))
+    # At the flow shown no solve enters the mean speed. At low water the solved beds do.
+    one, five = (river_layers(at_design(found, 0.25), None, "", None) for found in (whole, cut))
+    assert (one["stretches"]["mean_speed_ms"] != five["stretches"]["mean_speed_ms"]).any()
     for field in ("mean_speed_ms", "site_speed_ms"):
         np.testing.assert_allclose(five["stretches"][field], one["stretches"][field], rtol=0.02)
     assert len(np.unique(cut.xy, axis=0)) == len(cut.xy)
@@ -45,8 +55,20 @@ def test_the_map_carries_the_discharge_at_every_flow(river, whole, ratio):
     assert carried / np.diff(stretches.edges) == pytest.approx(600 * ratio, rel=0.05)
 
 
+@pytest.mark.parametrize("share", [0.1, 0.25, 4])
+def test_the_mean_speed_follows_its_own_map_to_other_flows(whole, share):
+    def table_over_map(found):
+        layers, stretch = river_layers(found, None, "", None), whole.water.stretch
+        depth, speed = layers["power"][["depth_m", "speed_ms"]].to_numpy().T
+        mapped = np.bincount(stretch, depth * speed) / np.bincount(stretch, depth)
+        return layers["stretches"]["mean_speed_ms"].to_numpy() / mapped
+
+    assert table_over_map(whole) == pytest.approx(1, abs=0.05)
+    assert table_over_map(at_design(whole, share)) == pytest.approx(table_over_map(whole), rel=0.01)
+
+
 def test_the_probable_site_is_faster_than_the_mean_and_slower_than_the_fastest(river, whole):
-    sites, fastest = probable_sites(whole.water), np.zeros(len(river.stretches.depth))
+    sites, fastest = whole.water.probable_sites(), np.zeros(len(river.stretches.depth))
     np.maximum.at(fastest, whole.water.stretch, whole.water.speed)
     assert (river.stretches.speed < sites.speed).all() and (sites.speed < fastest).all()
 
@@ -89,4 +111,23 @@ def test_costs_have_a_range_and_keep_out_of_exclusions(whole):
     is_west = whole.xy[:, 0] < at(3000)[0]
     assert costs.cells["lcoe_per_kwh"][is_west].isna().all()
     estimate, hopeful, cautious = costs.stretches.iloc[-3:].to_numpy().T
+    cautious = np.nan_to_num(cautious, nan=np.inf)  # With no energy there is no upper limit.
     assert (hopeful < estimate).all() and (estimate < cautious).all()
+
+
+def test_the_range_of_a_stretch_is_that_of_its_errors(whole):
+    """Power goes with the cube of a log-normal speed, and nothing else is uncertain."""
+    small = replace(CUBIC, sweep=Sweep("axial", 0.3, 0.3))
+    certain = EnsembleSettings(gauge=0, performance=0, cost=0)
+    costs = price_river(whole, PlantSettings((small,)), uncertainty=certain).stretches
+    factor = np.exp(3 * norm.ppf(0.9) * whole.river.stretches.error)
+    estimate, hopeful, cautious = costs.to_numpy().T
+    # The rotor's place in the vertical profile moves a little with the depth.
+    assert cautious / estimate == pytest.approx(factor, rel=0.03)
+    assert estimate / hopeful == pytest.approx(factor, rel=0.03)
+
+
+def test_water_that_is_just_too_shallow_is_not_ruled_out():
+    shallow = screen_river(river_of(*straight(2000, 100), slope=0.002, discharge=170))
+    costs = price_river(shallow, PlantSettings()).stretches
+    assert costs["lcoe_per_kwh"].isna().all() and costs["lcoe_hopeful_per_kwh"].notna().all()

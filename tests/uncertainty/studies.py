@@ -13,7 +13,7 @@ from hkgis.pipeline.inputs import read_inputs
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.stages import Stages, stage_names
 from hkgis.pipeline.workers import Workers
-from hkgis.plant.array import DesignBasis
+from hkgis.plant.array import ReachBasis
 from tests.uncertainty.rivers import LEVEL
 
 # The true river has no gauge, turbine or price to be wrong about.
@@ -63,7 +63,7 @@ def judged(river, flows, plant):
     """How the plant's figures, and the speeds in the deeper half, fare in the true river."""
     (problem, field), summary, mapped = river.flow, plant.summary, flows.design_field
     true = replace(flows, problems=(problem,), fields=(field,), error=None)
-    energy = DesignBasis.of(true, plant.settings).array(plant.units).aep_kwh
+    energy = ReachBasis.of(true, plant.settings).array(plant.units).aep_kwh
     deep = field.depth > np.median(field.depth)
     nodal = np.c_[mapped.speed, mapped.speed * flows.error.speed]
     speed, sigma = flows.mesh.interpolate(nodal, problem.mesh.nodes[deep]).T

@@ -9,14 +9,14 @@ from scipy.stats import norm
 from hkgis.flow import FlowError, solve_flows
 from hkgis.hydrology import plan_regime
 from hkgis.plant import Goal, Losses
-from hkgis.plant.array import DesignBasis
+from hkgis.plant.array import ReachBasis
+from hkgis.results.catalogue import PLANT_SUMMARY, TABLES
 from hkgis.results.plant_fields import LAYERS
-from hkgis.results.plant_summary import SUMMARY
-from hkgis.results.plant_tables import TABLES
 from hkgis.turbines import Sweep
 from hkgis.uncertainty import EnsembleSettings, flow_error, run_ensemble
-from hkgis.uncertainty.draws import SiteWater, energies
+from hkgis.uncertainty.draws import energies
 from hkgis.uncertainty.evidence import belief_about
+from hkgis.uncertainty.site_water import SiteWater
 from hkgis.uncertainty.years import Years
 from tests.siting.rivers import CUBIC, daily, flume, plant_of, settings_of, valley
 
@@ -90,15 +90,16 @@ def test_a_unit_that_may_not_fit_has_no_p90_of_lcoe():
 
 def test_the_shortcuts_agree_with_solving_every_flow_over_another_bed_and_roughness():
     river, settings = valley(), settings_of()
-    array = DesignBasis.of(river, settings).array(plant_of(river, goal=Goal("count", 3)).units)
+    basis = ReachBasis.of(river, settings)
+    array = basis.array(plant_of(river, goal=Goal("count", 3)).units)
     years, belief = Years(river.regime, settings.losses), belief_of(river, EnsembleSettings(), 0.08)
     step = np.zeros(belief.causes.size)
     step[[0, belief.causes.parts["roughness"].start]] = 1
-    draws = SiteWater(array, belief).draws(step[None])
+    draws = SiteWater(array, basis.currents, belief).after(step[None])
     quick = energies(array, years.conditions, draws, [years.recorded])[0, 0]
     problems = tuple(belief.causes.changed(problem, step) for problem in river.problems)
     other = replace(river, problems=problems, fields=solve_flows(problems))
-    full = DesignBasis.of(other, settings).array(array.units).unit_kwh
+    full = ReachBasis.of(other, settings).array(array.units).unit_kwh
     assert full.sum() < 0.85 * array.aep_kwh
     assert quick == pytest.approx(full, rel=0.02)
 
@@ -124,7 +125,7 @@ def test_the_seed_decides_the_draws_and_the_plant_takes_them_in():
     assert (first.sites.aep_p90_kwh < first.sites.aep_p50_kwh).all()
     assert (first.sites.lcoe_p90_per_kwh > first.sites.lcoe_p50_per_kwh).all()
     assert set(first.sites) - {"geometry"} == set(LAYERS["sites"].fields)
-    assert set(first.summary) <= set(SUMMARY)
+    assert set(first.summary) <= set(PLANT_SUMMARY)
     assert all(
         set(first.tables[name]) == set(TABLES[name].fields)
         for name in ("importance", "draws", "assumptions")

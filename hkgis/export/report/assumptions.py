@@ -67,7 +67,7 @@ def assumptions_with(results: Results, groups: dict[str, list[Row]]) -> Chapter:
     if (table := results.tables.get("assumptions")) is not None:
         rows = table[["name", "value", "source"]].astype(str).values
         own = [(name, value, source_words(source)) for name, value, source in rows]
-        groups = groups | {"Plant and cost": own}
+        groups = groups | {"Method, plant and cost": own}
     for title, listed in groups.items():
         if listed:
             blocks.append(Tabular(title, ("Assumption", "Value", "Source"), "lll", _cited(listed)))

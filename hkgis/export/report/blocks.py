@@ -7,6 +7,7 @@ from typing import Any
 from hkgis.export.figures.chart import Chart
 from hkgis.export.figures.wording import amount, exists, fixed, percent
 from hkgis.notices import Notice
+from hkgis.results import Results
 from hkgis.results.fields import Field
 
 _SHARES = (
@@ -103,3 +104,9 @@ def _shown(key: str, value: Any, field: Field, currency: str) -> str:
         return f"{fixed(value, 3 if key == 'level_rise_m' else 2)} m"
     unit = field.unit.replace("{currency}", currency)
     return f"{value:,} {unit}".strip() if isinstance(value, int) else amount(value, unit)
+
+
+def stated(results: Results, name: str) -> str:
+    """The value of the run's assumption of that name, or "" if no step made it."""
+    table = results.tables.get("assumptions")
+    return "" if table is None else "".join(table["value"][table["name"] == name])

@@ -6,12 +6,12 @@ The standard's steps are as the documentation of MHKiT reports them; its text wa
 from typing import Any
 
 from hkgis.export.figures.wording import amount, counted, discharge, exists, number, percent
-from hkgis.export.report.blocks import Chapter, Tabular
+from hkgis.export.report.blocks import Chapter, Tabular, stated
+from hkgis.flow.validation import NOTABLE_LEVEL_ERROR, NOTABLE_SPEED_ERROR
 from hkgis.results import Results
+from hkgis.results.steps import DRAWS
 
 DONE, PARTLY, POOR_FIT, NOT_DONE = "Done", "Partly", "Poor fit", "Not done"
-_POOR_SPEED_ERROR = 0.2  # A speed that is 20 % too high overstates power by 73 %.
-_POOR_LEVEL_ERROR = 0.15  # m
 _YEARS, _DISCHARGES = 10, 15
 _HEADER = ("State", "Step", "In this run")
 
@@ -33,14 +33,15 @@ def workflow_checks(summary: Summary) -> dict[str, Check]:
     }
 
 
-def further_checks(summary: Summary) -> dict[str, Check]:
+def further_checks(summary: Summary, draws: str) -> dict[str, Check]:
     lack = _no_plant(summary)
+    ranged = f"P10, P50 and P90 over {draws} draws of all uncertain inputs."
     return {
         "Depth measured, and its error tested": _depth(summary),
         "Model compared with measured levels": _compared(summary, "level", "m"),
         "Model compared with measured speeds": _compared(summary, "speed", "m/s"),
         "Effect of the turbines on the flow": lack or _drag(summary),
-        "Uncertainty of energy and cost": lack or _ensemble(summary),
+        "Uncertainty of energy and cost": lack or (DONE, ranged),
     }
 
 
@@ -50,10 +51,13 @@ def checklist_chapter(results: Results) -> Chapter:
         "documentation of MHKiT reports it. This list records what this run did. It is not a "
         "certificate, and was not checked against the text of the standard."
     )
-    groups = {"The workflow of IEC TS 62600-301": workflow_checks, "Further checks": further_checks}
+    groups = {
+        "The workflow of IEC TS 62600-301": workflow_checks(results.summary),
+        "Further checks": further_checks(results.summary, stated(results, DRAWS)),
+    }
     tables = []
     for title, checks in groups.items():
-        rows = [(state, step, words) for step, (state, words) in checks(results.summary).items()]
+        rows = [(state, step, words) for step, (state, words) in checks.items()]
         tables.append(Tabular(title, _HEADER, "lll", rows, of_checks=True))
     return Chapter("checklist", "Checklist", [text, *tables])
 
@@ -102,8 +106,8 @@ def _compared(summary: Summary, quantity: str, unit: str) -> Check:
     if exists(share := scores["median_relative_error"]):
         words += f"; median error {percent(share)}"
     words += ", with each crossing held out" * scores["held_out"]
-    level_is_poor = quantity == "level" and scores["rmse"] > _POOR_LEVEL_ERROR
-    if level_is_poor or (share or 0) > _POOR_SPEED_ERROR:
+    level_is_poor = quantity == "level" and scores["rmse"] > NOTABLE_LEVEL_ERROR
+    if level_is_poor or (share or 0) > NOTABLE_SPEED_ERROR:
         return POOR_FIT, f"{words}."
     if summary["manning_source"] == "calibrated" and not scores["held_out"]:
         return PARTLY, f"{words}, but roughness was calibrated to them: no independent test."
@@ -115,11 +119,6 @@ def _drag(summary: Summary) -> Check:
     if not exists(rise):
         return PARTLY, "Wakes are counted, but the flow was not solved with the turbines' drag."
     return DONE, f"Wakes are counted. Drag raises the level upstream by {amount(rise, 'm', 2)}."
-
-
-def _ensemble(summary: Summary) -> Check:
-    rivers = counted(summary["plant"]["members"], "possible river")
-    return DONE, f"P10, P50 and P90 over {rivers}, with the errors of the model and the prices."
 
 
 def _no_plant(summary: Summary) -> Check | None:

@@ -183,10 +183,10 @@ def _investment(results: Results, digits: int) -> Fact:
 
 
 def _on_ranges(results: Results) -> str:
-    remark = (
-        "A range holds eight outcomes in ten, and P90 is its cautious end. It counts the errors "
-        "of the bed, the flow model, the gauge, the turbines and the prices."
-    )
+    inputs = results.tables["importance"]
+    varied = [UNCERTAIN_INPUTS[key] for key in inputs["input"][inputs["lcoe_deviation"] > 0]]
+    remark = "A range holds eight outcomes in ten, and P90 is its cautious end."
+    remark += f" It counts the uncertainty of the {listed(varied)}." * bool(varied)
     if key := results.summary["plant"]["most_important"]:
         remark += f" The largest part comes from the {UNCERTAIN_INPUTS.get(key, key)}."
     return remark

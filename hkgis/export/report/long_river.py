@@ -7,7 +7,7 @@ from geopandas import GeoDataFrame
 
 from hkgis.digits import rounded
 from hkgis.export.figures.gallery import Gallery
-from hkgis.export.figures.wording import amount, discharge, fixed, listed, number, percent
+from hkgis.export.figures.wording import MISSING, amount, discharge, fixed, listed, number, percent
 from hkgis.export.report.assumptions import (
     ASSUMED,
     MANNING,
@@ -16,9 +16,10 @@ from hkgis.export.report.assumptions import (
     assumptions_with,
     file_name,
 )
-from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular
+from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
 from hkgis.results import Results
 from hkgis.results.decision_fields import DECISION_WORDS
+from hkgis.results.steps import DRAWS, PROBABLE_SITE
 
 _BEST_STRETCHES = 10
 
@@ -44,8 +45,9 @@ def river_facts(results: Results) -> list[Fact]:
         facts.append(Fact("Villages to measure", count, "Where turbines cannot be ruled out."))
     elif len(priced := results.layers["stretches"].dropna(subset="lcoe_per_kwh")):
         best = priced.loc[priced["lcoe_per_kwh"].idxmin()]
-        ends = (number(best[f"lcoe_{end}_per_kwh"], 2) for end in ("hopeful", "cautious"))
-        note = f"At km {fixed(best['km'], 0)}, without a cable. Range {' to '.join(ends)}."
+        low, high = (number(best[f"lcoe_{end}_per_kwh"], 2) for end in ("hopeful", "cautious"))
+        span = f"Range {low} to {high}" if high != MISSING else f"From {low}, with no upper limit"
+        note = f"At km {fixed(best['km'], 0)}, without a cable. {span}."
         cost = amount(best["lcoe_per_kwh"], f"{results.currency}/kWh", 2)
         facts.append(Fact("Cheapest stretch (LCOE)", cost, note))
     design = f"Of the median stretch, at {discharge(results.summary['design_discharge_m3s'])}."
@@ -62,7 +64,7 @@ def river_chapters(gallery: Gallery, notes: Chapter | None) -> Iterator[Chapter]
     stretches = results.layers["stretches"]
     yield Chapter("map", "Map", gallery.charts("river_map", "river_close_up"))
     if (villages := results.layers.get("villages")) is not None:
-        yield Chapter("villages", "Villages", list(_villages(villages, results.currency)))
+        yield Chapter("villages", "Villages", list(_villages(villages, results)))
     tables = [_cheapest(stretches, results.currency), _without_estimate(stretches)]
     profile: list[Block] = [
         *gallery.charts("long_profile"),
@@ -73,15 +75,16 @@ def river_chapters(gallery: Gallery, notes: Chapter | None) -> Iterator[Chapter]
         yield Chapter("next", "Next step", _next_step(lines))
     if notes:
         yield notes
-    yield assumptions_with(results, {"Method": _method(results)})
+    yield assumptions_with(results, {"River": _given(results)})
 
 
-def _villages(villages: GeoDataFrame, currency: str) -> Iterator[Block]:
+def _villages(villages: GeoDataFrame, results: Results) -> Iterator[Block]:
+    currency = results.currency
     yield (
         "Each village's cheapest mix of turbines, panels, battery and diesel, against the "
-        "cheapest without turbines. The turbines stand in the mean of the fastest quarter of the "
-        "water within a cable's reach. The hopeful saving has faster water and a lower price, and "
-        "the cautious one the opposite; about one outcome in ten lies beyond each."
+        f"cheapest without turbines. The turbines stand {stated(results, PROBABLE_SITE)}. Of "
+        f"{stated(results, DRAWS)} draws, one in ten is better than the hopeful saving, and one in "
+        "ten is worse than the cautious one."
     )
     is_open = villages["decision"] != "not_viable"
     yield from _ranked(villages[is_open], "Villages to measure first", currency)
@@ -158,7 +161,8 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
         "Cautious",
     )
     note = (
-        "One unit, without a cable. The first of many stretches are partly first by their errors."
+        "One unit, without a cable. The top stretches rank high partly by chance, so expect less "
+        "from them. A dash means that one outcome in ten has no energy."
     )
     return Tabular("The cheapest stretches", header, "rrrrrr", rows, note)
 
@@ -187,7 +191,7 @@ def _next_step(lines: GeoDataFrame) -> list[Block]:
     ]
 
 
-def _method(results: Results) -> list[Row]:
+def _given(results: Results) -> list[Row]:
     summary = results.summary
     asked, gauges = summary["settings"]["river"], summary["settings"]["gauge"]
     slope = "fitted to the levels given", STUDY
@@ -197,11 +201,8 @@ def _method(results: Results) -> list[Row]:
     flows = listed([f"{file_name(one['path'])} × {one['factor']:g}" for one in records])
     history = (flows, STUDY) if flows else ("the design flow holds all year", ASSUMED)
     return [
-        ("Depth", "Manning's law, from width, discharge and slope", "no soundings"),
         ("Slope of the surface", *slope),
         ("Manning's n", rounded(summary["manning"], 3), MANNING[summary["manning_source"]]),
         ("Design flow", discharge(summary["design_discharge_m3s"]), "at the downstream end"),
         ("Discharge history", *history),
-        ("Other discharges", "the same slope, between the same banks", ASSUMED),
-        ("Wakes", "none: a village's units stand side by side", ASSUMED),
     ]

@@ -7,10 +7,11 @@ from hkgis.digits import rounded
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, counted, exists, fixed, listed, number, percent
 from hkgis.export.report.assumptions import file_name
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of, stated
 from hkgis.export.report.sites import section_anchor, shown_sections
 from hkgis.results import Results
 from hkgis.results.catalogue import SUMMARY
+from hkgis.results.steps import MESH_BED
 
 DEPTH_METHODS = {
     "fused": "Depth comes from the soundings and the image's band ratio together, each weighed "
@@ -20,7 +21,7 @@ DEPTH_METHODS = {
     "hydraulic": "No soundings were used. Depth is estimated from width, discharge and slope by "
     "Manning's law, so the places of pools and bars are guesses.",
     "bed": "The bed was given as a raster.",
-    "mesh": "The bed was given with the mesh, and is taken as exact.",
+    "mesh": "The bed was given with the mesh.",
 }
 _DEPTH_KEYS = (
     *("mean_depth_m", "mean_sigma_m", "soundings", "rmse_m", "bias_m", "coverage_90"),
@@ -33,6 +34,8 @@ def depth_chapter(gallery: Gallery) -> Chapter:
     summary = gallery.results.summary
     depth = summary["depth"]
     text = [DEPTH_METHODS.get(depth["method"], ""), _image_words(depth)]
+    if error := stated(gallery.results, MESH_BED):
+        text.append(f"Its standard error is taken as {error}.")
     if not (exists(depth["rmse_m"]) or summary["screening"]):
         text.append("No held-out sounding checks it.")
     keys = [f"depth.{key}" for key in _DEPTH_KEYS]

@@ -11,10 +11,11 @@ from hkgis.export.figures.chart import Chart, Panel
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.sections import site_of, units_in
 from hkgis.export.figures.wording import amount, exists, fixed, number, percent
-from hkgis.export.report.blocks import Fact, Tabular, facts_of
+from hkgis.export.report.blocks import Fact, Tabular, facts_of, stated
 from hkgis.export.report.working import site_working
 from hkgis.results import Results
 from hkgis.results.catalogue import LAYERS
+from hkgis.results.steps import CAUTION
 from hkgis.sections import Section
 
 SITES_WITH_CURVES = 30
@@ -128,7 +129,7 @@ def sites_table(results: Results) -> Tabular:
     note = (
         f"Coordinates are in {crs_name(results)}. Depth and speed are at the design flow. Energy "
         "is after wakes and losses, and LCOE includes a share of the plant's common costs. Sites "
-        "are ranked by the cautious LCOE, for water one standard error slower and shallower."
+        f"are ranked by the cautious LCOE, for water that is {stated(results, CAUTION)}."
     )
     return Tabular("Sites", header, "lrrlrrrrrrrr", rows, note, of_sites=True)
 

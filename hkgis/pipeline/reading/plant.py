@@ -15,6 +15,7 @@ from hkgis.siting.routing import FURTHEST_CONNECTION
 from hkgis.study import Study
 from hkgis.study.plant import PlantSection
 from hkgis.turbines import Design, load_models
+from hkgis.uncertainty import EnsembleSettings
 
 _UNITS_FOR_A_NEED = 200
 
@@ -88,3 +89,7 @@ def _connection(plant: PlantSection, frame: Frame) -> tuple[float, float] | None
             f"Write it as [x, y], or [longitude, latitude], in {frame.typed_crs.name}."
         )
     return float(xy[0, 0]), float(xy[0, 1])
+
+
+def ensemble_settings(study: Study) -> EnsembleSettings:
+    return study.uncertainty.settings() if study.uncertainty else EnsembleSettings()

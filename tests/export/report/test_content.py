@@ -32,7 +32,7 @@ def chapters(results):
 
 
 def states(summary):
-    checks = workflow_checks(summary) | further_checks(summary)
+    checks = workflow_checks(summary) | further_checks(summary, "600")
     return {step: state for step, (state, _) in checks.items()}
 
 

@@ -1,0 +1,66 @@
+"""The best single unit in every cell of a reach, and the spots to lay a plant out among."""
+
+from dataclasses import replace
+
+from hkgis.arrays import Floats, Map
+from hkgis.hydrology import Conditions, Regime
+from hkgis.plant.array import ReachBasis
+from hkgis.plant.cabling import own_cables
+from hkgis.plant.maps import MapCells
+from hkgis.siting.candidates import with_rows
+from hkgis.siting.currents import Currents
+from hkgis.siting.losses import Losses
+from hkgis.siting.rules import Rules
+from hkgis.siting.sizing import Connect, SitingProblem, Sizing, best_units, size_spots
+from hkgis.siting.spots import measure_spots
+from hkgis.siting.trials import Trials, try_designs
+from hkgis.turbines import Design
+from hkgis.turbines.schema import CostSheet
+
+_MAP_CONDITIONS = 64  # The maps use the record condensed to this many states.
+
+
+def size_reach(regime: Regime, basis: ReachBasis, map: Map = map) -> tuple[MapCells, Sizing]:
+    """The energies are one task of `map`, which no price enters."""
+    settings, currents = basis.settings, basis.currents
+    # With dated levels the states spread over two dimensions.
+    conditions = regime.condensed(_MAP_CONDITIONS * (1 if regime.level_m is None else 4))
+    given = currents, conditions, settings.rules, settings.losses
+    unpriced = [replace(d, cost=CostSheet(), life_years=0) for d in settings.designs]
+    ((cells, trials),) = map(cell_energies, [(*given, basis.conditions, unpriced)])
+    connect = _own_cables(cells.xy, basis)
+    best = best_units(trials, settings.designs, *basis.design_costs, connect)
+    problem = SitingProblem(*given, settings.designs, *basis.design_costs)
+    return cells, Sizing(**vars(best), problem=problem)
+
+
+def cell_energies(
+    task: tuple[Currents, Conditions, Rules, Losses, Conditions, list[Design]],
+) -> tuple[MapCells, Trials]:
+    currents, conditions, rules, losses, history, designs = task
+    cells = MapCells.over(currents)
+    spots = measure_spots(currents, history, cells.xy, rules)
+    return cells, try_designs(designs, spots, conditions, rules, losses, currents)
+
+
+def for_layout(basis: ReachBasis, cells: MapCells, sizing: Sizing) -> Sizing:
+    """The spots to lay a plant out among. A cable draws units closer than the cells may be."""
+    if basis.cable is None or len(sizing.viable) == 0:
+        return sizing
+    xy = with_rows(sizing, basis.settings.goal.most_units, cells.grid.pixel)
+    xy = xy[basis.currents.at(xy).depth.max(axis=0) > 0]
+    spots = measure_spots(basis.currents, basis.conditions, xy, basis.settings.rules)
+    return size_spots(sizing.problem, spots, connect=_own_cables(xy, basis))
+
+
+def for_one_design(basis: ReachBasis, sizing: Sizing, index: int) -> Sizing:
+    """The same spots, if only that one of the designs could be had."""
+    problem, one = sizing.problem, slice(index, index + 1)
+    own = {name: getattr(problem, name)[one] for name in ("designs", "costs", "moorings")}
+    connect = _own_cables(sizing.spots.xy, basis)
+    return size_spots(replace(problem, **own), sizing.spots, connect=connect)
+
+
+def _own_cables(xy: Floats, basis: ReachBasis) -> Connect | None:
+    router = basis.cable.router if basis.cable else None
+    return own_cables(router, xy, basis.settings) if router else None

@@ -1,0 +1,94 @@
+"""A plant's range: its percentiles, its draws, and what moves them most."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from pandas import DataFrame
+
+from hkgis.arrays import Floats
+from hkgis.economics.costs import Amount
+from hkgis.results.fields import Field
+from hkgis.results.plant_summary import FIGURES
+from hkgis.results.steps import Step, described, figure, result, table
+
+_PER_KWH = "{currency}/kWh"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcomes:
+    """A whole plant's yearly energy and cost: as planned, and in each draw.
+
+    `use` (2, n) pairs ascending yearly energies with the parts of them that are sold or used.
+    """
+
+    planned_kwh: float
+    planned_cost: float
+    kwh: Floats
+    cost: Floats
+    use: Floats
+
+    def used(self, kwh: Amount) -> Floats:
+        return np.asarray(np.interp(kwh, *self.use))
+
+
+@result
+class Percentiles(Step):
+    aep_p10_kwh: Amount = figure("Yearly energy, P10", "kWh", "Exceeded with 10 % probability.")
+    aep_p50_kwh: Amount = figure("Yearly energy, P50", "kWh", "Exceeded with 50 % probability.")
+    aep_p90_kwh: Amount = figure("Yearly energy, P90", "kWh", "Exceeded with 90 % probability.")
+    lcoe_p10_per_kwh: Amount = figure("LCOE, P10", _PER_KWH, "Not exceeded with 10 % probability.")
+    lcoe_p50_per_kwh: Amount = figure("LCOE, P50", _PER_KWH, "Not exceeded with 50 % probability.")
+    lcoe_p90_per_kwh: Amount = figure("LCOE, P90", _PER_KWH, "Not exceeded with 90 % probability.")
+
+
+PERCENTILES = described(Field, Percentiles)
+
+
+@result
+class PlantRange(Percentiles):
+    """The percentiles are the whole plant's. Those of `sites` have a value for each unit."""
+
+    sites: Percentiles
+    outcomes: Outcomes
+    aep_p90_one_year_kwh: float = figure(
+        "Energy of one year, P90", "kWh", "Exceeded in any single year with 90 % probability."
+    )
+    depths_measured: bool = figure(
+        "Depths measured", "", "Whether every site has soundings or a surveyed bed near it."
+    )
+    members: int = figure(
+        "Members", "", "How many rivers were drawn for the map of the speed's error."
+    )
+    most_important: str | None = figure(
+        "Main uncertainty", "", "The input that moves the LCOE most."
+    )
+    most_important_for_energy: str | None = figure(
+        "Main uncertainty of energy", "", "The input that moves the energy most."
+    )
+    importance: DataFrame = table(
+        "Uncertain inputs",
+        "Each input of the ensemble varied alone.",
+        {
+            "input": Field(
+                "Input", "", "Bed, roughness, model, gauge, years, performance or cost."
+            ),
+            "aep_deviation": Field("Deviation of energy", "", "Relative standard deviation."),
+            "lcoe_deviation": Field(
+                "Deviation of LCOE", "", "Relative standard deviation of its inverse."
+            ),
+            "aep_p90_kwh": PERCENTILES["aep_p90_kwh"],
+            "lcoe_p90_per_kwh": PERCENTILES["lcoe_p90_per_kwh"],
+            "aep_share": Field("Share for energy", "", "Its part of the summed variances."),
+            "lcoe_share": Field("Share for LCOE", "", "Its part of the summed variances."),
+        },
+    )
+    draws: DataFrame = table(
+        "Ensemble draws",
+        "The plant under each draw of all inputs.",
+        {
+            **{key: FIGURES[key] for key in ("aep_kwh", "lcoe_per_kwh")},
+            "aep_one_year_kwh": Field("Energy of one year", "kWh", "In one year of the record."),
+            "capex_factor": Field("Factor on CAPEX", "", "The draw's CAPEX over the estimate."),
+            "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX over the estimate."),
+        },
+    )

@@ -1,0 +1,54 @@
+"""What every step from a plant to its verdict gives, and how its fields are described.
+
+A step's result is a frozen dataclass. A field made by `figure` is a key of the summary, one made by
+`table` is a table of the output folder, and each goes by the field's own name.
+"""
+
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, TypeVar, dataclass_transform
+
+from hkgis.economics import Assumption
+from hkgis.notices import Notice
+from hkgis.results.fields import Field, Layer
+
+Kind = TypeVar("Kind")
+Description = TypeVar("Description", Field, Layer)
+
+# The names of the assumptions whose values a report quotes in its sentences.
+CAUTION = "Water by which sites are compared"
+DRAWS = "Draws for the range"
+MESH_BED = "Error of the mesh's bed"
+PROBABLE_SITE = "Where turbines would stand"
+
+
+def figure(label: str, unit: str, description: str, *, default: Any = MISSING) -> Any:
+    """With a default of None, the key is left out where it has no value."""
+    return field(default=default, metadata={Field: Field(label, unit, description)})
+
+
+def table(title: str, description: str, columns: dict[str, Field]) -> Any:
+    return field(metadata={Layer: Layer(title, description, columns)})
+
+
+@dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(figure, table))
+def result(kind: type[Kind]) -> type[Kind]:
+    return dataclass(frozen=True, eq=False, kw_only=True)(kind)
+
+
+@result
+class Step:
+    """What one step took for granted, and what the user should hear of it."""
+
+    assumptions: tuple[Assumption, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+
+
+def described(what: type[Description], *kinds: Any) -> dict[str, Description]:
+    """The figures (`Field`) or the tables (`Layer`) of those kinds of result, by name."""
+    return {f.name: f.metadata[what] for kind in kinds for f in fields(kind) if what in f.metadata}
+
+
+def values(what: type[Description], step: Step) -> dict[str, Any]:
+    """Those that `step` has."""
+    given = ((f, getattr(step, f.name)) for f in fields(step) if what in f.metadata)
+    return {f.name: value for f, value in given if not (value is None and f.default is None)}

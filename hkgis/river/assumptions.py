@@ -1,0 +1,54 @@
+"""What a screening's figures assume."""
+
+from collections.abc import Iterator, Sequence
+
+from hkgis.economics import Assumption
+from hkgis.economics.cable import cable_assumptions
+from hkgis.economics.equipment import price_law
+from hkgis.plant import PlantSettings
+from hkgis.plant.array import Basis
+from hkgis.plant.assumptions import unit_assumptions
+from hkgis.results.steps import PROBABLE_SITE
+from hkgis.river.layout import River
+from hkgis.river.other_flows import OTHER_FLOWS
+from hkgis.river.sites import OTHER_WATERS, gauge_regime
+from hkgis.river.stretches import SECTION_ERROR
+from hkgis.river.village_sites import DETOUR
+from hkgis.river.villages import Settlement
+from hkgis.supply.equipment import equipment_assumptions
+from hkgis.uncertainty import EnsembleSettings
+from hkgis.uncertainty.ensemble import ensemble_assumptions
+
+OF_THE_FLOW = (
+    Assumption("Depth", "Manning's law, from width, discharge and slope", "no soundings"),
+    Assumption(
+        "Uncertainty of a stretch's speed",
+        f"{100 * SECTION_ERROR:g} % (one standard deviation), and more where the slope is unsure",
+        "measured sections of rivers",
+    ),
+    OTHER_FLOWS,
+)
+
+
+def plant_assumptions(
+    river: River,
+    settings: PlantSettings,
+    uncertainty: EnsembleSettings,
+    settlements: Sequence[Settlement],
+) -> Iterator[Assumption]:
+    """The turbines, the money, the range, and the first village's load, sun and prices."""
+    models = list({design.name: design for design in settings.designs}.values())
+    site = "in the mean depth and speed of a quarter of the water, nearly always the fastest"
+    yield Assumption(PROBABLE_SITE, site, "assumption")
+    for design in models:
+        yield Assumption(f"{design.name}: price", price_law(design), "its turbine file")
+    yield from unit_assumptions(Basis(gauge_regime(river, 0).history, settings), models)
+    yield from ensemble_assumptions(uncertainty)
+    second = f"the plant, or of one chosen for a speed {OTHER_WATERS[0]:g} standard error away"
+    yield Assumption("The optimistic end is that of", second, "assumption")
+    if village := next((place.village for place in settlements if place.village), None):
+        yield Assumption("Wakes", "none: a village's units stand side by side", "assumption")
+        yield Assumption("Length of a cable", f"{DETOUR:g} times the straight line", "assumption")
+        yield from cable_assumptions(settings.cable, settings.finance)
+        yield from village.assumptions
+        yield from equipment_assumptions(village.equipment, settings.finance)

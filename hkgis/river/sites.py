@@ -1,0 +1,126 @@
+"""A screening's water as the spots, the units and the errors that a reach's code works with."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from hkgis.arrays import Bools, Floats
+from hkgis.decision.prospects import Prospect
+from hkgis.hydrology import Regime, plan_regime
+from hkgis.plant.array import Basis, TurbineArray
+from hkgis.plant.settings import PlantSettings
+from hkgis.river.joining import Screening
+from hkgis.river.layout import River
+from hkgis.river.other_flows import ShownFlow, backwater
+from hkgis.siting.currents import PointFlow
+from hkgis.siting.operation import operate_alone
+from hkgis.siting.routing import CableTree
+from hkgis.siting.spots import Spots, low_water
+from hkgis.siting.units import Unit, row_pitch
+from hkgis.supply import Supply
+from hkgis.uncertainty.draws import Draws, normals
+from hkgis.uncertainty.ensemble import Ensemble
+from hkgis.uncertainty.settings import EnsembleSettings
+from hkgis.uncertainty.years import Years
+
+# Standard errors. A plant is chosen after a survey, which may find faster and shallower water than
+# the estimate, or slower and deeper. One is also chosen for those, and may set the optimistic end.
+AS_ESTIMATED, OTHER_WATERS = np.zeros(1), np.array([1.0, -1.0])
+
+
+def gauge_regime(river: River, gauge: int, count: int = 15) -> Regime:
+    """The flows that stand for a gauge's record, the river's design flow among them."""
+    discharges = river.discharges
+    (design,) = discharges.along_with(river.design, discharges.gauged[[gauge]]).tolist()
+    return plan_regime(discharges.records[gauge], design, count=count)
+
+
+def allowed(screening: Screening, settings: PlantSettings) -> Bools:
+    """The squares whose centres are not excluded."""
+    if (excluded := settings.rules.exclude) is None:
+        return np.ones(len(screening.xy), bool)
+    return ~shapely.intersects_xy(excluded, *screening.xy.T)
+
+
+def spots_in(
+    screening: Screening,
+    water: ShownFlow,
+    gauge: int,
+    regime: Regime,
+    settings: PlantSettings,
+    faster: Floats = AS_ESTIMATED,
+) -> Spots:
+    """The places of `water` in each flow of the `regime` of a `gauge`.
+
+    Each place comes once for each of the standard errors by which it may be `faster`, and so
+    shallower. No unit on the bank suits them: no screening can tell the water within its reach.
+    """
+    river, flows, design = screening.river, regime.discharge_m3s, regime.design
+    count, water = len(water.depth), water[np.repeat(np.arange(len(water.depth)), len(faster))]
+    error = river.stretches.error[water.stretch]
+    factor = np.exp(np.tile(faster, count) * error)
+    local = river.discharges.from_gauge(gauge, flows, river.stretches.middle)
+    depth, speed = screening.at_flows(water, local)
+    depth, area = depth / factor, backwater(river.stretches, local).area[water.stretch].T / factor
+    low = low_water(flows, design, regime.history, settings.rules.low_water_exceedance)
+    nowhere, far = np.zeros((len(error), 2)), np.full(len(error), np.inf)
+    manning, sigma = np.full(len(error), river.manning), error * depth[design]
+    return Spots(
+        xy=nowhere,
+        water=PointFlow(depth, speed * factor, manning, settings.profile, error, sigma),
+        design=design,
+        low_discharge=float(low @ flows),
+        low_depth=np.minimum(low @ depth, depth[design]),
+        across=nowhere,
+        section_area=np.minimum(low @ area, area[design]),
+        section_reach=nowhere,
+        bank_gap=far,
+        end_gap=far,
+        exclusion_gap=far,
+    )
+
+
+def row_of(
+    basis: Basis,
+    unit: Unit,
+    water: PointFlow,
+    count: int = 1,
+    cable_m: tuple[float, float] | None = None,
+) -> TurbineArray:
+    """So many units side by side in the `water` of one place, with no wakes.
+
+    The cable runs `cable_m` over land and in water to the first, and on along the row.
+    """
+    operation = operate_alone((unit,) * count, water.take(np.zeros(count, int)))
+    if cable_m is None:
+        return basis.wired(operation, None)
+    pitch = row_pitch(unit.design.sweep, basis.settings.rules)
+    along = np.r_[0, sum(cable_m) + pitch * np.arange(count)]
+    in_water = np.r_[cable_m[1], np.full(count - 1, pitch)]
+    return basis.wired(operation, CableTree(np.c_[along, 0 * along], np.arange(count), in_water))
+
+
+@dataclass(frozen=True, eq=False)
+class UnsoundedWater:
+    """The `water` at the units, which is `faster` than the estimate by so many standard errors."""
+
+    water: PointFlow
+    faster: float
+
+    def draws(self, count: int, rng: np.random.Generator) -> Draws:
+        logs: Floats = np.outer(self.water.speed_error, normals(count, rng) - self.faster)
+        logs = np.broadcast_to(logs, (*self.water.speed.shape, count))
+        return Draws(count, speed=logs, depth=-logs)
+
+
+def prospect_of(
+    array: TurbineArray,
+    faster: float,
+    years: Years,
+    uncertainty: EnsembleSettings,
+    supply: Supply | None = None,
+) -> Prospect:
+    """Of an array that was chosen for water `faster` than the estimate."""
+    water = UnsoundedWater(array.operation.water, faster)
+    return Prospect.of(Ensemble(array, years, uncertainty).together(water).outcomes, supply)

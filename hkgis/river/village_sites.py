@@ -1,0 +1,65 @@
+"""Where a survey would probably put a village's turbines, for a short cable and for longer ones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hkgis.arrays import Bools, Floats, Ints
+from hkgis.economics.verdict import Decision, Verdict
+from hkgis.river.joining import Screening
+from hkgis.river.other_flows import ShownFlow
+from hkgis.river.profile import IN_A_POOL, LEVEL_WATER
+
+DETOUR = 1.2  # A cable's length over the straight line's.
+_SEARCHED_WIDTHS = (2.0, 4.0, 8.0)  # How far past the nearest water a survey would look.
+_LEAST_SQUARES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Place:
+    """Where a village is, and the map's squares that are `near` enough for its cable."""
+
+    xy: Floats
+    along: float
+    away: float
+    near: Ints
+    longest_cable: float
+
+
+def village_sites(
+    screening: Screening, place: Place, is_open: Bools
+) -> tuple[ShownFlow, Floats, Floats] | None:
+    """Their water, their distances along the river, and their cables (sites, 2) over land and in
+    water, all in metres. The nearest and fastest comes first.
+
+    An exclusion only takes sites away or lengthens their cables, so it never makes one better.
+    """
+    river, near = screening.river, place.near
+    if len(near) < _LEAST_SQUARES or not is_open[near].any():
+        return None
+    apart = np.zeros(len(screening.xy))
+    apart[near] = np.hypot(*(screening.xy[near] - place.xy).T) / river.course.scale_at(place.along)
+    near = near[np.argsort(apart[near], kind="stable")]
+    width = min(river.stretches.width[screening.water.stretch[near[0]]], river.course.arm_width)
+    radii = np.r_[apart[near[0]] + width * np.array(_SEARCHED_WIDTHS), np.inf]
+    counts = np.unique(np.maximum((apart[near] <= radii[:, None]).sum(axis=1), _LEAST_SQUARES))
+    quarters = [rows for count in counts for rows in screening.water.quarters(near[:count])]
+    quarters = [rows for rows in quarters if is_open[rows].any()]
+    free = [rows[is_open[rows]] for rows in quarters]
+    along = np.array([np.quantile(screening.along[rows], 0.5, method="lower") for rows in free])
+    distance = np.maximum([np.median(apart[q]) for q in quarters], [apart[f].min() for f in free])
+    land = np.minimum(place.away, distance)
+    return screening.water.means(quarters), along, DETOUR * np.c_[land, distance - land]
+
+
+def without_a_site(screening: Screening, place: Place) -> Verdict:
+    stretches = screening.river.stretches
+    why = stretches.reason[int(stretches.index_at(np.array(place.along)))]
+    if why is None or DETOUR * place.away > place.longest_cable:
+        return Verdict(
+            "not_viable",
+            f"It is {place.away / 1000:,.1f} km from the river, too far from any water where a "
+            f"turbine may stand for a cable of {place.longest_cable / 1000:g} km.",
+        )
+    decision: Decision = "not_viable" if why in (IN_A_POOL, LEVEL_WATER) else "measure_first"
+    return Verdict(decision, f"The river within a cable's reach has no estimate: {why}.")

@@ -1,0 +1,154 @@
+"""The range of a reach's plant, and what moves it most."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from geopandas import GeoDataFrame
+from pandas import DataFrame
+
+from hkgis.arrays import Map
+from hkgis.bathymetry import Riverbed
+from hkgis.bathymetry.error_field import SURVEY_ERROR
+from hkgis.bed.site_depths import depths_measured
+from hkgis.economics import Assumption
+from hkgis.hydrology import SolvedFlows
+from hkgis.notices import Notice
+from hkgis.plant import Plant, PlantSettings
+from hkgis.plant.array import ReachBasis, TurbineArray
+from hkgis.plant.plant import showing
+from hkgis.results.plant_range import Percentiles, PlantRange
+from hkgis.results.steps import MESH_BED
+from hkgis.siting.units import Unit
+from hkgis.uncertainty.belief import Belief
+from hkgis.uncertainty.costs import capex_assumption
+from hkgis.uncertainty.ensemble import Ensemble, UnitDraws, ensemble_assumptions
+from hkgis.uncertainty.evidence import belief_about
+from hkgis.uncertainty.settings import EnsembleSettings
+from hkgis.uncertainty.site_water import SiteWater
+from hkgis.uncertainty.years import Years
+
+_DRAWS_OF_ONE_INPUT = 200
+_FEW_MEMBERS = 20
+
+
+def run_ensemble(
+    flows: SolvedFlows,
+    plant: Plant,
+    settings: EnsembleSettings,
+    *,
+    riverbed: Riverbed | None = None,
+    belief: Belief | None = None,
+) -> Plant:
+    """`plant`, as laid out in `flows`, with its range added to its sites, summary and tables.
+
+    `belief` is that of flows which measurements have corrected. With no `riverbed`, the bed has
+    the small error of a good survey. No flow is solved again.
+    """
+    if not plant.units:
+        return plant
+    design = flows.problems[flows.regime.design], flows.design_field
+    belief = belief or belief_about(*design, None, riverbed, settings)
+    laid_out = plant.settings, plant.units, plant.sites
+    return showing(plant, plant_range(flows, *laid_out, settings, riverbed, belief))
+
+
+def plant_range(
+    flows: SolvedFlows,
+    planned_with: PlantSettings,
+    units: tuple[Unit, ...],
+    sites: GeoDataFrame,
+    settings: EnsembleSettings,
+    riverbed: Riverbed | None,
+    belief: Belief,
+    *,
+    map: Map = map,
+) -> PlantRange:
+    basis = ReachBasis.of(flows, planned_with)
+    array = basis.array(units)
+    water = SiteWater(array, basis.currents, belief, map)
+    years = Years(flows.regime, array.basis.settings.losses)
+    ensemble = Ensemble(array, years, settings)
+    drawn = ensemble.together(water)
+    of_water = water.by_cause(_DRAWS_OF_ONE_INPUT, ensemble.rng)
+    inputs = _importance(array, dict(ensemble.alone(of_water, _DRAWS_OF_ONE_INPUT)))
+    whole, each, outcomes = (
+        drawn.units.whole().percentiles(),
+        drawn.units.percentiles(),
+        drawn.outcomes,
+    )
+    cable_share = array.cable_capex / (float(array.costs.capex) or 1.0)
+    capex_factor = drawn.factors[:, :2] @ [1 - cable_share, cable_share]
+    draws = {
+        "aep_kwh": outcomes.kwh,
+        "lcoe_per_kwh": outcomes.cost / np.where(outcomes.kwh > 0, outcomes.kwh, np.nan),
+        "aep_one_year_kwh": drawn.one_year_kwh,
+        "capex_factor": capex_factor,
+        "opex_factor": drawn.factors[:, 2],
+    }
+    assumed = ensemble_assumptions(settings, roughness="Manning's n", model="the model's speeds")
+    if riverbed is None:
+        assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))
+    if not (settings.fixes_capex or array.price_quoted):
+        assumed.append(capex_assumption(array))
+    one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
+    whole = replace(
+        whole, assumptions=tuple(assumed), warnings=(*_warnings(years, settings, each),)
+    )
+    return PlantRange(
+        **vars(whole),
+        sites=each,
+        outcomes=outcomes,
+        aep_p90_one_year_kwh=min(one_year, float(whole.aep_p90_kwh)),
+        depths_measured=depths_measured(riverbed, sites),
+        members=settings.members,
+        most_important=_leader(inputs, "lcoe_share"),
+        most_important_for_energy=_leader(inputs, "aep_share"),
+        importance=inputs,
+        draws=DataFrame(draws),
+    )
+
+
+def _importance(array: TurbineArray, alone: dict[str, UnitDraws]) -> DataFrame:
+    """Each input's share of the variance that all of them cause when varied alone."""
+    rows = []
+    for name, draws in alone.items():
+        whole = draws.whole()
+        worth, ends = whole.energy / whole.cost * array.cost_per(array.aep_kwh), whole.percentiles()
+        rows.append(
+            {
+                "input": name,
+                "aep_deviation": round((whole.energy / array.aep_kwh).std(), 9),
+                "lcoe_deviation": round(worth.std(), 9),
+                "aep_p90_kwh": ends.aep_p90_kwh,
+                "lcoe_p90_per_kwh": ends.lcoe_p90_per_kwh,
+            }
+        )
+    table = DataFrame(rows)
+    for figure in ("aep", "lcoe"):
+        variance = table[f"{figure}_deviation"] ** 2
+        table[f"{figure}_share"] = variance / (variance.sum() or 1)
+    return table.sort_values("lcoe_share", ascending=False, kind="stable", ignore_index=True)
+
+
+def _leader(inputs: DataFrame, share: str) -> str | None:
+    return inputs["input"][inputs[share].idxmax()] if inputs[share].any() else None
+
+
+def _warnings(years: Years, settings: EnsembleSettings, sites: Percentiles) -> Iterator[Notice]:
+    if years.count == 1:
+        message = (
+            "P90 leaves out the change from year to year, since no record of several years "
+            "shows it."
+        )
+        yield Notice("years_not_varied", message, "note")
+    if settings.members < _FEW_MEMBERS:
+        few = f"The speed's error rests on only {settings.members} beds, and is noisy."
+        yield Notice("few_ensemble_beds", few, "note")
+    if idle := np.sum(sites.aep_p90_kwh == 0):
+        yield Notice(
+            "site_may_yield_nothing",
+            f"At {idle} of the sites, there is more than one chance in ten that the unit does not "
+            "fit or does not turn, so they have no P90 of LCOE. Sound the bed there first.",
+            "grave",
+        )

@@ -1,0 +1,70 @@
+"""How the water at a reach's units depends on the river, at the flows that yield most energy."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from hkgis.arrays import Floats, Map
+from hkgis.flow import FlowField, FlowProblem
+from hkgis.plant.array import TurbineArray
+from hkgis.plant.drag_check import flows_by_energy, spread_over_flows
+from hkgis.siting.currents import Currents
+from hkgis.siting.units import positions
+from hkgis.uncertainty.belief import Belief
+from hkgis.uncertainty.draws import Draws, normals
+from hkgis.uncertainty.sensitivity import FlowSensitivity
+
+_ENERGY_SHARES = (1 / 6, 1 / 2, 5 / 6)  # Each flow stands for a third of the plant's energy.
+_MOST_CHANGE = 2.0  # In the logarithm of a speed or depth.
+_CAUSES = {
+    "bed": ("bed", "arms", "split"),
+    "roughness": ("roughness",),
+    "model": ("streaks", "patches"),
+}
+
+
+class SiteWater:
+    """`map` finds the gradients, in which no price enters."""
+
+    def __init__(
+        self, array: TurbineArray, currents: Currents, belief: Belief, map: Map = map
+    ) -> None:
+        water, flows = array.operation.water, flows_by_energy(array, _ENERGY_SHARES)
+        solved = [(currents.problems[flow], currents.fields[flow]) for flow in flows]
+        (found,) = map(site_gradients, [(belief, solved, positions(array.units))])
+        self._gradients = found / np.c_[water.speed, water.depth][flows, :, None].clip(0.05)
+        self._to_flows = spread_over_flows(np.eye(len(flows)), flows, currents.discharge)
+        self._belief = belief
+
+    def after(self, steps: Floats) -> Draws:
+        """For `steps` (draws, size) away from the best estimate."""
+        logs = np.tensordot(self._to_flows, self._gradients @ steps.T, 1)
+        speed, depth = np.split(logs.clip(-_MOST_CHANGE, _MOST_CHANGE), 2, axis=1)
+        return Draws(len(steps), speed, depth, self._belief.causes.log_roughness(steps))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Draws:
+        draws = self.after(self._steps(count, rng))
+        return replace(draws, all_speeds=self._belief.common * normals(count, rng))
+
+    def by_cause(self, count: int, rng: np.random.Generator) -> dict[str, Draws]:
+        steps, parts, varied = self._steps(count, rng), self._belief.causes.parts, {}
+        for name, causes in _CAUSES.items():
+            own = np.zeros(steps.shape[1])
+            own[np.r_[tuple(parts[cause] for cause in causes)].astype(int)] = 1
+            varied[name] = self.after(own * steps)
+        common = self._belief.common * normals(count, rng)
+        return varied | {"model": replace(varied["model"], all_speeds=common)}
+
+    def _steps(self, count: int, rng: np.random.Generator) -> Floats:
+        """Each with its opposite, which centres them on the estimate."""
+        steps = self._belief.steps(rng.standard_normal((count // 2, self._belief.causes.size)))
+        return np.vstack([steps, -steps])
+
+
+def site_gradients(task: tuple[Belief, list[tuple[FlowProblem, FlowField]], Floats]) -> Floats:
+    """(flows, 2 × points, normals): those of the speeds at the points, then of the depths."""
+    belief, solved, xy = task
+    weights = sparse.csr_array(solved[0][0].mesh.interpolator(xy))
+    each = (FlowSensitivity(belief.causes, belief.normals, *flow) for flow in solved)
+    return np.array([flow.gradients(weights, None, weights) for flow in each])
