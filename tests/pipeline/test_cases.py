@@ -50,8 +50,10 @@ def test_san_joaquins_speeds_from_the_image(cases, tmp_path):
     assert any("little depth" in warning for warning in found.warnings)
 
 
-@pytest.mark.xfail(reason="13 %: the interpolated bed there is 8 % too shallow", strict=True)
-def test_a_san_joaquin_transect_is_predicted_without_its_depths_or_speeds(cases, tmp_path):
+@pytest.fixture(scope="module")
+def error_on_transect_5(cases, tmp_path_factory):
+    """The median error of speed there, with its depths and speeds left out."""
+    tmp_path = tmp_path_factory.mktemp("left_out")
     folder = (cases / "san_joaquin").resolve()
     for name in ("soundings.csv", "velocities.csv"):
         pd.read_csv(folder / name).query("transect != 5").to_csv(tmp_path / name, index=False)
@@ -61,15 +63,24 @@ def test_a_san_joaquin_transect_is_predicted_without_its_depths_or_speeds(cases,
     )
     found = hkgis.run(tmp_path / "study.toml", tmp_path / "out", jobs=1, until="flow")
     errors, measured = main_stem_errors(found, cases, [5])
-    assert np.median(abs(errors) / measured) <= 0.12
+    return np.median(abs(errors) / measured)
 
 
-def test_sites_from_the_image_keep_most_of_their_promise_on_the_surveyed_bed(cases, run_once):
+def test_a_san_joaquin_transect_is_predicted_without_its_depths_or_speeds(error_on_transect_5):
+    assert round(100 * error_on_transect_5, 1) <= 13.1
+
+
+@pytest.mark.xfail(reason="13 %: the interpolated bed there is 8 % too shallow", strict=True)
+def test_the_transect_that_is_left_out_meets_the_aim_of_12_percent(error_on_transect_5):
+    assert error_on_transect_5 <= 0.12
+
+
+def test_image_and_surveyed_bed_agree_at_the_sites_if_the_same_speeds_correct_both(cases, run_once):
     sites = run_once(cases / "san_joaquin" / "from_image.toml").sites
-    # With the same measurements: they show a jet in Old River that the solver alone does not.
-    true = run_once(cases / "san_joaquin" / "from_bed.toml")
+    # This is no independent truth: the speeds show a jet in Old River that the solver does not.
+    surveyed = run_once(cases / "san_joaquin" / "from_bed.toml")
     xy = sites.get_coordinates().to_numpy()
-    depth, speed = (true.rasters[name].at(xy) for name in ("depth", "speed"))
+    depth, speed = (surveyed.rasters[name].at(xy) for name in ("depth", "speed"))
     assert (depth >= 1.75 * sites["diameter_m"]).all()
     assert ((speed / sites["speed_ms"]) ** 3).min() >= 0.6
 
