@@ -15,9 +15,8 @@ from hkgis.flow import FlowField, Observations
 from hkgis.flow.days import Day
 from hkgis.mesh import Mesh
 from hkgis.uncertainty.causes import Causes
+from hkgis.uncertainty.constants import CORRECTION
 
-# In river widths: the gap that parts two crossings, the longest crossing, and a cell.
-_GAP, _LONGEST, _CELL = 0.25, 1.5, np.array([0.25, 1 / 12])
 _MOST_CELLS = {"speed": 400, "level": 120}
 _COARSEST = 20.0
 
@@ -104,13 +103,18 @@ def _crossings(along: Floats, transect: Floats) -> Ints:
     if known.any():
         member = np.unique(transect[known], return_inverse=True)[1]
         middle = np.bincount(member, along[known]) / np.bincount(member)
-        strays = np.bincount(member, np.abs(along[known] - middle[member]) > _LONGEST / 2) > 0
+        strays = (
+            np.bincount(
+                member, np.abs(along[known] - middle[member]) > CORRECTION.longest_crossing / 2
+            )
+            > 0
+        )
         along[known] = np.where(strays[member], along[known], middle[member])
     order = np.argsort(along, kind="stable")
     crossing, first = np.empty(len(along), int), 0
-    for run in np.split(order, np.flatnonzero(np.diff(along[order]) > _GAP) + 1):
+    for run in np.split(order, np.flatnonzero(np.diff(along[order]) > CORRECTION.crossing_gap) + 1):
         length = np.ptp(along[run]) + 1e-9
-        blocks = round(length) if length > _LONGEST else 1
+        blocks = round(length) if length > CORRECTION.longest_crossing else 1
         crossing[run] = first + ((along[run] - along[run[0]]) / length * blocks).astype(int)
         first += blocks
     return np.unique(crossing, return_inverse=True)[1]
@@ -126,7 +130,7 @@ def cells_of(
     if not len(used):
         return None
     matrix, values = points.to_points[used], points.values[used]
-    place = matrix @ causes.coordinates / (_CELL * causes.width)
+    place = matrix @ causes.coordinates / causes.width / CORRECTION.cell
     apart = np.c_[points.day[used], points.crossing[used], causes.branch[matrix.indices[::3]]]
     coarser = 1.0
     while True:

@@ -18,38 +18,25 @@ from hkgis.notices import Notice
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.causes import Causes
 from hkgis.uncertainty.cells import MeasuredPoints, cells_of, points_of
+from hkgis.uncertainty.constants import CORRECTION
 from hkgis.uncertainty.inference import Inference, ScaleGroup
 from hkgis.uncertainty.measurements import Measurements
 from hkgis.uncertainty.sensitivity import FlowSensitivity
 
-# The scales that each kind of error may take, with their odds.
-_BED = {1.0: 1.0, 1.5: 0.1}
-_PATTERN = {0.7: 0.3, 1.0: 1.0, 1.4: 0.5, 2.0: 0.1, 3.0: 0.02, 4.5: 0.005}
-_ARM = {1.0: 1.0, 3.0: 0.1, 6.0: 0.03}
-_CROSSINGS = {1.0: 1.0, 3.0: 0.3, 6.0: 0.03}
-_DAY = {1.0: 1.0, 4.0: 0.07, 30.0: 0.02, 150.0: 0.01, 1e4: 0.01}
-# The part of the bed's error within which the fit moves it. With all of it, fast water on a line is
-# put down to a shoal beside the line, and the sites then go to that unmeasured shoal.
-_BED_TRUST, _LEAST_SEEN = 0.3, 0.1
-# The same for Manning's n, where no level is measured. Slow water by the banks would otherwise be
-# put down to a far rougher bed, which misjudges the levels at other flows.
-_ROUGHNESS_TRUST = 0.3
-_IMPLAUSIBLE = 30.0  # A day whose error takes this scale had another flow, unit or datum.
-_USELESS = 0.3  # Further out than this log factor, not even its pattern is used.
-_MOST_STEPS = 6
-_SETTLED = 0.3  # Of their noise: the fit ends when a step moves the cells by less.
-_LONGEST_STEP = 0.7  # In the logarithm of depth or roughness.
-_OUTLIER = 2.0  # Deviations of noise beyond which a cell counts for less (Huber's weights).
 _MOST_FOLDS = 16
 
 
 @dataclass(frozen=True, eq=False)
 class Correction:
-    """What is known after measuring, and how well crossings left out in turn were predicted."""
+    """What is known after measuring, and how well crossings left out in turn were predicted.
+
+    `by_levels` says whether any measured level was used.
+    """
 
     belief: Belief
     comparison: Comparison
-    warnings: tuple[Notice, ...]
+    warnings: tuple[Notice, ...] = ()
+    by_levels: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +71,7 @@ def correct_flow(
     ]
     mapped = _River(causes, prior.normals, problems, fields)
     if not sets:
-        return Correction(prior, _held_out(points, sets, mapped, mapped, None), ())
+        return Correction(prior, _held_out(points, sets, mapped, mapped, None))
     fit = _Fit(mapped, sets)
     warnings = list(fit.run())
     modelled = [one.modelled(fit.river.fields) for one in sets]
@@ -92,11 +79,10 @@ def correct_flow(
     warnings += [notice for one, *found in judged for notice in one.notices(*found)]
     common = np.linalg.norm([prior.common, *(one.unexplained(*found) for one, *found in judged)])
     inference, size = fit.inference, causes.size
-    doubt = replace(inference, scales=inference.scales / fit.trust(len(inference.scales)))
-    scales, (measured, removed) = doubt.scales[:size], doubt.measured(size)
+    scales, (measured, removed) = inference.scales[:size], inference.measured(size)
     belief = Belief(causes, fit.river.normals, scales, measured, removed, float(common))
     comparison = _held_out(points, sets, mapped, fit.river, inference)
-    return Correction(belief, comparison, tuple(warnings))
+    return Correction(belief, comparison, tuple(warnings), fit.by_levels)
 
 
 class _Fit:
@@ -112,12 +98,14 @@ class _Fit:
 
     def run(self) -> tuple[Notice, ...]:
         size = self.river.causes.size
-        for count in range(_MOST_STEPS):
+        for count in range(CORRECTION.most_steps):
             self.inference = inference = self._linearised()
             step = inference.estimate[:size] - self.river.normals
             moves = inference.gradients[:, :size] @ step / inference.noise
             left = (inference.misfit - inference.gradients @ inference.estimate) / inference.noise
-            self._distrust = np.sqrt(np.maximum(np.abs(left) * self._distrust / _OUTLIER, 1))
+            self._distrust = np.sqrt(
+                np.maximum(np.abs(left) * self._distrust / CORRECTION.outlier, 1)
+            )
             if not self._move(step):
                 message = (
                     "The flow was not found over the bed that the measurements ask for, so they "
@@ -126,7 +114,7 @@ class _Fit:
                 if not count:
                     self.inference = replace(inference, noise=1e6 * inference.noise)
                 return (Notice("correction_not_solved", message, "grave"),)
-            if np.sqrt(np.mean(moves**2)) < _SETTLED:
+            if np.sqrt(np.mean(moves**2)) < CORRECTION.settled:
                 break
         return ()
 
@@ -142,8 +130,7 @@ class _Fit:
         groups, first, of_days = _river_groups(river.causes), river.causes.size, []
         for one, columns in zip(sets, errors, strict=True):
             of_days.append(days := first + np.arange(len(one.days)))
-            groups += [ScaleGroup(slice(day, day + 1), _DAY) for day in days]
-            groups.append(ScaleGroup(slice(days[-1] + 1, first + columns.shape[1]), _CROSSINGS))
+            groups += [ScaleGroup(slice(day, day + 1), CORRECTION.day_odds) for day in days]
             first += columns.shape[1]
         gradients = np.c_[gradients, block_diag(*errors)]
         while True:
@@ -153,27 +140,34 @@ class _Fit:
             for (one, model), days, odd, useless in zip(
                 pairs, of_days, self.implausible, self._useless, strict=True
             ):
-                odd[:] = useless | (inference.scales[days] >= _IMPLAUSIBLE)
-                useless |= odd & (one.as_speed_errors(one.offsets(model)) > _USELESS)
+                odd[:] = useless | (inference.scales[days] >= CORRECTION.implausible)
+                useless |= odd & one.are_useless(model)
             if (self._ignored() == ignored).all():
-                return replace(inference, scales=inference.scales * self.trust(first))
+                return replace(inference, damping=self._damping(first))
 
-    def trust(self, count: int) -> Floats:
+    @property
+    def by_levels(self) -> bool:
+        pairs = zip(self._sets, self.implausible, strict=True)
+        return any(not (one.are_speeds or odd.all()) for one, odd in pairs)
+
+    def _damping(self, count: int) -> Floats:
         """The part of its error within which the fit moves each of `count` unknowns.
 
         The bed's error is seen only as far as it lies under the measurements. If those are on
         sounded lines it lies between them, where a move would only mimic the model's own error.
         """
-        causes, mapped = self._mapped.causes, self._mapped
+        causes, mapped, ignored = self._mapped.causes, self._mapped, self._ignored()
         volume = mapped.problems[0].mesh.node_areas * mapped.solved[0].depth
         under = np.concatenate([one.cells.weights @ causes.depth_spread for one in self._sets])
-        seen = np.median(under) / max(np.average(causes.depth_spread, weights=volume), 1e-9)
-        trust, bed = np.ones(count), causes.parts["bed"]
-        trust[bed] = np.clip(seen, _LEAST_SEEN, 1)
-        trust[bed.start + 1 : bed.stop] *= _BED_TRUST  # An error common to the reach is no shoal.
-        if all(one.are_speeds for one in self._sets):
-            trust[causes.parts["roughness"]] = _ROUGHNESS_TRUST
-        return trust
+        seen = np.median(under if ignored.all() else under[~ignored])
+        seen /= max(np.average(causes.depth_spread, weights=volume), 1e-9)
+        damping, bed = np.ones(count), causes.parts["bed"]
+        damping[bed] = np.clip(seen, CORRECTION.least_seen, 1)
+        # A depth error that the whole reach shares cannot attract a site, so it is spared this.
+        damping[bed.start + 1 : bed.stop] *= CORRECTION.relief_damping
+        if not self.by_levels:
+            damping[causes.parts["roughness"]] = CORRECTION.roughness_damping
+        return damping
 
     def _ignored(self) -> Bools:
         pairs = zip(self._sets, self._useless, strict=True)
@@ -196,7 +190,7 @@ class _Fit:
         river, causes = self.river, self.river.causes
         rougher = causes.log_roughness(step) + causes.arms.resistance @ step[causes.parts["arms"]]
         longest = max(np.abs(causes.log_depth(step[None])).max(), np.abs(rougher).max(), 1e-9)
-        for fraction in min(1.0, _LONGEST_STEP / longest) * np.array([1, 0.4]):
+        for fraction in min(1.0, CORRECTION.longest_step / longest) * np.array([1, 0.4]):
             normals = river.normals + fraction * step
             problems = [causes.changed(problem, normals) for problem in self._mapped.problems]
             try:
@@ -212,9 +206,9 @@ class _Fit:
 def _river_groups(causes: Causes) -> list[ScaleGroup]:
     parts = causes.parts
     single = (*range(causes.size)[parts["arms"]], *range(causes.size)[parts["split"]])
-    arms = [ScaleGroup(slice(index, index + 1), _ARM) for index in single]
-    patterns = [ScaleGroup(parts[name], _PATTERN) for name in causes.patterns]
-    return [ScaleGroup(parts["bed"], _BED), *patterns, *arms]
+    arms = [ScaleGroup(slice(index, index + 1), CORRECTION.arm_odds) for index in single]
+    patterns = [ScaleGroup(parts[name], CORRECTION.pattern_odds) for name in causes.patterns]
+    return [ScaleGroup(parts["bed"], CORRECTION.bed_odds), *patterns, *arms]
 
 
 def _held_out(

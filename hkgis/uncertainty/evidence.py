@@ -15,12 +15,12 @@ from hkgis.mesh import Mesh
 from hkgis.reach import Channel, channel_of
 from hkgis.uncertainty.belief import Belief, error_of
 from hkgis.uncertainty.causes import causes_of
+from hkgis.uncertainty.constants import CORRECTION
 from hkgis.uncertainty.correction import correct_flow
 from hkgis.uncertainty.draws import log_deviation
 from hkgis.uncertainty.settings import EnsembleSettings
 
 _COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
-_CALIBRATED = 0.4  # The spread of a fitted n, so wide that its first fit counts for nothing.
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ def solve_evidence(
 ) -> tuple[Evidence, DesignFlow]:
     """The first half of `weigh_evidence`: the flows as the solver gives them, with no error."""
     if observations and correct and design.calibrated:
-        settings = replace(settings, roughness=_CALIBRATED)
+        settings = replace(settings, roughness=CORRECTION.calibrated_spread)
     belief = belief_about(design.problem, design.field, channel, riverbed, settings)
     comparison = None
     if observations:
@@ -78,7 +78,7 @@ def solve_evidence(
                 found.belief,
                 replace(found.comparison, warnings=comparison.warnings),
             )
-            problem = _corrected_problem(design.problem, belief, observations)
+            problem = _corrected_problem(design.problem, belief, found.by_levels)
             (field,) = map(next_flow, [(problem, design.field)])
             warnings = (*design.warnings, *found.warnings)
             design = replace(design, problem=problem, field=field, warnings=warnings)
@@ -131,13 +131,13 @@ def belief_about(
     return Belief.before_measuring(causes, _COMMON_PART * model)
 
 
-def _corrected_problem(problem: FlowProblem, belief: Belief, seen: Observations) -> FlowProblem:
+def _corrected_problem(problem: FlowProblem, belief: Belief, by_levels: bool) -> FlowProblem:
     """Only levels measure the bed's roughness. What speeds add to n stands for other losses, and
     would wrongly steepen the vertical profile, and so raise the speed at a rotor.
     """
     changed = belief.causes.changed(problem, belief.normals)
-    rougher = 1.0 if seen.levels is None else np.exp(belief.causes.log_roughness(belief.normals))
-    physics = replace(changed.physics, bed_manning=problem.physics.manning * rougher)
+    rougher = np.exp(belief.causes.log_roughness(belief.normals)) if by_levels else 1.0
+    physics = replace(changed.physics, bed_manning=problem.physics.profile_manning * rougher)
     return replace(changed, physics=physics)
 
 

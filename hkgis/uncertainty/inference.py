@@ -1,4 +1,4 @@
-"""The normals that best explain linear measurements, and how much doubt they leave.
+"""The normals that best explain linear measurements, and the error that is left.
 
 Rivers are not Gaussian: now and then an arm is closed, or a day's discharge is wrong. So each
 group of unknowns may take one of a few scales, and takes the most probable (empirical Bayes;
@@ -13,29 +13,32 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, eigh
 
 from hkgis.arrays import Bools, Floats
+from hkgis.uncertainty.constants import Odds
 
 _SWEEPS = 2
 
 
 @dataclass(frozen=True)
 class ScaleGroup:
-    """Unknowns that share a scale. `odds` maps each scale that they may take to its prior odds."""
+    """Unknowns that share a scale. `odds` pairs each scale that they may take with its odds."""
 
     columns: slice
-    odds: dict[float, float]
+    odds: Odds
 
 
 @dataclass(frozen=True, eq=False)
 class Inference:
     """`misfit` = `gradients` @ unknowns + `noise` × standard normals.
 
-    The unknowns are independent and normal about zero, with deviations `scales`.
+    The unknowns are independent and normal about zero, with deviations `scales`. The estimate
+    moves each as if its deviation were only `damping` of that, and its error allows for this.
     """
 
     gradients: Floats
     misfit: Floats
     noise: Floats
     scales: Floats
+    damping: Floats | float = 1.0
 
     @classmethod
     def most_probable(
@@ -70,20 +73,28 @@ class Inference:
         return self.estimate_from(np.ones(len(self.noise), bool))
 
     def estimate_from(self, rows: Bools) -> Floats:
-        """The most probable unknowns, given only these measurements."""
+        """The unknowns as estimated from only these measurements."""
         covariance = self._gram[np.ix_(rows, rows)] + np.eye(rows.sum())
         weights = np.linalg.solve(covariance, (self.misfit / self.noise)[rows])
-        return self.scales * (weights @ self._whitened[rows])
+        return self.scales * self.damping**2 * (weights @ self._whitened[rows])
 
     def measured(self, count: int) -> tuple[Floats, Floats]:
         """Orthonormal directions among the first `count` scaled unknowns, and the part of the
-        deviation along each that the measurements remove. The other unknowns count as noise.
+        deviation along each that the estimate removes. Damping can make that part negative.
+
+        With the estimate's gain K, its error has the covariance (I − KG)(I − KG)ᵀ + KRKᵀ. That
+        differs from I only in the span of Gᵀ and K, so it is found there.
         """
-        own, rest = np.split(self._whitened, [count], axis=1)
-        own = np.linalg.solve(np.linalg.cholesky(rest @ rest.T + np.eye(len(rest))), own)
-        strength, vectors = eigh(own @ own.T)
-        strength, vectors = strength[strength > 1e-3], vectors[:, strength > 1e-3]
-        return vectors.T @ own / np.sqrt(strength)[:, None], 1 - (1 + strength) ** -0.5
+        white, identity = self._whitened, np.eye(len(self.noise))
+        spanning = np.vstack([white[:, :count], (white * self.damping**2)[:, :count]])
+        values, vectors = eigh(spanning @ spanning.T)
+        lengths, vectors = np.sqrt(values[values > 1e-6]), vectors[:, values > 1e-6]
+        seen, damped = np.split(vectors * lengths, 2)
+        gain = np.linalg.solve(self._gram + identity, damped).T
+        change = gain @ (white @ white.T + identity) @ gain.T - gain @ seen - seen.T @ gain.T
+        added, turned = eigh(change)
+        added, turned = added[np.abs(added) > 1e-3], turned[:, np.abs(added) > 1e-3]
+        return (vectors / lengths @ turned).T @ spanning, 1 - np.sqrt((1 + added).clip(0))
 
     @cached_property
     def _whitened(self) -> Floats:
@@ -91,7 +102,8 @@ class Inference:
 
     @cached_property
     def _gram(self) -> Floats:
-        return self._whitened @ self._whitened.T
+        damped = self._whitened * self.damping
+        return damped @ damped.T
 
 
 def _compact(columns: Floats) -> Floats:
@@ -112,9 +124,9 @@ def _gains(
     strength, vectors = eigh(columns.T @ solved)
     pull = (white @ solved @ vectors) ** 2
     gains = []
-    for scale, odds in group.odds.items():
+    for scale, odds in group.odds:
         added = scale**2 - present**2
         growth = np.maximum(1 + added * strength, 1e-12)
         fit = 0.5 * (added * pull / growth - np.log(growth)).sum()
-        gains.append((float(fit + np.log(odds / group.odds[present])), scale))
+        gains.append((float(fit + np.log(odds / dict(group.odds)[present])), scale))
     return gains

@@ -11,15 +11,7 @@ from hkgis.digits import rounded
 from hkgis.flow import FlowField
 from hkgis.notices import Notice
 from hkgis.uncertainty.cells import CellMeans
-
-# A cell's own error, and the errors that a crossing and a day have in common. Speeds are in
-# parts of the speed, and levels in metres. All are assumptions.
-_SPEED_NOISE, _CROSSING_ERROR, _DAY_ERROR = 0.03, 0.01, 0.01
-_LEVEL_NOISE, _DATUM_ERROR = 0.02, 0.02
-_RATING_ERROR = 0.2  # Of the outlet's rise from the design flow to the day's.
-_BY_DISCHARGE = 0.6  # Speed and depth go with about this power of the discharge.
-_SLOW = 0.25  # Of the river's speed: added before taking logarithms, for slack water.
-_WIDEST = 0.5  # The most that misfits add to the log deviation of speed.
+from hkgis.uncertainty.constants import CORRECTION
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,31 +42,37 @@ class Measurements:
         """Observed less modelled. For speeds, that of logarithms, made a speed again."""
         if not self.are_speeds:
             return self.cells.values - modelled
-        slow = _SLOW * self._usual_speed
+        slow = CORRECTION.slack * self._usual_speed
         return (modelled + slow) * np.log((self.cells.values + slow) / (modelled + slow))
 
     def noise(self, modelled: Floats) -> Floats:
         cells = self.cells
         if self.are_speeds:
-            noise = np.hypot(_SPEED_NOISE * np.maximum(modelled, self._usual_speed), cells.scatter)
-            slow = _SLOW * self._usual_speed
+            noise = np.hypot(
+                CORRECTION.speed_noise * np.maximum(modelled, self._usual_speed), cells.scatter
+            )
+            slow = CORRECTION.slack * self._usual_speed
             return noise * np.sqrt((modelled + slow) / (cells.values + slow))
-        off_flow = _BY_DISCHARGE * cells.off_flow * self._usual_depth
-        return np.sqrt(_LEVEL_NOISE**2 + cells.scatter**2 + off_flow**2)
+        off_flow = CORRECTION.by_discharge * cells.off_flow * self._usual_depth
+        return np.sqrt(CORRECTION.level_noise**2 + cells.scatter**2 + off_flow**2)
 
     def by_day(self, modelled: Floats) -> Floats:
         """(cells, days): one standard deviation of the error that a day has in common."""
-        error = _DAY_ERROR * modelled
+        error = CORRECTION.day_error * modelled
         if not self.are_speeds:
             rise = [f.outlet_levels[0] - self.design.outlet_levels[0] for f in self.fields]
-            error = np.hypot(_DATUM_ERROR, _RATING_ERROR * np.array(rise))[self.cells.day]
+            error = np.hypot(CORRECTION.datum_error, CORRECTION.rating_error * np.array(rise))[
+                self.cells.day
+            ]
         return (self.cells.day[:, None] == self.days) * error[:, None]
 
     def by_crossing(self, modelled: Floats) -> Floats:
         """The same for each crossing of each day; levels have none."""
         cells = self.cells
         passes = np.unique(cells.crossing * len(self.fields) + cells.day, return_inverse=True)[1]
-        error = np.hypot(_CROSSING_ERROR, _BY_DISCHARGE * cells.off_flow) * modelled
+        error = (
+            np.hypot(CORRECTION.crossing_error, CORRECTION.by_discharge * cells.off_flow) * modelled
+        )
         return (passes[:, None] == np.arange((passes.max() + 1) * self.are_speeds)) * error[:, None]
 
     def offsets(self, modelled: Floats) -> Floats:
@@ -85,13 +83,16 @@ class Measurements:
         )
         return np.log((seen + 1e-4) / (model + 1e-4)) if self.are_speeds else seen - model
 
-    def as_speed_errors(self, offsets: Floats) -> Floats:
-        """What each day's offset would mean for speeds, as a log factor."""
-        return np.abs(offsets) / (1 if self.are_speeds else self._of_days("depth")[self.days])
+    def are_useless(self, modelled: Floats) -> Bools:
+        """The days that tell nothing, if implausible. Speeds of a flow near the day's still show
+        its pattern, but the slope of wrong levels would pass for roughness.
+        """
+        return (np.abs(self.offsets(modelled)) > CORRECTION.useless) | (not self.are_speeds)
 
     def unexplained(self, modelled: Floats, implausible: Bools) -> float:
         """The log deviation of speed that allows for what the corrected flow still misses."""
-        errors = np.minimum(self.as_speed_errors(self.offsets(modelled)), _WIDEST)
+        scale = 1 if self.are_speeds else self._of_days("depth")[self.days]
+        errors = np.minimum(np.abs(self.offsets(modelled)) / scale, CORRECTION.widest)
         counts = np.bincount(self.cells.day)[self.days]
         return float(
             np.sqrt(np.average((errors * (implausible | self.are_speeds)) ** 2, weights=counts))

@@ -13,6 +13,7 @@ from tests.pipeline.studies import (
     DISCHARGE,
     EAST,
     LENGTH,
+    MANNING,
     NORTH,
     SLOPE,
     SPEED,
@@ -107,6 +108,7 @@ def test_levels_move_the_roughness_unless_their_datum_is_wrong(tmp_path, datum):
     write_table(tmp_path / "levels.csv", x=EAST + x, y=NORTH + 20 + 0 * x, level=level)
     found = hkgis.run(study, tmp_path / "out", jobs=1, until="flow")
     assert found.summary["manning"] == pytest.approx(0.037 if datum else 0.03, rel=0.07)
+    assert found.flows.manning == pytest.approx(found.summary["manning"], rel=1e-3)
     assert ("levels_implausible" in codes(found)) == bool(datum)
     assert (at(found, "speed_sigma", 300, 20) > 0.3 * SPEED) == bool(datum)
 
@@ -135,9 +137,29 @@ def test_days_are_sorted_by_discharge_and_never_too_many():
     assert len(days) <= 8 and sum(len(day.observations.levels) for day in days) == 99
 
 
-def test_slow_banks_leave_the_vertical_profile_as_it_was(tmp_path, unmeasured):
+def with_slow_banks(folder, more="", until=None):
     shape = 1 - np.abs(ACROSS / 20 - 1) ** 4
-    found = run(tmp_path, [[200], [400]], ACROSS, SPEED * shape / shape.mean())
+    return run(folder, [[200], [400]], ACROSS, SPEED * shape / shape.mean(), more, until)
+
+
+@pytest.fixture(scope="module")
+def slow_banks(tmp_path_factory):
+    return with_slow_banks(tmp_path_factory.mktemp("slow_banks"))
+
+
+@pytest.mark.parametrize("datum", [0.8, 3])
+def test_rejected_levels_leave_the_roughness_as_speeds_alone_do(tmp_path, slow_banks, datum):
+    x = np.linspace(20, 580, 15)
+    level = datum + DEPTH + 1.3 * SLOPE * (LENGTH - x)  # A slope that asks for a rougher bed.
+    write_table(tmp_path / "levels.csv", x=EAST + x, y=NORTH + 20 + 0 * x, level=level)
+    found = with_slow_banks(tmp_path, "levels = 'levels.csv'", until="flow")
+    assert "levels_implausible" in codes(found)
+    assert found.summary["manning"] == pytest.approx(slow_banks.summary["manning"], rel=0.005)
+    assert found.flows.manning == pytest.approx(MANNING)
+
+
+def test_slow_banks_leave_the_vertical_profile_as_it_was(slow_banks, unmeasured):
+    found = slow_banks
     assert found.summary["manning"] != unmeasured.summary["manning"]
     assert found.flows.manning == pytest.approx(unmeasured.flows.manning)
     before, after = (one.sites.rotor_speed_ms / one.sites.speed_ms for one in (unmeasured, found))

@@ -6,6 +6,7 @@ from scipy import sparse
 
 from hkgis.flow import Outlet, solve_flow
 from hkgis.uncertainty import EnsembleSettings
+from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.evidence import belief_about
 from hkgis.uncertainty.inference import Inference, ScaleGroup
 from hkgis.uncertainty.sensitivity import FlowSensitivity
@@ -62,9 +63,31 @@ def test_inference_gives_the_textbook_posterior():
     assert root @ root == pytest.approx(covariance[:6, :6])
 
 
+@pytest.mark.parametrize("measurements", [3, 12])
+def test_the_error_of_a_damped_estimate_is_that_of_many_trials(measurements):
+    rng = np.random.default_rng(4)
+    gradients, noise = rng.normal(size=(measurements, 9)), rng.uniform(0.5, 2, measurements)
+    scales, damping = rng.uniform(0.5, 3, 9), np.array([0.03, 0.1, 0.3, 0.3, 1, 1, 1, 1, 1])
+    found = Inference(gradients, np.zeros(measurements), noise, scales, damping)
+    # The estimate is linear in the misfit, so its answers to unit misfits are its gain.
+    gain = np.array([replace(found, misfit=unit).estimate for unit in np.eye(measurements)]).T
+    truths = scales * rng.standard_normal((200_000, 9))
+    misfits = truths @ gradients.T + noise * rng.standard_normal((len(truths), measurements))
+    trials = np.cov((truths - misfits @ gain.T).T)[:7, :7]
+    kept = np.eye(9) - gain @ gradients
+    exact = ((kept * scales**2) @ kept.T + (gain * noise**2) @ gain.T)[:7, :7]
+
+    root = Belief(None, np.zeros(7), scales[:7], *found.measured(7), 0.0).steps(np.eye(7))
+    unit = np.outer(scales[:7], scales[:7])
+    assert root.T @ root / unit == pytest.approx(exact / unit, abs=2e-3)
+    assert root.T @ root / unit == pytest.approx(trials / unit, abs=0.02)
+    undamped = np.linalg.inv(np.diag(scales**-2) + (gradients.T / noise**2) @ gradients)
+    assert np.trace(exact) > 1.2 * np.trace(undamped[:7, :7])
+
+
 def test_a_group_takes_the_scale_that_its_measurements_have():
     rng = np.random.default_rng(3)
     misfit = np.r_[rng.normal(0, 5, 60), rng.normal(0, 1, 60)]
-    groups = [ScaleGroup(slice(at, at + 60), {1.0: 1.0, 5.0: 0.1, 25.0: 0.1}) for at in (0, 60)]
+    groups = [ScaleGroup(slice(at, at + 60), ((1, 1), (5, 0.1), (25, 0.1))) for at in (0, 60)]
     found = Inference.most_probable(np.eye(120), misfit, np.full(120, 0.1), groups)
     assert found.scales[[0, 60]].tolist() == [5, 1]
