@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from numba.core.caching import CacheImpl
 
 from hkgis import compiled
@@ -34,6 +35,7 @@ def test_a_kernel_runs_where_no_cache_can_be_written(monkeypatch):
     assert doubled.stats.cache_path is None
 
 
+@pytest.mark.slow
 def test_an_edit_to_an_inlined_file_or_a_constant_is_compiled_in(tmp_path):
     toy, numerics = tmp_path / "toy", tmp_path / "toy/flow/numerics"
     numerics.mkdir(parents=True)

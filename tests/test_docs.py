@@ -47,6 +47,7 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in DOCS[1:] if f"docs/{page.name}" not in readme] == []
 
 
+@pytest.mark.slow
 def test_the_python_example_gives_the_plant_of_the_sample_study(sample_run, monkeypatch):
     page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(ROOT)

@@ -29,6 +29,11 @@ def interpolated(sample):
     return bed_of(sample.study, bathymetry={"method": "interpolate"})
 
 
+@pytest.fixture(scope="module")
+def muddy(tmp_path_factory):
+    return write_sample(tmp_path_factory.mktemp("muddy"), opaque=True)
+
+
 def test_fusion_beats_either_source(sample, fused, interpolated):
     keys = ("bands", "form", "glint", "smoothing", "coefficients")
     line = {key: fused.summary["band_ratio"][key] for key in keys}
@@ -46,8 +51,7 @@ def test_the_pool_is_marked_too_deep_to_see(sample, fused):
     assert fused.sigma_at(pool).mean() > 2 * np.nanmean(fused.sigma.values)
 
 
-def test_opaque_water_is_no_worse_than_interpolation(tmp_path):
-    muddy = write_sample(tmp_path, opaque=True)
+def test_opaque_water_is_no_worse_than_interpolation(muddy):
     found = bed_of(muddy.study)
     plain = bed_of(muddy.study, bathymetry={"method": "interpolate"})
     assert not found.summary["band_ratio"]["usable"]
@@ -57,6 +61,7 @@ def test_opaque_water_is_no_worse_than_interpolation(tmp_path):
 
 
 @pytest.mark.parametrize(("image", "days"), [(680.6, (677.6, 678.0)), (677.6, (680.6, 680.2))])
+@pytest.mark.slow
 def test_three_metres_of_stage_apart(tmp_path, fused, image, days):
     apart = write_sample(tmp_path, image_level=image, survey_levels=days)
     found = bed_of(apart.study)
@@ -99,11 +104,11 @@ def test_everything_reported_is_described(fused):
     assert set(fused.soundings.columns) == {"geometry", *LAYERS["soundings"].fields}
 
 
-def test_a_river_with_no_lines_is_still_mapped_along_its_channel(tmp_path):
-    muddy = write_sample(tmp_path, opaque=True)
+def test_a_river_with_no_lines_is_still_mapped_along_its_channel(muddy):
     text = muddy.study.read_text()
-    muddy.study.write_text(text[: text.index("[[inlet]]")])
-    found = bed_of(muddy.study)
+    study = muddy.study.with_name("no_lines.toml")
+    study.write_text(text[: text.index("[[inlet]]")])
+    found = bed_of(study)
     assert not found.channel.is_open
     assert errors(found, muddy.depth.at)[0] < 0.25 * np.nanmean(muddy.depth.values)
 

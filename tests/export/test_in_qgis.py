@@ -16,6 +16,8 @@ from tests.export.builders import AWKWARD, OUTLINE, channel_results
 from tests.export.real_qgis import run_in_qgis
 from tests.export.sheets import assert_in_order, labels_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def channels(tmp_path_factory):
@@ -43,7 +45,7 @@ def whole_study(sample_run, tmp_path_factory):
     GeoSeries([landing], crs=sample_run.crs).to_file(scratch / "landing.gpkg")
     (scratch / "study.toml").write_text(
         f"extends = '{ROOT / 'pipelines' / 'second_visit.toml'}'\n"
-        "[plant]\nexclude = 'landing.gpkg'\nconnection = [218080, 8000440]\n"
+        "[mesh]\nsize = 8\n[plant]\nexclude = 'landing.gpkg'\nconnection = [218080, 8000440]\n"
     )
     shutil.copytree(sample_run.folder / ".hkgis", scratch / "out" / ".hkgis")
     results = hkgis.run(scratch / "study.toml", out=scratch / "out", jobs=1)

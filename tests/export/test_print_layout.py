@@ -16,6 +16,8 @@ from tests.export.builders import AWKWARD, BOTTOM, LEFT, UNIT, channel_results
 from tests.export.real_qgis import run_in_qgis
 from tests.export.sheets import assert_in_order, labels_of
 
+pytestmark = pytest.mark.slow
+
 REASON = "Against <i>diesel</i> & [% 1 + 1 %] on $CURRENT_DATE, at [[5]] US$."
 NAME = "<b>&[% 1 + 1 %]"
 CYAN = (25, 227, 255)

@@ -3,6 +3,7 @@
 import json
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pandas as pd
@@ -10,6 +11,8 @@ import pytest
 
 from hkgis.cli import main
 from tests.conftest import ROOT
+
+pytestmark = pytest.mark.slow
 
 TUTORIAL = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8")
 
@@ -33,8 +36,10 @@ def run(line, monkeypatch):
     assert not stopped.value.code, line
 
 
-def test_the_tutorial_leads_to_sites(tmp_path, monkeypatch):
+def test_the_tutorial_leads_to_sites(tmp_path, monkeypatch, run_once):
     monkeypatch.chdir(tmp_path)
+    river = run_once(ROOT / "pipelines" / "river.toml")
+    shutil.copytree(river.folder / ".hkgis", "screening/.hkgis")  # Saves solving.
     for language, block in re.findall(r"```(sh|toml)\n(.*?)```", TUTORIAL, re.DOTALL):
         if language == "toml":
             edit(block)

@@ -28,10 +28,24 @@ def speed_behind(problem, field):
     return problem.mesh.interpolate(field.velocity[:, 0], np.array([[160.0, 41.0]]))[0]
 
 
+def at_normal_depth(problem, ratio):
+    outlet = Outlet(problem.outlets[0].edges, 5 * ratio**0.6)
+    return replace(problem, discharge=400 * ratio, outlets=(outlet,))
+
+
 @pytest.fixture(scope="module")
-def shedding():
+def series():
+    """Three discharges past the island: their problems, steady flows and time means."""
     problem = pier(0.01)
-    return problem, solve_flow(problem)
+    problems = [at_normal_depth(problem, ratio) for ratio in (0.7, 1, 1.4)]
+    steady = [solve_steadily(one, None) for one in problems]
+    return problems, steady, _with_time_means(problems, list(steady), map)
+
+
+@pytest.fixture(scope="module")
+def shedding(series):
+    problems, _, means = series
+    return problems[1], means[1]
 
 
 def test_a_wake_that_sheds_eddies_gives_its_time_mean(shedding):
@@ -54,11 +68,6 @@ def test_a_small_change_to_a_time_mean_needs_no_new_mean(shedding):
     assert np.median(again.speed / field.speed) == pytest.approx(5 / 4.95, abs=0.003)
 
 
-def at_normal_depth(problem, ratio):
-    outlet = Outlet(problem.outlets[0].edges, 5 * ratio**0.6)
-    return replace(problem, discharge=400 * ratio, outlets=(outlet,))
-
-
 def test_eddies_carried_to_another_discharge_give_its_own_mean(shedding):
     problem, field = shedding
     lower = at_normal_depth(problem, 0.66)
@@ -67,7 +76,7 @@ def test_eddies_carried_to_another_discharge_give_its_own_mean(shedding):
     assert np.percentile(abs(carried.speed / own.speed - 1)[main], 95) < 0.04
     assert (carried.eddy_discharge, own.eddy_discharge) == (400, None)
     assert carried.iterations < own.iterations / 10
-    assert carried.converged
+    assert carried.converged and own.converged and not own.steady
     assert "scaled from those at 400 m³/s" in carried.warnings[0]
     assert not lends_eddies(carried, 0.5 * 400)
 
@@ -81,12 +90,9 @@ def test_carried_eddies_do_not_move_with_rounding(shedding):
     assert np.ptp(speeds, axis=0).max() < 1e-3
 
 
-def test_a_series_of_unstable_flows_takes_time_steps_at_one(shedding):
-    problem, _ = shedding
-    problems = [at_normal_depth(problem, ratio) for ratio in (0.7, 1, 1.4)]
-    steady = [solve_steadily(one, None) for one in problems]
+def test_a_series_of_unstable_flows_takes_time_steps_at_one(series):
+    _, steady, means = series
     assert all(field.steady and field.unstable for field in steady)
-    means = _with_time_means(problems, steady, map)
     assert [mean.eddy_discharge for mean in means] == [400, None, 400]
     assert not any(mean.steady or mean.unstable for mean in means)
 

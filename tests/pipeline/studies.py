@@ -10,6 +10,7 @@ SPEED = DEPTH ** (2 / 3) * SLOPE**0.5 / MANNING
 DISCHARGE = SPEED * DEPTH * WIDTH
 INLET = f"line = [[{EAST}, {NORTH}], [{EAST}, {NORTH + WIDTH}]]"
 OUTLET = f"line = [[{EAST + LENGTH}, {NORTH}], [{EAST + LENGTH}, {NORTH + WIDTH}]]"
+TWO_UNITS = "[plant]\nmax_units = 2\n"  # Searching for more takes half of a run's time.
 
 
 def flume(folder, *, flow=None, inlet="", outlet=f"level = {DEPTH}", more="", name="Flume"):

@@ -86,6 +86,7 @@ def squares(job):
     return Cache(folder, shared).map(logged_square, tasks, Workers())
 
 
+@pytest.mark.slow
 def test_processes_compute_each_entry_once_and_outlive_a_kill(tmp_path):
     shared = SharedCaches((tmp_path / "a", tmp_path / "b"), tmp_path / "locks")
     with Workers(2) as workers:

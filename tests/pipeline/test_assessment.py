@@ -26,6 +26,7 @@ def test_a_notebook_keeps_names_as_text():
     assert "<img" not in shown and studies.AWKWARD in html.unescape(shown)
 
 
+@pytest.mark.slow
 def test_every_kind_of_figure_is_drawn_whatever_the_names(sample_run):
     results = studies.run("everything")
     names = [name for name in results.figure_names if not name.startswith("section even")]

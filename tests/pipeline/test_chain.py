@@ -12,7 +12,7 @@ from hkgis.hydrology import solving
 from hkgis.pipeline import stages
 from hkgis.results import catalogue
 from hkgis.uncertainty import belief
-from tests.pipeline.studies import DEPTH, with_record
+from tests.pipeline.studies import DEPTH, TWO_UNITS, with_record
 
 STANDING_ALONE = {"turbine", "diameter_m", "aep_kwh", "lcoe_per_kwh"}
 PROMISED_FIELDS = {
@@ -92,7 +92,7 @@ def test_an_interrupted_run_resumes_after_its_last_stage(tmp_path, monkeypatch):
     def plan_plant(*_, **__):
         raise KeyboardInterrupt
 
-    study = with_record(tmp_path, f"level = {DEPTH}\ncontrol = 'fixed'")
+    study = with_record(tmp_path, f"level = {DEPTH}\ncontrol = 'fixed'", TWO_UNITS)
     with monkeypatch.context() as patch:
         patch.setattr(stages, "plan_plant", plan_plant)
         with pytest.raises(KeyboardInterrupt):

@@ -84,6 +84,7 @@ def test_other_dates_give_the_banks_under_a_cloud_and_are_watched_by_the_cache(t
 
 
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:4326"])
+@pytest.mark.slow
 def test_a_reprojected_image_keeps_its_band_ratio_depth_and_narrows(tmp_path, crs):
     sample = write_sample(tmp_path)
     with rasterio.open(tmp_path / "image.tif") as image:

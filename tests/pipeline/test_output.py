@@ -173,6 +173,7 @@ def no_exchange(*_):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs fork and renameat2")
 @pytest.mark.filterwarnings("ignore:This process .* is multi-threaded")
 @pytest.mark.parametrize("can_exchange", [True, False])
+@pytest.mark.slow
 def test_death_at_every_step_of_the_swap_never_mixes_two_runs(tmp_path, monkeypatch, can_exchange):
     if not can_exchange:
         monkeypatch.setattr(swap, "_exchange", no_exchange)

@@ -8,13 +8,12 @@ import hkgis
 from hkgis.export.ranking import ranking_row
 from hkgis.pipeline.batch import run_batch
 from hkgis.pipeline.workers import Workers
-from tests.pipeline.studies import DISCHARGE, flume
+from tests.pipeline.studies import DISCHARGE, TWO_UNITS, flume
 
 RANGE = "[uncertainty]\nmembers = 10\n"
-TWO = "[plant]\nmax_units = 2\n"
 
 
-def assess(folder, economics="", more=TWO):
+def assess(folder, economics="", more=TWO_UNITS):
     study = flume(folder, more=f"{RANGE}{more}[economics]\n{economics}")
     return hkgis.run(study, folder / "out", jobs=1)
 
@@ -59,11 +58,11 @@ def test_a_loan_leaves_the_projects_figures_and_adds_the_lenders(tmp_path):
 
 def test_a_hamlet_is_judged_and_ranked_by_what_it_uses(tmp_path):
     def village(name, daily_kwh, share):
-        more = f"{RANGE}{TWO}[demand]\ndaily_kwh = {daily_kwh}"
+        more = f"{RANGE}{TWO_UNITS}[demand]\ndaily_kwh = {daily_kwh}"
         return flume(tmp_path / name, flow=f"discharge = {share * DISCHARGE}", more=more, name=name)
 
     studies = [village("hamlet", 2, 1.0), village("town", 600, 0.8)]
-    studies.append(flume(tmp_path / "grid", more=RANGE + TWO, name="<b>grid</b>"))
+    studies.append(flume(tmp_path / "grid", more=RANGE + TWO_UNITS, name="<b>grid</b>"))
     batch = run_batch(studies, tmp_path / "all", "plant", Workers(), lambda *_: None)
     table = batch.ranking.set_index("study")
     assert table["lcoe_per_kwh"]["hamlet"] < table["lcoe_per_kwh"]["town"]

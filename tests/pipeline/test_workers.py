@@ -12,14 +12,8 @@ from hkgis import HkgisError, InputError
 from hkgis.pipeline.batch import folder_names, run_batch
 from hkgis.pipeline.workers import Workers
 from tests.pipeline.cluster import dask_cluster, figures_of
-from tests.pipeline.studies import DEPTH, DISCHARGE, flume, with_record
-
-
-def dies_once(marker):
-    if not marker.exists():
-        marker.touch()
-        os.kill(os.getpid(), signal.SIGKILL)
-    return marker.name
+from tests.pipeline.studies import DEPTH, DISCHARGE, TWO_UNITS, flume, with_record
+from tests.pipeline.tasks import dies_once
 
 
 def test_a_local_worker_that_dies_costs_only_time(tmp_path):
@@ -33,6 +27,7 @@ def test_a_task_that_always_kills_its_worker_is_an_error_and_no_hang():
         workers.map(os._exit, [1, 1])
 
 
+@pytest.mark.slow
 def test_two_cores_give_the_very_same_results_as_one(tmp_path, monkeypatch):
     monkeypatch.setattr("hkgis.pipeline.workers._NODE_SOLVES_WORTH_SHARING", 0)
     study = with_record(
@@ -43,10 +38,15 @@ def test_two_cores_give_the_very_same_results_as_one(tmp_path, monkeypatch):
     assert one.summary["plant"] == two.summary["plant"]
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_matches_a_serial_run(tmp_path):
     pytest.importorskip("distributed")
     studies = [
-        flume(tmp_path / f"reach-{n}", flow=f"discharge = {DISCHARGE * (0.7 + n / 10)}")
+        flume(
+            tmp_path / f"reach-{n}",
+            flow=f"discharge = {DISCHARGE * (0.7 + n / 10)}",
+            more=TWO_UNITS,
+        )
         for n in range(4)
     ]
     serial = run_batch(studies, tmp_path / "serial", "plant", Workers(), lambda *_: None)

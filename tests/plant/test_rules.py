@@ -37,6 +37,12 @@ rules = st.builds(
 )
 
 
+@pytest.fixture(autouse=True)
+def short_search(monkeypatch):
+    """Every step of the search keeps the rules, so a long one would show no more."""
+    monkeypatch.setattr("hkgis.siting.layout._MOST_PAIRS", 1e7)
+
+
 def at(river, values, xy):
     return river.mesh.interpolate(np.transpose(values), xy).T
 
@@ -51,6 +57,7 @@ def power_lost(river, field):
 
 @settings(max_examples=25)
 @given(st.integers(0, 2), st.sampled_from(MODELS), rules, st.integers(2, 25))
+@pytest.mark.slow
 def test_no_unit_breaks_a_rule_while_it_runs(seed, models, rules, count):
     river, asked = valley(seed), settings_of(*models, rules=rules, goal=Goal("count", count))
     plant = plan_plant(river, asked)

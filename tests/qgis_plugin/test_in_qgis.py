@@ -17,6 +17,8 @@ from tests.export.builders import AWKWARD
 from tests.export.real_qgis import run_in_qgis
 from tests.qgis_plugin.builders import CRS, DATA, SAMPLE, STUDY, drawn, reach_form
 
+pytestmark = pytest.mark.slow
+
 RIVER = tomllib.loads((ROOT / "pipelines" / "river.toml").read_text(encoding="utf-8"))["river"]
 EXCLUDED = shapely.box(217500, 8000200, 217900, 8000500)
 VILLAGE = [217560, 8000440]

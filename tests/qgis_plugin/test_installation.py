@@ -14,6 +14,8 @@ from hkgis.qgis_plugin.program import Cancelled, Failure
 from tests.conftest import ROOT
 from tests.qgis_plugin.builders import Feedback
 
+pytestmark = pytest.mark.slow
+
 PYTHON = Path(sys.executable)
 posix = pytest.mark.skipif(os.name != "posix", reason="the stub Pythons are shell scripts")
 

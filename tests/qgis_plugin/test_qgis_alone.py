@@ -9,6 +9,8 @@ import pytest
 from hkgis.cli.qgis_plugin import qgis_plugin
 from tests.export.real_qgis import run_in_qgis
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.skipif(
     not os.environ.get("HKGIS_TEST_INSTALL"),

@@ -84,6 +84,7 @@ def test_every_village_has_its_row_and_none_is_promising(sample):
     assert "too far" in villages["reason"]["Far Hills"] and villages["units"]["Far Hills"] == 0
 
 
+@pytest.mark.slow
 def test_the_study_that_is_handed_over_runs_and_agrees(sample, tmp_path):
     best = sample.layers["villages"].iloc[0]
     folder = shutil.copytree(sample.folder / "studies" / best["study"], tmp_path / "moved")
@@ -110,6 +111,7 @@ def test_a_changed_fuel_price_solves_no_flow_again(sample, tmp_path):
     assert next(costs).max() < next(costs).min()
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes(sample, tmp_path):
     command = [sys.executable, "-m", "hkgis", "run", STUDY, "--out", tmp_path, "--jobs", "1"]
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
@@ -122,12 +124,14 @@ def test_a_killed_run_resumes(sample, tmp_path):
     assert before.items() <= solved(tmp_path).items()
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same(sample, tmp_path):
     pytest.importorskip("distributed")
     with dask_cluster(tmp_path) as (address, _):
         assert_same(hkgis.run(STUDY, out=tmp_path / "out", scheduler=address), sample)
 
 
+@pytest.mark.slow
 def test_qgis_draws_every_layer(sample, tmp_path):
     found = run_in_qgis("draw_river.py", {"folder": sample.folder}, tmp_path)
     assert found["invalid"] == []

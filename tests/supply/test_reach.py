@@ -108,6 +108,7 @@ def test_the_madeira_gives_its_four_options(cases, run_once):
     assert supply["load_kwh"] == pytest.approx(8760 * measured.mean(), rel=0.002)
 
 
+@pytest.mark.slow
 def test_the_village_of_the_sample_runs_as_it_is(sample_run, tmp_path):
     shutil.copytree(sample_run.folder / ".hkgis", tmp_path / ".hkgis")
     supply = check_run(hkgis.run(ROOT / "pipelines" / "village.toml", tmp_path, jobs=1))

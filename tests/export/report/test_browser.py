@@ -11,6 +11,8 @@ from playwright.sync_api import expect
 from hkgis.export.figures.themes import themes_of
 from tests.export.report import studies
 
+pytestmark = pytest.mark.slow
+
 
 def card(page):
     """The chosen site's figures, by label."""

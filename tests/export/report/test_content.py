@@ -284,6 +284,7 @@ def test_no_missing_value_and_no_private_folder_shows(kind):
     assert str(results.folder.parent) not in source(results)
 
 
+@pytest.mark.slow
 def test_a_big_reach_with_the_most_sites_stays_a_few_megabytes(sample_run, tmp_path):
     rng, water = np.random.default_rng(0), sample_run.layers["reach"].geometry[0]
     grid = Grid.covering(water.bounds, 0.35)
