@@ -9,6 +9,7 @@ import resource
 import sys
 import tempfile
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -60,8 +61,11 @@ def synthetic_river(start, end):
 def seams():
     laid = synthetic_river(10_000, 25_000)[1]
     one, five = (river.screen_river(laid, reach_length=length) for length in (15_000, 3000))
-    first, second = (river_layers(s, None, "", None)["stretches"] for s in (one, five))
-    print(f"{five.reaches} reaches against {one.reaches}, greatest change in a stretch:")
+    at_low_water = (replace(s, river=replace(s.river, design=DISCHARGE / 4)) for s in (one, five))
+    first, second = (river_layers(s, None, "", None)["stretches"] for s in at_low_water)
+    print(
+        f"{five.reaches} reaches against {one.reaches}, greatest change at a quarter of the flow:"
+    )
     for field in ("mean_speed_ms", "site_speed_ms"):
         print(f"  {field} {np.abs(second[field] / first[field] - 1).max():.1%}")
     _, mine, theirs = np.intersect1d(one.xy @ [1, 1j], five.xy @ [1, 1j], return_indices=True)

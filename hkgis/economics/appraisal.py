@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from hkgis.economics import metrics, nunes
 from hkgis.economics.costs import Costs
-from hkgis.economics.finance import LONGEST_PROJECT_YEARS, Assumption, Finance
+from hkgis.economics.finance import LONGEST_PROJECT_YEARS, Assumption, Finance, source_of
 from hkgis.economics.money import conversion
 
 # Lowest and highest cost of a kWh, taken as 2022 US dollars.
@@ -157,11 +157,8 @@ def _verdict(cost: float, low: float, high: float) -> str:
 
 
 def finance_assumptions(finance: Finance) -> tuple[Assumption, ...]:
-    usual = Finance()
-
     def row(name: str, key: str, value: str) -> Assumption:
-        changed = getattr(finance, key) != getattr(usual, key)
-        return Assumption(name, value, "given" if changed else f"assumption; set {key}")
+        return Assumption(name, value, source_of(finance, key))
 
     timing = "end" if finance.first_year else "start"
     return (

@@ -6,7 +6,7 @@ import numpy as np
 
 from hkgis.digits import rounded
 from hkgis.economics.costs import Amount
-from hkgis.economics.finance import Assumption, Finance
+from hkgis.economics.finance import Assumption, Finance, source_of
 from hkgis.economics.metrics import annuity_factor
 from hkgis.economics.money import conversion
 from hkgis.units import HOURS_PER_YEAR
@@ -154,8 +154,7 @@ def size_cable(
 
 def cable_assumptions(terms: CableTerms, finance: Finance) -> list[Assumption]:
     def row(key: str, name: str, value: str, source: str = "assumption") -> Assumption:
-        is_given = getattr(terms, key) != getattr(CableTerms, key)
-        return Assumption(name, value, "given" if is_given else f"{source}; set {key}")
+        return Assumption(name, value, source_of(terms, key, usual=source))
 
     rows = [
         row(key, name, f"{rounded(terms.price(key, finance))} {finance.currency}{unit}", source)

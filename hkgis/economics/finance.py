@@ -18,6 +18,12 @@ class Assumption(NamedTuple):
     source: str
 
 
+def source_of(settings: object, *keys: str, usual: str = "assumption") -> str:
+    """Of some fields of a dataclass: "given", or else the `usual` source and what to set."""
+    changed = any(getattr(settings, key) != getattr(type(settings), key) for key in keys)
+    return "given" if changed else f"{usual}; set {keys[0]}"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finance:
     """Discounting, prices and conversions. All money is in `currency` of `price_year`.

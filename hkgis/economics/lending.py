@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hkgis.arrays import Floats, Ints
 from hkgis.economics.costs import Costs
-from hkgis.economics.finance import Assumption, Finance
+from hkgis.economics.finance import Assumption, Finance, source_of
 from hkgis.economics.metrics import rate_of_return
 from hkgis.notices import Notice
 
@@ -117,9 +118,7 @@ def is_financed(finance: Finance) -> bool:
 
 
 def lending_assumptions(finance: Finance) -> Iterator[Assumption]:
-    def source(key: str) -> str:
-        return f"assumption; set {key}" if getattr(finance, key) is None else "given"
-
+    source = partial(source_of, finance)
     value = f"{100 * _inflation(finance):g} % a year"
     yield Assumption("Growth of prices in the cash flow", value, source("local_inflation"))
     if finance.tax_rate:

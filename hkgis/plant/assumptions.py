@@ -9,6 +9,7 @@ from hkgis.digits import rounded
 from hkgis.economics import Assumption
 from hkgis.economics.appraisal import finance_assumptions
 from hkgis.economics.cable import cable_assumptions
+from hkgis.economics.finance import source_of
 from hkgis.plant.array import Basis, TurbineArray
 from hkgis.plant.settings import PlantSettings
 from hkgis.results.steps import CAUTION
@@ -32,7 +33,7 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
     gain = "; the gain in power that it brings is not counted"
     rows = [
         *map(_clearance, designs),
-        Assumption("Low water, for sizing", low, _source(rules, "low_water_exceedance")),
+        Assumption("Low water, for sizing", low, source_of(rules, "low_water_exceedance")),
         Assumption(CAUTION, CAUTIOUS_WATER, "assumption"),
         percentage("Most blockage of a section", rules, "max_blockage", gain),
         *(percentage(name, settings.losses, field) for field, name in _LOSSES.items()),
@@ -56,7 +57,7 @@ def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumpt
             "Spacing",
             f"{rules.spacing_along:g} diameters along the flow, "
             f"or {rules.spacing_across:g} clear across it",
-            _source(rules, "spacing_along", "spacing_across", usual=_SILVA),
+            source_of(rules, "spacing_along", "spacing_across", usual=_SILVA),
         ),
         Assumption("Wakes", "Gaussian, along streamlines", "Bastankhah and Porté-Agel (2014)"),
         percentage("Turbulence intensity", rules, "turbulence_intensity"),
@@ -77,12 +78,7 @@ def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumpt
 def percentage(name: str, settings: Any, field: str, remark: str = "") -> Assumption:
     """The row for a field of a dataclass that holds a fraction, or one for each month."""
     shares = ", ".join(f"{100 * share:g}" for share in np.atleast_1d(getattr(settings, field)))
-    return Assumption(name, f"{shares} %{remark}", _source(settings, field))
-
-
-def _source(settings: Any, *fields: str, usual: str = "assumption") -> str:
-    changed = any(getattr(settings, field) != getattr(type(settings), field) for field in fields)
-    return "given" if changed else f"{usual}; set {fields[0]}"
+    return Assumption(name, f"{shares} %{remark}", source_of(settings, field))
 
 
 def _transmission(settings: PlantSettings, array: TurbineArray | None) -> Assumption:
@@ -95,7 +91,7 @@ def _transmission(settings: PlantSettings, array: TurbineArray | None) -> Assump
     size = array.cable.size
     value = f"{rounded(100 * size.loss, 2)} %, in {size.section_mm2:g} mm² at {size.volts:,.0f} V"
     return Assumption(
-        row.name, value, _source(losses, "transmission_loss", usual="aluminium, IEC 60228")
+        row.name, value, source_of(losses, "transmission_loss", usual="aluminium, IEC 60228")
     )
 
 

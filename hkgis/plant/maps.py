@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 from pyproj import CRS
 
 from hkgis.arrays import Bools, Floats
@@ -14,7 +15,7 @@ from hkgis.grid import Grid, Raster
 from hkgis.hydrology.duration import exceeded
 from hkgis.results.plant_fields import PERCENTS
 from hkgis.siting.currents import Currents
-from hkgis.siting.sizing import Sizing
+from hkgis.siting.sizing import BestUnits, Sizing
 from hkgis.siting.trials import LIMIT_WORDS
 from hkgis.turbines.momentum import rotor_power
 from hkgis.units import HOURS_PER_YEAR
@@ -86,29 +87,31 @@ def power_map(cells: MapCells, sizing: Sizing, crs: CRS | None) -> GeoDataFrame:
     return GeoDataFrame(fields, geometry=cells.squares, crs=crs)
 
 
+def unit_table(best: BestUnits) -> DataFrame:
+    """The best unit of each spot that has one, by the spot's index, in a reach or a river."""
+    spots, rows = best.viable, [(d.name, d.sweep.diameter, d.rated_kw) for d in best.designs]
+    designs = DataFrame(rows, columns=["turbine", "diameter_m", "rated_kw"])
+    table = designs.iloc[best.choice[spots]].set_axis(spots)
+    table = table.assign(aep_kwh=best.aep_kwh[spots], lcoe_per_kwh=best.lcoe[spots])
+    return table.assign(capacity_factor=table["aep_kwh"] / HOURS_PER_YEAR / table["rated_kw"])
+
+
 def lcoe_map(cells: MapCells, sizing: Sizing, crs: CRS | None) -> GeoDataFrame:
     spots, problem = sizing.viable, sizing.problem
     conditions, losses, blend = problem.conditions, problem.losses, problem.conditions.blend
-    designs = [problem.designs[choice] for choice in sizing.choice[spots]]
     power, hub = np.zeros((len(blend), len(spots))), np.zeros(len(spots))
     for places, design, mount in sizing.groups(spots):
         water = sizing.spots.water.take(spots[places])
         speed = mount.running_speed(mount.rotor_speed(water), water, conditions)
         power[:, places] = design.power(speed)
         hub[places] = mount.hub_height(water.depth[problem.currents.design])
-    rated_kw = np.array([design.rated_kw for design in designs], float)
     # Each cell's own cable has its own loss.
     power *= sizing.aep_kwh[spots] / (problem.kwh_per_watt @ power)
     monthly = losses.kwh_per_watt(conditions) @ power
     fields = {
-        "turbine": np.array([design.name for design in designs], str),
-        "diameter_m": np.array([design.sweep.diameter for design in designs], float),
-        "aep_kwh": sizing.aep_kwh[spots],
-        "lcoe_per_kwh": sizing.lcoe[spots],
         "cautious_lcoe_per_kwh": sizing.cautious_lcoe[spots],
         "hub_height_m": hub,
-        "rated_kw": rated_kw,
-        "capacity_factor": sizing.aep_kwh[spots] / HOURS_PER_YEAR / rated_kw,
         "firm_kw": losses.firm_power(power, conditions) / 1000,
     } | {f"month_{month:02}_kwh": row for month, row in enumerate(monthly, 1)}
-    return GeoDataFrame(fields, geometry=cells.squares[spots], crs=crs)
+    table = unit_table(sizing).assign(**fields).reset_index(drop=True)
+    return GeoDataFrame(table, geometry=cells.squares[spots], crs=crs)

@@ -3,11 +3,12 @@
 from pandas import DataFrame
 
 from hkgis.economics.verdict import CostRange, Yardstick
-from hkgis.results.fields import Field, Layer
+from hkgis.results.fields import Field, Layer, picked
+from hkgis.results.plant_range import PERCENTILES
+from hkgis.results.plant_summary import FIGURES
 from hkgis.results.steps import Step, figure, result, table
 
 _MONEY, _PER_KWH = "{currency}", "{currency}/kWh"
-DECISION = Field("Verdict", "", "`promising`, `measure_first` or `not_viable`.")
 DECISION_WORDS = {
     "promising": "Promising",
     "measure_first": "Measure first",
@@ -103,18 +104,14 @@ LAYERS = {
             "study": Field("Study", "", "The study's name."),
             "folder": Field("Folder", "", "Where its own results are."),
             "status": Field("Exit status", "", "0 done, 2 bad input, 3 not converged, 1 other."),
-            "units": Field("Units", "", "Turbines in the plant."),
-            "aep_kwh": Field("Yearly energy", "kWh", "The plant's energy."),
-            "lcoe_per_kwh": Field("LCOE", _PER_KWH, "The plant's cost of energy."),
+            **picked(FIGURES, "units", "aep_kwh", "lcoe_per_kwh"),
             "currency": Field("Money", "", "Currency and price year of the LCOE."),
             "warnings": Field("Warnings", "", "How many warnings its summary holds."),
             "note": Field("Note", "", "Why it failed, or why it has no site."),
-            "decision": DECISION,
+            "decision": Field("Verdict", "", "`promising`, `measure_first` or `not_viable`."),
             "reason": Field("Reason", "", "That of the verdict."),
-            "capex": Field("CAPEX", _MONEY, "The plant's."),
-            "npv": Field("NPV", _MONEY, "At the study's tariff."),
-            "aep_p90_kwh": Field("Yearly energy, P90", "kWh", "Exceeded with 90 % probability."),
-            "lcoe_p90_per_kwh": Field("LCOE, P90", _PER_KWH, "Not exceeded with 90 % probability."),
+            **picked(FIGURES, "capex", "npv"),
+            **picked(PERCENTILES, "aep_p90_kwh", "lcoe_p90_per_kwh"),
             "cost_per_kwh_used": Field(
                 "Cost per kWh used", _PER_KWH, "The cost that the verdict judges, as estimated."
             ),

@@ -23,3 +23,7 @@ class Layer:
     title: str
     description: str
     fields: dict[str, Field] = field(default_factory=dict)
+
+
+def picked(fields: dict[str, Field], *names: str) -> dict[str, Field]:
+    return {name: fields[name] for name in names}

@@ -3,7 +3,7 @@
 from geopandas import GeoDataFrame
 
 from hkgis.hydrology.seasons import MONTH_NAMES
-from hkgis.results.fields import Field, Layer
+from hkgis.results.fields import Field, Layer, picked
 from hkgis.results.plant_range import PERCENTILES
 from hkgis.results.plant_summary import FIGURES, CableFigures
 from hkgis.results.steps import described
@@ -120,7 +120,7 @@ SITE_FIELDS = {
 
 _RUN = {
     "length_m": Field("Length", "m", "Of this run."),
-    **{key: _CABLE[key] for key in ("water_m", "excluded_m", "volts", "section_mm2", "circuits")},
+    **picked(_CABLE, "water_m", "excluded_m", "volts", "section_mm2", "circuits"),
     "rated_kw": Field("Rated power", "kW", "Of the units whose power it carries."),
     "capex": Field("CAPEX", "{currency}", "Of this run, without transformers."),
 }

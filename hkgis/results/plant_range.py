@@ -7,7 +7,7 @@ from pandas import DataFrame
 
 from hkgis.arrays import Floats
 from hkgis.economics.costs import Amount
-from hkgis.results.fields import Field
+from hkgis.results.fields import Field, picked
 from hkgis.results.plant_summary import FIGURES
 from hkgis.results.steps import Step, described, figure, result, table
 
@@ -76,8 +76,7 @@ class PlantRange(Percentiles):
             "lcoe_deviation": Field(
                 "Deviation of LCOE", "", "Relative standard deviation of its inverse."
             ),
-            "aep_p90_kwh": PERCENTILES["aep_p90_kwh"],
-            "lcoe_p90_per_kwh": PERCENTILES["lcoe_p90_per_kwh"],
+            **picked(PERCENTILES, "aep_p90_kwh", "lcoe_p90_per_kwh"),
             "aep_share": Field("Share for energy", "", "Its part of the summed variances."),
             "lcoe_share": Field("Share for LCOE", "", "Its part of the summed variances."),
         },
@@ -86,7 +85,7 @@ class PlantRange(Percentiles):
         "Ensemble draws",
         "The plant under each draw of all inputs.",
         {
-            **{key: FIGURES[key] for key in ("aep_kwh", "lcoe_per_kwh")},
+            **picked(FIGURES, "aep_kwh", "lcoe_per_kwh"),
             "aep_one_year_kwh": Field("Energy of one year", "kWh", "In one year of the record."),
             "capex_factor": Field("Factor on CAPEX", "", "The draw's CAPEX over the estimate."),
             "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX over the estimate."),

@@ -2,7 +2,8 @@
 
 from pandas import DataFrame
 
-from hkgis.results.fields import Field, Layer
+from hkgis.results.fields import Field, Layer, picked
+from hkgis.results.plant_fields import SITE_FIELDS
 from hkgis.results.plant_summary import FIGURES
 from hkgis.results.steps import Step, result, table
 
@@ -89,11 +90,8 @@ class ArrayTables(Step):
             **_DESIGN,
             "sites": Field("Sites", "", "The ranks that have it."),
             "turbine": Field("Turbine", "", "The model."),
-            "mounting": Field("Mounting", "", "Floating, or fixed to the bed or the bank."),
-            "rotors": Field("Rotors", "", "Side by side in one unit."),
-            "diameter_m": Field("Diameter", "m", "Of one rotor."),
+            **picked(SITE_FIELDS, "mounting", "rotors", "diameter_m", "rated_kw", "life_years"),
             "swept_area_m2": Field("Swept area", "m²", "Of all the unit's rotors."),
-            "rated_kw": Field("Rated power", "kW", "Electrical, of the unit."),
             "has_curve": Field("Curve given", "", "Whether power follows a given curve, not Cp."),
             "cp": Field("Power coefficient, Cp", "", "The rotor's share of the water's power."),
             "efficiency": Field("Drivetrain efficiency", "", "From the shaft to the terminals."),
@@ -101,7 +99,6 @@ class ArrayTables(Step):
             "cut_in_ms": Field("Cut-in speed", "m/s", "In slower water it gives nothing."),
             "rated_speed_ms": Field("Rated speed", "m/s", "Where it reaches its rating."),
             "cut_out_ms": Field("Cut-out speed", "m/s", "In faster water it stops."),
-            "life_years": Field("Life", "years", "After this the unit is bought again."),
             "price_law": Field("Price law", "", "How the turbines themselves are priced."),
             "price_scale": Field(
                 "Factor on the price", "", "Above 1 for a machine larger than that law covers."
@@ -149,10 +146,7 @@ class ReachTables(Step):
         "LCOE by number of units",
         "The best layout found for each number.",
         {
-            **{
-                key: FIGURES[key]
-                for key in ("units", "rated_kw", "aep_kwh", "capex", "lcoe_per_kwh")
-            },
+            **picked(FIGURES, "units", "rated_kw", "aep_kwh", "capex", "lcoe_per_kwh"),
             "used_kwh": Field("Energy used", "kWh", "All of it, or what a demand takes."),
             "cost_per_kwh_used": Field(
                 "Cost per kWh used", _PER_KWH, "The LCOE, counting only that."
@@ -164,8 +158,7 @@ class ReachTables(Step):
         "Each model's cheapest single unit anywhere in the reach; empty if it has no spot.",
         {
             "turbine": Field("Turbine", "", "The model."),
-            "diameter_m": Field("Diameter", "m", "Of one rotor."),
-            "rated_kw": Field("Rated power", "kW", "Of the unit."),
+            **picked(SITE_FIELDS, "diameter_m", "rated_kw"),
             "aep_kwh": Field("Yearly energy", "kWh", "Of one unit standing alone."),
             "lcoe_per_kwh": Field("LCOE", _PER_KWH, "Of one unit standing alone."),
             "common_per_kwh": Field(

@@ -17,7 +17,6 @@ from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
 from hkgis.river.pricing import RiverCosts
-from hkgis.units import HOURS_PER_YEAR
 
 _NO_UNIT = "no turbine fits and runs here"
 _GOOD_SHARE = 0.1  # A river is judged on the stretch that this part of it betters.
@@ -50,7 +49,6 @@ def river_layers(
         power["power_density_wm2"] = costs.cells["power_density_wm2"].to_numpy()
         is_viable = costs.cells["lcoe_per_kwh"].notna().to_numpy()
         units = costs.cells.drop(columns="power_density_wm2")[is_viable].reset_index(drop=True)
-        units["capacity_factor"] = units["aep_kwh"] / units["rated_kw"] / HOURS_PER_YEAR
         layers["lcoe"] = GeoDataFrame(units, geometry=squares[is_viable], crs=crs)
     return layers | {"power": GeoDataFrame(power, geometry=squares, crs=crs)}
 

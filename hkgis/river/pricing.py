@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 
 import numpy as np
-from pandas import DataFrame
+from pandas import DataFrame, concat
 
 from hkgis.arrays import Bools, Ints
 from hkgis.decision.prospects import Prospect
 from hkgis.hydrology import Regime
 from hkgis.plant import PlantSettings
 from hkgis.plant.array import Basis
+from hkgis.plant.maps import unit_table
 from hkgis.river.joining import Screening
 from hkgis.river.other_flows import ShownFlow
 from hkgis.river.sites import (
@@ -58,28 +59,19 @@ def price_river(
 
 
 def _cells(screening: Screening, is_open: Bools, settings: PlantSettings) -> DataFrame:
-    water, designs = screening.water, settings.designs
-    power, energy, lcoe = np.full((3, len(water.depth)), np.nan)
-    choice = np.full(len(water.depth), -1)
+    water, tables = screening.water, []
+    power = np.full(len(water.depth), np.nan)
     for gauge, regime, rows in _by_gauge(screening, water):
         basis = Basis(regime.condensed(_CONDITIONS), settings)
         for batch in np.array_split(rows, len(rows) // _BATCH + 1):
             spots = spots_in(screening, water[batch], gauge, regime, settings)
-            best, (_, speed) = _best(basis, spots), spots.water.during(basis.conditions)
+            speed = spots.water.during(basis.conditions)[1]
             power[batch] = basis.conditions.weight @ rotor_power(1, speed)
-            choice[batch], energy[batch], lcoe[batch] = best.choice, best.aep_kwh, best.lcoe
-    names = np.array([*(design.name for design in designs), None], object)
-    sizes = np.array([*((d.sweep.diameter, d.rated_kw) for d in designs), (np.nan,) * 2])
-    return DataFrame(
-        {
-            "power_density_wm2": power,
-            "turbine": names[choice],
-            "diameter_m": sizes[choice, 0],
-            "aep_kwh": energy,
-            "lcoe_per_kwh": np.where(is_open, lcoe, np.nan),
-            "rated_kw": sizes[choice, 1],
-        }
-    )
+            units = unit_table(_best(basis, spots))
+            tables.append(units.set_axis(batch[units.index]))
+    units = concat(tables) if tables else DataFrame(columns=["lcoe_per_kwh"], dtype=float)
+    units = units[is_open[units.index]].reindex(range(len(power)))
+    return units.assign(power_density_wm2=power)
 
 
 def _stretch_prospects(

@@ -114,8 +114,8 @@ def judge_village(
     if isinstance(sites, Verdict):
         return _figures(plan_supply(village, [], None, finance), sites)
     regime, spots = sites.regime, sites.spots
-    demand = {"daily_kwh": daily_by_month(load, None), "load_profile": tuple(load.tolist())}
-    basis = Basis(judged_conditions(regime), replace(settings, **demand))  # type: ignore[arg-type]
+    settings = replace(settings, daily_kwh=daily_by_month(load, None), load_profile=tuple(load))
+    basis = Basis(judged_conditions(regime), settings)
     hours, years = record_years(regime.history, basis.conditions), Years(regime, settings.losses)
     few, mean_kw = regime.condensed(_CONDITIONS), float(load.mean())
 

@@ -88,7 +88,7 @@ def layout_choices(
     """The candidates for a plant of up to `most_units`, and the layout problem over them."""
     problem, spots = sizing.problem, _pick_candidates(sizing, most_units)
     units = tuple(sizing.unit(spot) for spot in spots)
-    energy, taken, busiest = _yields(sizing, spots)
+    energy, costs, taken, busiest = _yields(sizing, spots)
     xy = positions(units)
     clash, crowding = _neighbour_rules(sizing, spots, units)
     thrust = np.array([unit.design.ct for unit in units])
@@ -96,7 +96,7 @@ def layout_choices(
     on_wakes = _on_streamlines(problem.currents, busiest, xy, WAKE_DIAMETERS * rows.diameter)
     return units, Choices(
         energy=energy * sizing.confidence[spots, None],
-        cost=_unit_costs(sizing, spots),
+        cost=costs,
         shared_cost=float(problem.costs[sizing.choice[spots[0]], 1]),
         wakes=pair_deficits(rows, *on_wakes, thrust, problem.rules.turbulence_intensity) ** 2,
         clash=clash,
@@ -106,29 +106,22 @@ def layout_choices(
     )
 
 
-def _unit_costs(sizing: Sizing, spots: Ints) -> Floats:
-    costs = np.zeros(len(spots))
-    for places, _, mount in sizing.groups(spots):
-        index, water = sizing.choice[spots[places[0]]], sizing.spots.water.take(spots[places])
-        costs[places] = sizing.problem.unit_cost(index, mount, water)
-    return costs
-
-
-def _yields(sizing: Sizing, spots: Ints) -> tuple[Floats, Floats, int]:
-    """Energy by deficit, power taken from each flow, and the flow that yields the most."""
+def _yields(sizing: Sizing, spots: Ints) -> tuple[Floats, Floats, Floats, int]:
+    """Energy by deficit, cost, power taken from each flow, and the flow that yields the most."""
     conditions, kwh_per_watt = sizing.problem.conditions, sizing.problem.kwh_per_watt
     blend = conditions.blend
     energy, taken = np.zeros((len(spots), len(DEFICITS))), np.zeros((len(spots), blend.shape[1]))
-    by_flow = np.zeros(blend.shape[1])
+    by_flow, costs = np.zeros(blend.shape[1]), np.zeros(len(spots))
     for places, design, mount in sizing.groups(spots):
         water = sizing.spots.water.take(spots[places])
         solved = mount.rotor_speed(water)
         speed = mount.running_speed(solved, water, conditions)
         for column, deficit in enumerate(DEFICITS):
             energy[places, column] = kwh_per_watt @ design.power(speed * (1 - deficit))
+        costs[places] = sizing.problem.unit_cost(sizing.choice[spots[places[0]]], mount, water)
         taken[places] = power_taken(design, solved, water, mount).T
         by_flow += (kwh_per_watt * design.power(speed).sum(axis=1)) @ blend
-    return energy, taken, int(by_flow.argmax())
+    return energy, costs, taken, int(by_flow.argmax())
 
 
 def _on_streamlines(

@@ -9,6 +9,7 @@ from pandas import DataFrame
 
 from hkgis.arrays import Floats, Ints
 from hkgis.economics import Assumption, Finance, yearly_cost
+from hkgis.economics.finance import source_of
 from hkgis.errors import InputError
 from hkgis.hydrology import Conditions
 from hkgis.siting.demand import HOURS, MONTH_HOURS
@@ -131,16 +132,12 @@ class Supply:
 
     def assumptions(self) -> list[Assumption]:
         village = self.village
-        is_usual = village.reliability == Village.reliability
+        least = f"{100 * village.reliability:g} %"
         outages = "one stop of all units for debris or ice, and one breakdown of each, in a month"
         left_out = "the village's own network, its staff, and any growth of its load"
         return [
             *village.assumptions,
-            Assumption(
-                "Least share of the load served",
-                f"{100 * village.reliability:g} %",
-                "assumption; set reliability" if is_usual else "given",
-            ),
+            Assumption("Least share of the load served", least, source_of(village, "reliability")),
             *equipment_assumptions(village.equipment, self.finance),
             Assumption("Outages of the turbines", outages, "assumption"),
             Assumption("Outages of panels, battery and diesel set", "none", "assumption"),
