@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from affine import Affine
@@ -46,6 +47,11 @@ class Grid:
     @property
     def transform(self) -> Affine:
         return Affine(self.pixel, 0, self.left, 0, -self.pixel, self.top)
+
+    def coarsened(self, factor: int) -> "Grid":
+        """The grid of `block_means`."""
+        rows, columns = (math.ceil(size / factor) for size in self.shape)
+        return Grid(self.left, self.top, self.pixel * factor, rows, columns)
 
     def centres(self, where: Bools) -> Floats:
         """Centres (n, 2) of the chosen pixels, in the order of `values[where]`."""
@@ -94,12 +100,23 @@ class Raster:
     def at(self, xy: Floats) -> Floats:
         return self.grid.sample(self.values, xy)
 
+    def near(self, xy: Floats) -> Floats:
+        """Values at points; in a gap or off the grid, the nearest."""
+        left, bottom, right, top = self.grid.bounds
+        inset = self.grid.pixel / 2
+        on_grid = np.clip(xy, [left + inset, bottom + inset], [right - inset, top - inset])
+        return self._filled.at(on_grid)
+
     def filled(self) -> "Raster":
         """The same with each gap given the nearest value."""
         nearest = ndimage.distance_transform_edt(
             np.isnan(self.values), return_distances=False, return_indices=True
         )
         return Raster(self.grid, self.values[tuple(nearest)])
+
+    @cached_property
+    def _filled(self) -> "Raster":
+        return self.filled() if np.isnan(self.values).any() else Raster(self.grid, self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,3 +125,10 @@ class Picture:
 
     grid: Grid
     rgba: NDArray[np.uint8]
+
+
+def block_means(values: Floats | Bools, factor: int) -> Floats:
+    """Means of squares of `factor` pixels; the last row and column are repeated to fill them."""
+    whole = np.pad(values, [(0, -size % factor) for size in values.shape], mode="edge")
+    blocks = whole.reshape(whole.shape[0] // factor, factor, whole.shape[1] // factor, factor)
+    return blocks.mean(axis=(1, 3), dtype=np.float32)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,11 +64,11 @@ class Riverbed:
 
     def bed_at(self, xy: Floats) -> Floats:
         """Bed elevation at points; past the edge of what is known, the nearest."""
-        return clamped(self._filled_bed, xy)
+        return self.bed.near(xy)
 
     def sigma_at(self, xy: Floats) -> Floats:
         """Standard error of the bed at points."""
-        return clamped(self._filled_sigma, xy)
+        return self.sigma.near(xy)
 
     def bed_error(self, xy: Floats, rng: np.random.Generator) -> Floats:
         """One spatially correlated draw of the bed's error at points, to add to `bed_at`.
@@ -88,23 +87,4 @@ class Riverbed:
 
     def overflow(self, xy: Floats, level: Floats) -> Floats:
         """How far water at `level` stands above the edge of the reach, at points on that edge."""
-        return level - clamped(self._filled_wall, xy)
-
-    @cached_property
-    def _filled_bed(self) -> Raster:
-        return self.bed.filled()
-
-    @cached_property
-    def _filled_sigma(self) -> Raster:
-        return self.sigma.filled()
-
-    @cached_property
-    def _filled_wall(self) -> Raster:
-        return self.wall_level.filled()
-
-
-def clamped(filled: Raster, xy: Floats) -> Floats:
-    """Values at points; off the grid, those at its edge."""
-    left, bottom, right, top = filled.grid.bounds
-    inset = filled.grid.pixel / 2
-    return filled.at(np.clip(xy, [left + inset, bottom + inset], [right - inset, top - inset]))
+        return level - self.wall_level.near(xy)

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from hkgis.arrays import Bools, Floats
 from hkgis.grid import Bounds, Grid, Raster
 from hkgis.reach import Reach
 
@@ -62,10 +61,3 @@ def widened(raster: Raster, bounds: Bounds) -> Raster:
     values = np.pad(raster.values, ((top, bottom), (left, right)), mode="edge")
     corner = grid.left - left * grid.pixel, grid.top + top * grid.pixel
     return Raster(Grid(*corner, grid.pixel, *values.shape), values)
-
-
-def block_means(values: Floats | Bools, factor: int) -> Floats:
-    """Means of squares of `factor` pixels; the last row and column are repeated to fill them."""
-    whole = np.pad(values, [(0, -size % factor) for size in values.shape], mode="edge")
-    blocks = whole.reshape(whole.shape[0] // factor, factor, whole.shape[1] // factor, factor)
-    return blocks.mean(axis=(1, 3), dtype=np.float32)

@@ -6,7 +6,6 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry.depth_map import DepthMap
-from hkgis.bathymetry.riverbed import clamped
 from hkgis.bathymetry.surface import SurfaceProfile, friction_profile
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.levels import DayLevels
@@ -89,7 +88,7 @@ def _surface_over(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
         return guess
     water, wet_grid = survey.water, survey.wet_grid
     domain = coarse_domain(water.reach, water.channel.width, wet_grid.raster(-depth))
-    nodal = _at(survey, guess.height, domain.mesh.nodes)
+    nodal = wet_grid.raster(guess.height).near(domain.mesh.nodes)
     domain, held = replace(domain, bed=domain.bed + nodal), _outlet_heights(survey, guess.height)
     try:
         problem = day_problem(survey.flow, domain, held, levels.discharge)
@@ -124,14 +123,10 @@ def _heights_over_elevations(
 
 def _outlet_heights(survey: Survey, height: Floats) -> list[float]:
     """Outlets with levels keep their differences; the others take the surface as guessed."""
-    guessed = _at(survey, height, outlet_points(survey.water.reach))
+    guessed = survey.wet_grid.raster(height).near(outlet_points(survey.water.reach))
     guessed -= guessed[survey.flow.main_outlet]
     main = survey.flow.control.level
     return [
         float(guess) if end.level is None or main is None else end.level - main
         for end, guess in zip(survey.flow.outlets, guessed, strict=True)
     ]
-
-
-def _at(survey: Survey, values: Floats, xy: Floats) -> Floats:
-    return clamped(survey.wet_grid.raster(values).filled(), xy)

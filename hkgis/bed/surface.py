@@ -1,14 +1,12 @@
 """The shape of the water surface: as it is given, or as the solver finds it."""
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry.riverbed import clamped
 from hkgis.bathymetry.surface import SurfaceProfile, measured_profile
 from hkgis.bed.survey import Survey
 from hkgis.errors import InputError
@@ -82,14 +80,14 @@ def outlet_points(reach: Reach) -> Floats:
 
 def outlet_levels(reach: Reach, surface: Raster, main: int, level: float) -> tuple[float, ...]:
     """The `surface` at each outlet, and exactly `level` at the `main` one."""
-    found = clamped(surface, outlet_points(reach)).tolist() if reach.outlets else []
+    found = surface.near(outlet_points(reach)).tolist() if reach.outlets else []
     return tuple(level if index == main else other for index, other in enumerate(found))
 
 
 def coarse_domain(reach: Reach, width: float, bed: Raster) -> Domain:
     """`reach` on a mesh just fine enough to give the surface."""
     size = max(width / _ELEMENTS_ACROSS, (reach.outline.area / _MOST_NODES) ** 0.5)
-    return Domain.of(reach, min(size, width / _FEWEST_ACROSS), partial(clamped, bed.filled()))
+    return Domain.of(reach, min(size, width / _FEWEST_ACROSS), bed.near)
 
 
 def day_problem(

@@ -13,9 +13,9 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Bools, Floats
 from hkgis.bathymetry.bands import WaterPixels
 from hkgis.bathymetry.contours import region
-from hkgis.bed.grids import block_means, map_grid
+from hkgis.bed.grids import map_grid
 from hkgis.errors import InputError
-from hkgis.grid import Bounds, Grid, Picture
+from hkgis.grid import Bounds, Grid, Picture, block_means
 from hkgis.imagery import Image, find_water
 from hkgis.notices import Notice
 from hkgis.reach import Channel, Reach, channel_of, cut_reach
@@ -203,7 +203,6 @@ def preview_of(image: Image) -> Picture:
     rgb = np.dstack([block_means(image.bands[name], factor) for name in names])
     dark, bright = np.nanpercentile(rgb, [0.5, 98])
     shade = np.clip((rgb - 0.7 * dark) / max(bright - 0.7 * dark, 1e-9), 0, 1) ** 0.7
-    grid = Grid(image.grid.left, image.grid.top, image.grid.pixel * factor, *rgb.shape[:2])
     colours = np.round(255 * np.nan_to_num(shade, nan=1.0)).astype(np.uint8)
     opaque = np.where(colours.any(axis=2), 255, 0).astype(np.uint8)
-    return Picture(grid, np.dstack([colours, opaque]))
+    return Picture(image.grid.coarsened(factor), np.dstack([colours, opaque]))

@@ -16,11 +16,10 @@ from hkgis.bathymetry.gaps import bridged, survey_gaps
 from hkgis.bathymetry.surface import surface_over
 from hkgis.bed.capacity import froude_number, too_much_water
 from hkgis.bed.crossing import Crossing, onto_raster
-from hkgis.bed.grids import block_means
 from hkgis.bed.survey import BedSurvey
 from hkgis.bed.water import window_round
 from hkgis.errors import InputError
-from hkgis.grid import Bounds, Grid, Raster
+from hkgis.grid import Bounds, Grid, Raster, block_means
 from hkgis.notices import Notice
 from hkgis.reach import Reach, cut_reach
 from hkgis.reach.conveyance import Strips
@@ -97,7 +96,7 @@ def _thinned(bed: Raster) -> Raster:
         return bed
     known = block_means(np.isfinite(bed.values), factor)
     means = block_means(np.nan_to_num(bed.values), factor) / np.where(known > 0, known, np.nan)
-    return Raster(Grid(grid.left, grid.top, grid.pixel * factor, *means.shape), means.astype(float))
+    return Raster(grid.coarsened(factor), means.astype(float))
 
 
 def _surface(bed: Raster, level: float, outlet: Crossing | None, inlets: list[Crossing]) -> Floats:

@@ -9,7 +9,6 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import WetGrid, hydraulic_depth
-from hkgis.bathymetry.riverbed import clamped
 from hkgis.bed.surface import spread
 from hkgis.flow import FlowProblem, Inlet, Outlet, Physics, solve_flow
 from hkgis.grid import Grid
@@ -93,10 +92,10 @@ def _solved(
     pixel = max(width / _PIXELS_ACROSS, np.sqrt(water.outline.envelope.area / _MOST_PIXELS))
     wet = WetGrid(channel_of(water), Grid.covering(water.outline.bounds, pixel))
     guessed = hydraulic_depth(wet, discharge, reach.slope, reach.manning).depth
-    depth_map = wet.raster(np.maximum(guessed, _SHALLOWEST * guessed.mean())).filled()
+    depth_map = wet.raster(np.maximum(guessed, _SHALLOWEST * guessed.mean()))
     size = width / _TRIANGLES_ACROSS
     mesh = triangulate(water.outline, size, keep=[*water.inlets, *water.outlets])
-    depth = volume_keeping_values(mesh, lambda xy: clamped(depth_map, xy))
+    depth = volume_keeping_values(mesh, depth_map.near)
     surface = reach.slope * (reach.ends[1] - spread(channels.mesh, channels.along, mesh.nodes))
     inlet, outlet = (_edges_on(mesh, lines, size) for lines in (water.inlets, water.outlets))
     ends = (Inlet(inlet),), (Outlet(outlet, level=0.0),)

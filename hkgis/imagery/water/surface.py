@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Bools, Floats
 from hkgis.errors import InputError
 from hkgis.geofiles.boxes import warped
-from hkgis.grid import Grid
+from hkgis.grid import Grid, block_means
 from hkgis.imagery.image import Image
 from hkgis.imagery.water import gaps
 from hkgis.imagery.water.banks import body_sizes, tinged_by_bank, water_fraction
@@ -130,17 +130,10 @@ def _coarsened(image: Image) -> Image:
     factor = min(wanted, math.floor(FINEST_NEEDED / grid.pixel))
     if factor <= 1:
         return image
-    rows, columns = math.ceil(grid.rows / factor), math.ceil(grid.columns / factor)
-
-    def blocks(values: Floats | Bools) -> Floats:
-        extra = (0, rows * factor - grid.rows), (0, columns * factor - grid.columns)
-        whole = np.pad(values, extra, mode="edge").reshape(rows, factor, columns, factor)
-        return whole.mean(axis=(1, 3), dtype=np.float32)
-
     return replace(
         image,
-        grid=Grid(grid.left, grid.top, grid.pixel * factor, rows, columns),
-        bands={name: blocks(band) for name, band in image.bands.items()},
-        cloud=blocks(image.cloud) > 0,
-        frozen=None if image.frozen is None else blocks(image.frozen) > 0,
+        grid=grid.coarsened(factor),
+        bands={name: block_means(band, factor) for name, band in image.bands.items()},
+        cloud=block_means(image.cloud, factor) > 0,
+        frozen=None if image.frozen is None else block_means(image.frozen, factor) > 0,
     )
