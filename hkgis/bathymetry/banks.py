@@ -8,9 +8,10 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.errors import InputError
 from hkgis.reach import Reach, cut_reach
-from hkgis.reach.outline import edge_on, lengthened, polygons
+from hkgis.reach.outline import edge_on, lengthened, polygons, without_islets
 
 _NARROWEST_BANK = 0.04  # Of the river's width: a strip of land that is not worth meshing.
+# Knolls of a few pixels are left to the solver's drying, which needs no finer mesh.
 KNOLL_PIXELS = 25
 
 
@@ -33,7 +34,7 @@ def with_banks(
     for reach_out in distance / 2.0 ** np.arange(int(halvings) + 1):
         area = low.intersection(river.simplify(reach_out / 100).buffer(reach_out, quad_segs=4))
         area = max(polygons(area), key=lambda part: part.intersection(river).area)
-        area = without_knolls(area, pixel)
+        area = without_islets(area, KNOLL_PIXELS * pixel**2)
         cuts = [
             _over(area, lengthened(line, 3 * reach_out + 0.25 * line.length), end)
             for line, end in zip(lines, ends, strict=True)
@@ -57,14 +58,6 @@ def around(reach: Reach, structures: BaseGeometry | None) -> Reach:
         tuple(edge_on(outline, end) for end in ends) for ends in (reach.inlets, reach.outlets)
     )
     return Reach(outline, inlets, outlets, reach.cropped, structures)
-
-
-def without_knolls(area: shapely.Polygon, pixel: float) -> shapely.Polygon:
-    """Knolls of a few pixels are left to the solver's drying, which needs no finer mesh."""
-    holes = [
-        ring for ring in area.interiors if shapely.Polygon(ring).area > KNOLL_PIXELS * pixel**2
-    ]
-    return shapely.Polygon(area.exterior, holes)
 
 
 def _over(area: BaseGeometry, line: BaseGeometry, end: BaseGeometry) -> BaseGeometry:

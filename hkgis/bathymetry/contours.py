@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import contourpy
 import numpy as np
 import shapely
 from scipy import ndimage
@@ -10,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.grid import Grid
+from hkgis.imagery.water.banks import traced
 from hkgis.reach.outline import polygons
 
 _STAIRS = (3, 8, 24)  # Lengths, in pixels, over which an edge is smoothed.
@@ -25,14 +25,7 @@ def region(grid: Grid, values: Floats) -> BaseGeometry:
         [positive[:-2, 1:-1], positive[2:, 1:-1], positive[1:-1, :-2], positive[1:-1, 2:]]
     )
     padded = np.where(gaps, -beside - 1e-9, padded)
-    x = grid.left + (np.arange(grid.columns + 2) - 0.5) * grid.pixel
-    y = grid.top - (np.arange(grid.rows + 2) - 0.5) * grid.pixel
-    tracer = contourpy.contour_generator(x, y, padded, fill_type="OuterOffset")
-    shapes = []
-    for points, offsets in zip(*tracer.filled(0, np.inf), strict=True):  # type: ignore[call-overload]
-        rings = np.split(points, offsets[1:-1])
-        shapes.append(shapely.Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3]))
-    return shapely.MultiPolygon(shapes).simplify(0.1 * grid.pixel).buffer(0)
+    return shapely.MultiPolygon(traced(padded, grid, 0)).simplify(0.1 * grid.pixel).buffer(0)
 
 
 def without_steps(area: BaseGeometry, grid: Grid) -> BaseGeometry:

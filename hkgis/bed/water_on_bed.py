@@ -10,7 +10,7 @@ from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats
-from hkgis.bathymetry.banks import without_knolls
+from hkgis.bathymetry.banks import KNOLL_PIXELS
 from hkgis.bathymetry.contours import region, without_steps
 from hkgis.bathymetry.gaps import bridged, survey_gaps
 from hkgis.bathymetry.surface import surface_over
@@ -23,7 +23,7 @@ from hkgis.grid import Bounds, Grid, Raster, block_means
 from hkgis.notices import Notice
 from hkgis.reach import Reach, cut_reach
 from hkgis.reach.conveyance import Strips
-from hkgis.reach.outline import lengthened, polygons
+from hkgis.reach.outline import lengthened, polygons, without_islets
 from hkgis.reach.structures import with_structures
 
 _MOST_PIXELS = 4_000_000
@@ -187,7 +187,8 @@ def water_under(survey: BedSurvey, depth: Raster, level: float) -> Reach:
     """The reach where `depth` is positive, within any outline, at this outlet `level`."""
     wet = without_steps(region(depth.grid, depth.values), depth.grid)
     # Stray pixels of no data, and bumps that just break the surface, are no islands.
-    wet = shapely.union_all([without_knolls(part, depth.grid.pixel) for part in polygons(wet)])
+    least = KNOLL_PIXELS * depth.grid.pixel**2
+    wet = shapely.union_all([without_islets(part, least) for part in polygons(wet)])
     if survey.outline is not None:
         return with_structures(_between_lines(survey, wet.intersection(survey.outline), level))
     return _between_lines(survey, wet, level)

@@ -106,6 +106,11 @@ def polygons(shape: BaseGeometry) -> list[Polygon]:
     return [part for part in parts if isinstance(part, Polygon) and part.area > 0]
 
 
+def without_islets(body: Polygon, least_area: float) -> Polygon:
+    islands = [ring for ring in body.interiors if Polygon(ring).area >= least_area]
+    return Polygon(body.exterior, islands)
+
+
 def edge_on(outline: Polygon, line: BaseGeometry) -> BaseGeometry:
     """The edges of the outer ring that lie along `line`, merged."""
     ring = shapely.get_coordinates(outline.exterior)

@@ -24,10 +24,10 @@ from hkgis.errors import InputError
 from hkgis.mesh import Mesh
 from hkgis.mesh.delaunay import delaunay, joined
 from hkgis.notices import Notice
-from hkgis.reach.outline import polygons
+from hkgis.reach.outline import polygons, without_islets
 from hkgis.river.channels import Channels, face_gradients, shape_gradients
 from hkgis.river.gaps import joined_water
-from hkgis.river.water import arm_width, without_islets
+from hkgis.river.water import arm_width
 
 LONGEST = 10_000_000.0  # m; the Amazon and the Nile are under 7,000 km.
 _MOST_BANK_POINTS = 500_000

@@ -15,10 +15,11 @@ from hkgis.grid import Grid
 from hkgis.mesh import Mesh, triangulate
 from hkgis.mesh.sampling import volume_keeping_values
 from hkgis.reach import Reach, channel_of
+from hkgis.reach.outline import without_islets
 from hkgis.river.channels import Channels
 from hkgis.river.course import Course
 from hkgis.river.cutting import RiverReach
-from hkgis.river.water import arm_width, without_islets
+from hkgis.river.water import arm_width
 
 _TRIANGLES_ACROSS = 7
 _OVERLAP_AND_GRADING = 2.0

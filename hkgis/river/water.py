@@ -12,7 +12,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats
-from hkgis.reach.outline import polygons
+from hkgis.reach.outline import polygons, without_islets
 
 _SPECK = 6  # Pixels. Less water or land than this is noise.
 _NODES_APART = 2000.0  # m; SWORD's are 200 m apart.
@@ -60,11 +60,6 @@ def water_of_line(xy: Floats, width: Floats, to_outlet: Floats | None = None) ->
 def arm_width(water: BaseGeometry) -> float:
     """The mean width of a single channel: twice the area over the length of all the banks."""
     return float(2 * water.area / water.length)
-
-
-def without_islets(body: Polygon, least_area: float) -> Polygon:
-    islands = [ring for ring in body.interiors if Polygon(ring).area >= least_area]
-    return Polygon(body.exterior, islands)
 
 
 def _smoothed(body: Polygon, pixel: float) -> BaseGeometry:

@@ -75,20 +75,25 @@ def _unmixed(wet: Bools, contrast: list[Floats], seen: Bools) -> Floats:
 def outline(fraction: Floats, grid: Grid) -> Polygon:
     """The largest area that is more than half water, with its islands as holes."""
     padded = np.pad(np.pad(fraction, _PAD, mode="edge"), 1)
-    x = grid.left + (np.arange(padded.shape[1]) - _PAD - 0.5) * grid.pixel
-    y = grid.top - (np.arange(padded.shape[0]) - _PAD - 0.5) * grid.pixel
-    contours = contourpy.contour_generator(x, y, padded, fill_type="OuterOffset")
-    rough = [
-        Polygon(rings[0], rings[1:])
-        for points, offsets in zip(*contours.filled(0.5, 2), strict=True)
-        for rings in [np.split(np.asarray(points), np.asarray(offsets)[1:-1])]
-    ]
-    river = max(rough, key=lambda polygon: polygon.area)
+    river = max(traced(padded, grid, 0.5), key=lambda polygon: polygon.area)
     smooth = Polygon(
         _smooth(river.exterior, grid.pixel), [_smooth(ring, grid.pixel) for ring in river.interiors]
     )
     whole = shapely.make_valid(smooth, method="structure", keep_collapsed=False)
     return largest_on(grid, whole).simplify(0.02 * grid.pixel)
+
+
+def traced(padded: Floats, grid: Grid, level: float) -> list[Polygon]:
+    """The areas above `level`, in values that reach equally far past every side of `grid`."""
+    pad = (len(padded) - grid.rows) // 2
+    x = grid.left + (np.arange(-pad, grid.columns + pad) + 0.5) * grid.pixel
+    y = grid.top - (np.arange(-pad, grid.rows + pad) + 0.5) * grid.pixel
+    contours = contourpy.contour_generator(x, y, padded, fill_type="OuterOffset")
+    return [
+        Polygon(rings[0], [ring for ring in rings[1:] if len(ring) > 3])
+        for points, offsets in zip(*contours.filled(level, np.inf), strict=True)
+        for rings in [np.split(np.asarray(points), np.asarray(offsets)[1:-1])]
+    ]
 
 
 def largest_on(grid: Grid, area: shapely.Geometry) -> Polygon:
