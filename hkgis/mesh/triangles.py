@@ -49,6 +49,15 @@ class Mesh:
         """The edge of an equilateral triangle of the median area, in metres."""
         return float(np.sqrt(np.median(self.face_areas) * 4 / np.sqrt(3)))
 
+    def shape_gradients(self) -> tuple[Floats, Floats]:
+        """Face areas, and the gradient (faces, corners, 2) of the plane that is 1 at a corner and
+        0 at the others."""
+        corners = self.nodes[self.face_nodes]
+        opposite = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
+        # Slivers between points in line on a bank have no area to speak of.
+        areas = np.maximum(self.face_areas, 1e-6 * np.median(self.face_areas))
+        return areas, opposite[:, :, ::-1] * [-1, 1] / (2 * areas[:, None, None])
+
     def smallest_angles(self) -> Floats:
         """Each face's smallest angle, in degrees."""
         corners = self.nodes[self.face_nodes]

@@ -8,10 +8,8 @@ method of Crane, Weischedel and Wardetzky (2013).
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
 
 import numpy as np
-import pythoncdt as cdt
 import shapely
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
@@ -19,6 +17,8 @@ from scipy.spatial import cKDTree
 
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
+from hkgis.mesh import Mesh
+from hkgis.mesh.delaunay import delaunay, joined
 from hkgis.reach.outline import Reach
 
 _NODES_ACROSS = 14
@@ -31,7 +31,7 @@ class Shores:
     """Points on the outline, ring by ring. `bank` numbers each bank and island; −1 is an end."""
 
     xy: Floats
-    edges: Ints
+    rings: list[Floats]
     bank: Ints
     stream: Floats  # Of each bank; NaN for an island, where the solve finds it.
 
@@ -84,17 +84,17 @@ def trace_shores(reach: Reach, spacing: float) -> Shores:
     stream = (np.cumsum(step) - step)[starts]
     banks = [np.where(is_bank | np.roll(is_bank, 1), number, -1)]
     banks += [np.full(len(ring), len(stream) + i) for i, ring in enumerate(rings[1:])]
-    firsts = np.cumsum([0, *map(len, rings)])
-    loops = [first + np.arange(len(ring)) for first, ring in zip(firsts, rings, strict=False)]
-    edges = np.vstack([np.column_stack([loop, np.roll(loop, -1)]) for loop in loops])
     levels = np.r_[stream - stream.min(), np.full(len(rings) - 1, np.nan)]
-    return Shores(np.vstack(rings), edges, np.concatenate(banks), levels)
+    return Shores(np.vstack(rings), rings, np.concatenate(banks), levels)
 
 
 def solve_stream(reach: Reach, shores: Shores, spacing: float) -> tuple[Stream, Floats]:
     """The two fields, and the stream function on every bank and island."""
-    nodes, faces, index = _triangulate(reach, shores, spacing)
-    areas, dx, dy = _gradients(nodes, faces)
+    mesh, index = _triangulate(reach, shores, spacing)
+    nodes, faces = mesh.nodes, mesh.face_nodes
+    areas, shapes = mesh.shape_gradients()
+    where, size = (np.repeat(np.arange(len(faces)), 3), faces.ravel()), (len(faces), len(nodes))
+    dx, dy = (sparse.csr_array((shapes[..., axis].ravel(), where), size) for axis in (0, 1))
     weigh = sparse.diags_array(areas)
     stiffness = (dx.T @ weigh @ dx + dy.T @ weigh @ dy).tocsr()
     bank = np.full(len(nodes), -1)
@@ -110,9 +110,7 @@ def solve_stream(reach: Reach, shores: Shores, spacing: float) -> tuple[Stream, 
     along -= np.median(along[index[at_inlet]])
 
     values = np.column_stack([along, across])
-    gather = sparse.csr_array(
-        (np.repeat(areas, 3), (faces.ravel(), np.repeat(np.arange(len(faces)), 3)))
-    )
+    gather = sparse.csr_array((np.repeat(areas, 3), where), size).T
     slopes = np.stack([gather @ (d @ values) for d in (dx, dy)], axis=2)
     return Stream(nodes, values, slopes / gather.sum(axis=1)[:, None, None]), on_banks
 
@@ -132,8 +130,8 @@ def _stream_function(
     return values[unknown], values[: len(on_banks)]
 
 
-def _triangulate(reach: Reach, shores: Shores, spacing: float) -> tuple[Floats, Ints, Ints]:
-    """Nodes, faces, and the node of each shore point (an island may touch a bank at one)."""
+def _triangulate(reach: Reach, shores: Shores, spacing: float) -> tuple[Mesh, Ints]:
+    """A mesh, and the node of each shore point (an island may touch a bank at one)."""
     left, bottom, right, top = reach.outline.bounds
     core = reach.outline.buffer(-0.6 * spacing, quad_segs=2)
     shapely.prepare(core)
@@ -142,28 +140,7 @@ def _triangulate(reach: Reach, shores: Shores, spacing: float) -> tuple[Floats, 
         x = np.arange(left + spacing * (row % 2) / 2, right, spacing)
         x = x[shapely.contains_xy(core, x, y)]
         rows.append(np.column_stack([x, np.full(len(x), y)]))
-    shore, index = np.unique(shores.xy, axis=0, return_inverse=True)
+    shore, edges = joined(shores.rings)
     nodes = np.vstack([shore, *rows])
-    mesh = cdt.Triangulation(
-        cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.DONT_CHECK, 0.0
-    )
-    # Before Python 3.12, the stubs do not know an array as a buffer.
-    mesh.insert_vertices(cast(Any, np.ascontiguousarray(nodes - nodes[0])))
-    mesh.insert_edges(cast(Any, np.ascontiguousarray(index[shores.edges], dtype=np.uintc)))
-    mesh.erase_outer_triangles_and_holes()
-    return nodes, np.array([face.vertices for face in mesh.triangles], dtype=int), index
-
-
-def _gradients(nodes: Floats, faces: Ints) -> tuple[Floats, sparse.csr_array, sparse.csr_array]:
-    """Face areas, and the matrices that take nodal values to d/dx and d/dy on faces."""
-    corners = nodes[faces]
-    opposite = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
-    twice = opposite[:, 0, 0] * opposite[:, 1, 1] - opposite[:, 0, 1] * opposite[:, 1, 0]
-    # Slivers between points in line on a bank have no area to speak of.
-    twice = np.maximum(twice, 1e-6 * np.median(twice))
-    where = (np.repeat(np.arange(len(faces)), 3), faces.ravel())
-    dx, dy = (
-        sparse.csr_array(((part / twice[:, None]).ravel(), where), shape=(len(faces), len(nodes)))
-        for part in (-opposite[:, :, 1], opposite[:, :, 0])
-    )
-    return twice / 2, dx, dy
+    local = delaunay(nodes - nodes[0], edges)
+    return Mesh(local.nodes + nodes[0], local.face_nodes), edges[:, 0]

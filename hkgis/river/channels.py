@@ -125,13 +125,4 @@ class Channels:
 
 def face_gradients(mesh: Mesh, nodal: Floats) -> Floats:
     """The gradient (faces, 2) of values at the nodes."""
-    return np.einsum("fcd,fc->fd", shape_gradients(mesh), nodal[mesh.face_nodes])
-
-
-def shape_gradients(mesh: Mesh) -> Floats:
-    """The gradient (faces, corners, 2) of the plane that is 1 at a corner and 0 at the others."""
-    corners = mesh.nodes[mesh.face_nodes]
-    opposite = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
-    # Slivers between points in line on a bank have no area to speak of.
-    areas = np.maximum(mesh.face_areas, 1e-6 * np.median(mesh.face_areas))
-    return opposite[:, :, ::-1] * [-1, 1] / (2 * areas[:, None, None])
+    return np.einsum("fcd,fc->fd", mesh.shape_gradients()[1], nodal[mesh.face_nodes])

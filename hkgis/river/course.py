@@ -25,7 +25,7 @@ from hkgis.mesh import Mesh
 from hkgis.mesh.delaunay import delaunay, joined
 from hkgis.notices import Notice
 from hkgis.reach.outline import polygons, without_islets
-from hkgis.river.channels import Channels, face_gradients, shape_gradients
+from hkgis.river.channels import Channels, face_gradients
 from hkgis.river.gaps import joined_water
 from hkgis.river.water import arm_width
 
@@ -220,8 +220,7 @@ def _cut(belt: Polygon, line: LineString, end: Floats, width: float) -> LineStri
 
 def _ideal_flow(mesh: Mesh, inlet: Bools, outlet: Bools) -> tuple[Channels, Floats, Floats, Bools]:
     """The channels, the main line with its distances, and the faces that it passes through."""
-    shapes, count = shape_gradients(mesh), len(mesh.nodes)
-    areas = np.maximum(mesh.face_areas, 1e-6 * np.median(mesh.face_areas))
+    (areas, shapes), count = mesh.shape_gradients(), len(mesh.nodes)
     entries = np.einsum("f,fid,fjd->fij", areas, shapes, shapes).ravel()
     where = np.repeat(mesh.face_nodes, 3, axis=1).ravel(), np.tile(mesh.face_nodes, 3).ravel()
     free = ~(inlet | outlet)
