@@ -10,7 +10,7 @@ from pyproj import CRS
 from shapely import LineString
 
 from hkgis.adcp.cautions import few_of
-from hkgis.adcp.recording import Vectors, pairs
+from hkgis.adcp.recording import pairs, vectors_of
 from hkgis.adcp.transect import Transect
 from hkgis.arrays import Floats
 from hkgis.crs import LONLAT, transform_points
@@ -44,8 +44,8 @@ class Placed:
         known = np.isfinite(self.velocity[:, 0])
         offset, one = self.transect.offset, self.transect
         step = max(np.nanmedian(one.depth), np.ptp(offset) / _POINTS_ACROSS)
-        ahead = np.exp(1j * np.angle(_vectors(one.track[-1] - one.track[0])))
-        aside = (_vectors(one.track) / ahead).imag
+        ahead = np.exp(1j * np.angle(vectors_of(one.track[-1] - one.track[0])))
+        aside = (vectors_of(one.track) / ahead).imag
         boxes = np.column_stack([offset - offset.min(), aside / 4 + step / 2]) // step
         _, box, counts = np.unique(boxes[known], axis=0, return_inverse=True, return_counts=True)
         columns = np.column_stack([self.xy, self.velocity])[known].T
@@ -56,8 +56,8 @@ class Placed:
 def by_gps(transect: Transect, crs: CRS) -> Placed:
     assert transect.lonlat is not None
     xy = transform_points(transect.lonlat, LONLAT, crs)
-    north = _vectors(transform_points(transect.lonlat + np.array([0, 1e-5]), LONLAT, crs) - xy)
-    return Placed(transect, xy, pairs(_vectors(transect.velocity) * north / np.abs(north) / 1j))
+    north = vectors_of(transform_points(transect.lonlat + np.array([0, 1e-5]), LONLAT, crs) - xy)
+    return Placed(transect, xy, pairs(vectors_of(transect.velocity) * north / np.abs(north) / 1j))
 
 
 def on_line(transect: Transect, line: LineString) -> Placed:
@@ -67,10 +67,10 @@ def on_line(transect: Transect, line: LineString) -> Placed:
         shapely.get_coordinates(line.interpolate(np.clip(shares + step, 0, 1), normalized=True))
         for step in (0, -0.01, 0.01)
     )
-    chord = _vectors(transect.track[-1] - transect.track[0])
+    chord = vectors_of(transect.track[-1] - transect.track[0])
     rightward = chord * np.sign(transect.offset[-1] - transect.offset[0])
-    turn = np.exp(1j * (np.angle(_vectors(after - before)) - np.angle(rightward)))
-    return Placed(transect, xy, pairs(_vectors(transect.velocity) * turn), is_drawn=True)
+    turn = np.exp(1j * (np.angle(vectors_of(after - before)) - np.angle(rightward)))
+    return Placed(transect, xy, pairs(vectors_of(transect.velocity) * turn), is_drawn=True)
 
 
 def stretch_warnings(transect: Transect, line: LineString) -> Iterator[Notice]:
@@ -172,7 +172,3 @@ def _covered(one: Placed, channel: Channel) -> float:
     """The share of the flow between the track's ends and in its edges, by the reach's shape."""
     across = np.ptp(channel.coordinates(one.xy)[:, 1]) / channel.width
     return float(across * one.transect.width_m / (np.ptp(one.transect.offset) + 1e-9))
-
-
-def _vectors(xy: Floats) -> Vectors:
-    return xy[..., 0] + 1j * xy[..., 1]

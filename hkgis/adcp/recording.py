@@ -101,5 +101,10 @@ def turned(vectors: Vectors, degrees: Floats | float) -> Vectors:
     return vectors * np.exp(-1j * np.radians(degrees))
 
 
+def vectors_of(xy: Floats) -> Vectors:
+    """From east and north, the first two along the last axis."""
+    return xy[..., 0] + 1j * xy[..., 1]
+
+
 def pairs(vectors: Vectors) -> Floats:
     return np.stack([vectors.real, vectors.imag], axis=-1)

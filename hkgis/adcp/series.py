@@ -6,6 +6,7 @@ import pandas as pd
 from hkgis.arrays import Bools, Floats
 
 _WILD_SPREADS = 5.0  # Interquartile ranges from the median, as in the USGS's QRev.
+_LEAST_WILD_ERROR = 0.1  # m/s
 
 
 def bridged(values: np.ndarray, along: Floats) -> np.ndarray:
@@ -22,13 +23,13 @@ def running_median(values: np.ndarray, count: int = 9) -> np.ndarray:
     return rolling.median().to_numpy().reshape(values.shape)
 
 
-def wild(values: Floats, least: float) -> Bools:
-    """Those far outside the spread of the rest, and more than `least` from their median."""
+def wild(values: Floats) -> Bools:
+    """The error velocities that lie far outside the spread of the rest."""
     known = values[np.isfinite(values)]
     if not len(known):
         return np.zeros(values.shape, bool)
     low, middle, high = np.quantile(known, [0.25, 0.5, 0.75])
-    return np.abs(values - middle) > max(_WILD_SPREADS * (high - low), least)
+    return np.abs(values - middle) > max(_WILD_SPREADS * (high - low), _LEAST_WILD_ERROR)
 
 
 def weighted_mean(values: np.ndarray, weights: np.ndarray | float = 1.0) -> np.ndarray:

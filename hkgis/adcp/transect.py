@@ -90,7 +90,7 @@ def transect_of(run: Run, boat: Boat, declination: float | None) -> Transect:
     recording, verticals, depth = run.recording, run.verticals, run.verticals.depth
     cells = turned(verticals.water, boat.turn) + boat.velocity[:, None]
     columns = fill_columns(verticals, cells)
-    velocity = (columns.top + columns.middle + columns.bottom) / depth
+    velocity = np.sum(columns, axis=0) / depth
     measured = np.isfinite(velocity)
     if measured.sum() < _FEWEST_ENSEMBLES:
         raise InputError(f"{recording.file}: {_lack(run, boat)}.")
@@ -99,8 +99,7 @@ def transect_of(run: Run, boat: Boat, declination: float | None) -> Transect:
     steps = sailed * recording.durations
     # Between ensembles, speed varies less than discharge per unit width does.
     top, middle, bottom = (
-        depth * (bridged(part / depth, seconds).conj() * steps).imag
-        for part in (columns.top, columns.middle, columns.bottom)
+        depth * (bridged(part / depth, seconds).conj() * steps).imag for part in columns
     )
     strips = top + middle + bottom
     leftward = 1.0 if strips.sum() >= 0 else -1.0  # Whether the boat ran toward the left bank.

@@ -16,7 +16,6 @@ _TOP_EXPONENTS, _BOTTOM_EXPONENTS = (0.0, 0.5), (0.05, 0.5)
 _FITTED_PART = 0.4  # Of the depth, at the top and at the bottom.
 _ANCHOR_PART = 0.2
 _SPIKE = 0.35  # Of the depth nearby. A second echo doubles a range, and a fish shortens it.
-_LEAST_WILD_ERROR = 0.1  # m/s
 _FASTEST = 12.0  # m/s past the boat
 _DEEPEST = 500.0  # m
 
@@ -40,15 +39,6 @@ class Verticals:
         return weighted_mean(self.water, self.size)
 
 
-@dataclass(frozen=True, eq=False)
-class UnitDischarges:
-    """Discharge per unit width (m²/s) above, in and below the measured cells of each ensemble."""
-
-    top: Vectors
-    middle: Vectors
-    bottom: Vectors
-
-
 def verticals_of(recording: Recording, draft: float) -> Verticals:
     beams = _without_spikes(recording.beam_range)
     upright = _without_spikes(recording.vertical_range)
@@ -62,15 +52,16 @@ def verticals_of(recording: Recording, draft: float) -> Verticals:
     centre, size = recording.cell_range, recording.cell_size
     sound = (centre < clear[:, None]) & (centre + size / 2 < below[:, None])
     sound &= (size > 0) & (centre > 0) & (np.abs(recording.water) < _FASTEST)
-    sound &= ~wild(np.where(sound, recording.water_error, np.nan), _LEAST_WILD_ERROR)
+    sound &= ~wild(np.where(sound, recording.water_error, np.nan))
     water = np.where(sound, recording.water, np.nan)
     return Verticals(below + draft, np.isfinite(measured), water, below[:, None] - centre, size)
 
 
-def fill_columns(verticals: Verticals, velocity: Vectors) -> UnitDischarges:
+def fill_columns(verticals: Verticals, velocity: Vectors) -> tuple[Vectors, Vectors, Vectors]:
     """Extends `velocity` (ensembles, cells), over the ground, to the surface and to the bed.
 
-    Each is a power law of height through the nearest cells. As in Mueller's extrap, the exponents
+    The result is the discharge per unit width (m²/s) above, in and below the measured cells.
+    Each end is a power law of height through the nearest cells. As in Mueller's extrap, exponents
     come from the whole transect: 0 at the top is its "constant", and the bottom its "no slip".
     """
     depth, size = verticals.depth[:, None], verticals.size
@@ -91,10 +82,10 @@ def fill_columns(verticals: Verticals, velocity: Vectors) -> UnitDischarges:
         at_surface = weighted_mean(velocity, weights) / weighted_mean(share**power, weights)
         return at_surface * (high ** (power + 1) - low ** (power + 1)) / (power + 1) * depth[:, 0]
 
-    return UnitDischarges(
-        top=carried(top, share >= np.fmin(highest, 1 - _ANCHOR_PART), ceiling, 1.0),
-        middle=mean * (ceiling - floor) * depth[:, 0],
-        bottom=carried(bottom, share <= np.fmax(lowest, _ANCHOR_PART), 0.0, floor),
+    return (
+        carried(top, share >= np.fmin(highest, 1 - _ANCHOR_PART), ceiling, 1.0),
+        mean * (ceiling - floor) * depth[:, 0],
+        carried(bottom, share <= np.fmax(lowest, _ANCHOR_PART), 0.0, floor),
     )
 
 

@@ -8,12 +8,10 @@ import numpy as np
 from hkgis.adcp.files import axes
 from hkgis.adcp.files.ensembles import Ensemble, read_ensembles
 from hkgis.adcp.files.mmt import Entry
-from hkgis.adcp.recording import Recording, Vectors, turned
+from hkgis.adcp.recording import Recording, Vectors, turned, vectors_of
 from hkgis.adcp.series import bridged, wild
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-
-_LEAST_WILD_ERROR = 0.1  # m/s
 
 
 def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
@@ -31,8 +29,8 @@ def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
     cells = stacked([one.water for one in ensembles])
     velocity = _level(np.concatenate([column("bottom")[:, None], cells], axis=1), ensembles)
     heading, declination, is_true = _heading(ensembles, entry)
-    horizontal = turned(velocity[..., 0] + 1j * velocity[..., 1], heading[:, None])
-    is_wild = wild(velocity[:, 0, 3], _LEAST_WILD_ERROR)
+    horizontal = turned(vectors_of(velocity), heading[:, None])
+    is_wild = wild(velocity[:, 0, 3])
     lonlat, gps_velocity = _gps(ensembles)
     heard = [angle for one in ensembles for angle in one.navigation.declinations]
     return Recording(

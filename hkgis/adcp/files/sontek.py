@@ -5,7 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from hkgis.adcp.recording import RECTANGULAR, TRIANGULAR, Edge, Recording, Vectors, turned
+from hkgis.adcp.recording import (
+    RECTANGULAR,
+    TRIANGULAR,
+    Edge,
+    Recording,
+    Vectors,
+    turned,
+    vectors_of,
+)
 from hkgis.adcp.series import weighted_mean, wild
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
@@ -17,7 +25,6 @@ _IN_SI |= CUBIC_METRES_PER_SECOND_PER
 _EPOCH = np.datetime64("2000-01-01", "ms")
 _START_EDGE, _CROSSING, _END_EDGE = 2, 3, 4  # Values of System.Step.
 _EARTH_AXES, _GPS_COMPASS = 2, 2
-_LEAST_WILD_ERROR = 0.1  # m/s
 
 
 def read_sontek(path: Path, content: dict[str, Any]) -> Recording:
@@ -33,7 +40,7 @@ def read_sontek(path: Path, content: dict[str, Any]) -> Recording:
     size, top = (_si(system, key)[:, None] for key in ("Cell_Size", "Cell_Start"))
     centres = top + size * (np.arange(cells.shape[2]) + 0.5)
     # Velocities are over the ground, and the boat's is given as that of the ground past the boat.
-    past = cells[:, 0] + 1j * cells[:, 1] + _horizontal(_si(summary, "Boat_Vel"))[:, None]
+    past = cells[:, 0] + 1j * cells[:, 1] + vectors_of(_si(summary, "Boat_Vel"))[:, None]
     past[centres < _si(setup, "screeningDistance", 0.0)] = np.nan
     by_gps_compass = setup.get("headingSource") == _GPS_COMPASS
     declination = 0.0 if by_gps_compass else float(setup["magneticDeclination"])
@@ -71,15 +78,11 @@ def _si(part: dict[str, Any], key: str, default: Floats | float | None = None) -
     return np.asarray(part[key], float) * _IN_SI.get(unit, 1.0)
 
 
-def _horizontal(velocity: Floats) -> Vectors:
-    return velocity[:, 0] + 1j * velocity[:, 1]
-
-
 def _bottom_track(velocity: Floats) -> Vectors:
     """Where the bed is lost, the export repeats the last velocity or gives zeros."""
     repeated = np.r_[False, (np.diff(velocity, axis=0) == 0).all(axis=1)]
-    lost = repeated | (velocity == 0).all(axis=1) | wild(velocity[:, 3], _LEAST_WILD_ERROR)
-    return np.where(lost, np.nan, -_horizontal(velocity))
+    lost = repeated | (velocity == 0).all(axis=1) | wild(velocity[:, 3])
+    return np.where(lost, np.nan, -vectors_of(velocity))
 
 
 def _lonlat(gps: dict[str, Any], count: int) -> Floats:
