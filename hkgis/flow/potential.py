@@ -44,12 +44,11 @@ class Diffusion:
 class Slices:
     """Bands across the river, from the outlets up: band j is `nodes[starts[j] : starts[j + 1]]`.
 
-    `potential` runs from 0 at the outlets to 1 at the inlets, and is `middles[j]` in band j.
+    The potential runs from 0 at the outlets to 1 at the inlets, and is `middles[j]` in band j.
     Each node stands for `widths` metres of its band's cross-section, and a unit of potential is
     `1 / steepness` metres there. `reaches[k]` is 1 at outlet k and fades to 0 at the other ends.
     """
 
-    potential: Floats
     steepness: Floats
     downstream: Floats  # Unit vectors.
     widths: Floats
@@ -104,13 +103,5 @@ def _cut(drained: DrainedMesh) -> Slices:
     position[nodes] = np.interp(potential[nodes], middles, np.arange(len(middles)))
     first = 1 - potential - sum(reaches)
     return Slices(
-        potential,
-        steepness,
-        downstream,
-        widths,
-        nodes,
-        starts,
-        middles,
-        position,
-        (first, *reaches),
+        steepness, downstream, widths, nodes, starts, middles, position, (first, *reaches)
     )

@@ -6,14 +6,12 @@ import numpy as np
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints, Times
+from hkgis.tables.cells import MONTH_SPELLINGS
 
 HOUR = np.timedelta64(3600, "s")
 MONTH = np.timedelta64(1, "M")
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], float)
-MONTH_NAMES = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
+MONTH_NAMES = tuple(names.split()[0].title() for names in MONTH_SPELLINGS)
 _LONGEST_HOLD = 7 * 24.0  # hours for which a log of changes may stay silent: a holiday shutdown
 
 

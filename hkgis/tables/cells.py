@@ -18,7 +18,7 @@ GAP = (
     r"[-–—?*._/:]*|n\.?/?[ad]\.?|[+-]?nan|nat|<na>|null|nulo|none|missing|no ?data|s/?[di]"
     r"|s[ei][mn] da[dt]os?|falha|l[uü]cke|lacune|#[a-z/0¡.]+[!?]?"
 )
-MONTH_NAMES = (
+MONTH_SPELLINGS = (
     "january janeiro enero janvier januar janner",
     "february fevereiro febrero fevrier februar",
     "march marco marzo mars marz maerz mrz",
@@ -34,7 +34,7 @@ MONTH_NAMES = (
 )
 MONTHS = {
     spelling: month
-    for month, names in enumerate(MONTH_NAMES, 1)
+    for month, names in enumerate(MONTH_SPELLINGS, 1)
     for name in names.split()
     for spelling in (name, name[:3], name[:4])
     if spelling != "jui"  # June or July

@@ -1,7 +1,7 @@
 """A turbine file's sizes. Any two of diameter, rated speed and rating fix the third."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import product
 from typing import Any
 
@@ -76,11 +76,8 @@ def resized(
     """The design of the size `wanted`, completed from the `usual` one."""
     if character.power_curve:
         raise InputError(f"{file.name} has a maker's power curve, so its size and Cp are fixed.")
-    size = {
-        "diameter": wanted.diameter,
-        "rated_speed": wanted.rated_speed,
-        "rated_kw": wanted.rated_kw,
-    }
+    size = asdict(wanted)
+    count = size.pop("count")
     fallback = {"diameter": usual.sweep.diameter, "rated_speed": usual.rated_speed}
     if not file.rotor.diameter:  # a family that is sized from its rating
         fallback = {"rated_speed": usual.rated_speed, "rated_kw": usual.rated_kw}
@@ -89,7 +86,7 @@ def resized(
             size[key] = value
     lists = {key: [] if value is None else [value] for key, value in size.items()}
     content = file.model_dump()
-    count = usual.sweep.count if wanted.count is None else wanted.count
+    count = usual.sweep.count if count is None else count
     content["rotor"] |= {"diameter": lists.pop("diameter"), "count": count}
     content["performance"] |= lists
     if cp is not None:

@@ -14,7 +14,6 @@ Operator = Callable[[Floats], Floats]
 
 class Answer(NamedTuple):
     solution: Floats
-    iterations: int
     misfit: float  # The residual's norm over the right-hand side's.
 
 
@@ -24,7 +23,7 @@ def gmres(
     """Solve to the relative `tolerance`; gives up once `limit` iterations are clearly too few."""
     size = norm(right)
     if size == 0:
-        return Answer(np.zeros_like(right), 0, 0.0)
+        return Answer(np.zeros_like(right), 0.0)
     basis = np.empty((limit + 1, len(right)))
     basis[0] = right / size
     hessenberg, directions = np.zeros((limit, limit + 1)), []
@@ -33,7 +32,7 @@ def gmres(
         basis[step + 1] = multiply(directions[-1])
         _orthogonalise(basis, step + 1, hessenberg[step])
         if not np.isfinite(hessenberg[step]).all():
-            return Answer(np.zeros_like(right), step + 1, math.inf)
+            return Answer(np.zeros_like(right), math.inf)
         matrix, target = hessenberg[: step + 1, : step + 2].T, np.eye(step + 2)[0]
         weights = np.linalg.lstsq(matrix, target, rcond=None)[0]
         misfit = norm(target - matrix @ weights)
@@ -42,7 +41,7 @@ def gmres(
     solution = np.zeros_like(right)
     for weight, direction in zip(size * weights, directions, strict=True):
         solution += weight * direction
-    return Answer(solution, step + 1, misfit)
+    return Answer(solution, misfit)
 
 
 def norm(vector: Floats) -> float:
