@@ -48,11 +48,8 @@ class Measurements:
     def noise(self, modelled: Floats) -> Floats:
         cells = self.cells
         if self.are_speeds:
-            noise = np.hypot(
-                CORRECTION.speed_noise * np.maximum(modelled, self._usual_speed), cells.scatter
-            )
-            slow = CORRECTION.slack * self._usual_speed
-            return noise * np.sqrt((modelled + slow) / (cells.values + slow))
+            speed = np.maximum(modelled, self._usual_speed)
+            return np.hypot(CORRECTION.speed_noise * speed, cells.scatter)
         off_flow = CORRECTION.by_discharge * cells.off_flow * self._usual_depth
         return np.sqrt(CORRECTION.level_noise**2 + cells.scatter**2 + off_flow**2)
 
