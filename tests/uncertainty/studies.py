@@ -59,9 +59,10 @@ def write_study(river, folder, lines, with_speeds):
     return folder / "study.toml"
 
 
-def judged(river, flows, plant):
+def judged(river, found):
     """How the plant's figures, and the speeds in the deeper half, fare in the true river."""
-    (problem, field), summary, mapped = river.flow, plant.summary, flows.design_field
+    flows, plant, spread = found.flows, found.plant, found.range
+    (problem, field), planned, mapped = river.flow, plant.summary["aep_kwh"], flows.design_field
     true = replace(flows, problems=(problem,), fields=(field,), error=None)
     energy = ReachBasis.of(true, plant.settings).array(plant.units).aep_kwh
     deep = field.depth > np.median(field.depth)
@@ -70,11 +71,11 @@ def judged(river, flows, plant):
     miss = np.abs(speed - field.speed[deep])
     return {
         "true_kwh": energy,
-        "delivered": energy / summary["aep_kwh"],
-        "over_p90": energy > summary["aep_p90_kwh"],
-        "over_p50": energy > summary["aep_p50_kwh"],
-        "over_p10": energy > summary["aep_p10_kwh"],
-        "p50": summary["aep_p50_kwh"] / summary["aep_kwh"],
+        "delivered": energy / planned,
+        "over_p90": energy > spread.aep_p90_kwh,
+        "over_p50": energy > spread.aep_p50_kwh,
+        "over_p10": energy > spread.aep_p10_kwh,
+        "p50": spread.aep_p50_kwh / planned,
         "speed": np.nanmedian(miss / field.speed[deep]),
         "inside": np.mean(miss <= 1.645 * sigma),
     }
@@ -85,6 +86,6 @@ def visits(river, folder):
     lines = river.lines
     for fieldwork in ("depths", "speeds", "return"):
         _, found = findings(write_study(river, folder, lines, fieldwork != "depths"))
-        yield {"fieldwork": fieldwork, **judged(river, found.flows, found.plant)}
+        yield {"fieldwork": fieldwork, **judged(river, found)}
         if fieldwork == "speeds":
             lines = [*lines, *found.survey.geometry]

@@ -1,4 +1,4 @@
-"""What a script without a plant or measurements gets is what a run gets, on a synthetic river."""
+"""A run on a sounded synthetic river, and the functions that give a script parts of it."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import shapely
 
 from hkgis.uncertainty import EnsembleSettings, flow_error, survey_lines
 from tests.uncertainty.rivers import TrueRiver
-from tests.uncertainty.studies import findings, write_study
+from tests.uncertainty.studies import findings, judged, write_study
 
 RIVER = TrueRiver(0, cells_across=12)
 
@@ -16,6 +16,11 @@ RIVER = TrueRiver(0, cells_across=12)
 @pytest.fixture(scope="module")
 def found(tmp_path_factory):
     return findings(write_study(RIVER, tmp_path_factory.mktemp("river"), RIVER.lines, False))[1]
+
+
+def test_the_true_energy_lies_within_the_range(found):
+    scores = judged(RIVER, found)
+    assert scores["over_p90"] and not scores["over_p10"]
 
 
 def test_flow_error_is_the_error_of_a_run(found):
