@@ -7,7 +7,7 @@ from hkgis.economics.cable import cable_assumptions
 from hkgis.economics.equipment import price_law
 from hkgis.plant import PlantSettings
 from hkgis.plant.array import Basis
-from hkgis.plant.assumptions import unit_assumptions
+from hkgis.plant.assumptions import percentage, unit_assumptions
 from hkgis.results.steps import PROBABLE_SITE
 from hkgis.river.layout import River
 from hkgis.river.other_flows import OTHER_FLOWS
@@ -17,6 +17,7 @@ from hkgis.river.village_sites import DETOUR
 from hkgis.river.villages import Settlement
 from hkgis.supply.equipment import equipment_assumptions
 from hkgis.uncertainty import EnsembleSettings
+from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.ensemble import ensemble_assumptions
 
 OF_THE_FLOW = (
@@ -43,7 +44,10 @@ def plant_assumptions(
     for design in models:
         yield Assumption(f"{design.name}: price", price_law(design), "its turbine file")
     yield from unit_assumptions(Basis(gauge_regime(river, 0).history, settings), models)
+    yield percentage("Transmission loss, with no cable", settings.losses, "transmission_loss")
     yield from ensemble_assumptions(uncertainty)
+    if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
+        yield capex_assumption(settings.finance)
     second = f"the plant, or of one chosen for a speed {OTHER_WATERS[0]:g} standard error away"
     yield Assumption("The optimistic end is that of", second, "assumption")
     if village := next((place.village for place in settlements if place.village), None):

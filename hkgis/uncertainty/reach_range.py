@@ -90,7 +90,7 @@ def plant_range(
     if riverbed is None:
         assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))
     if not (settings.fixes_capex or array.price_quoted):
-        assumed.append(capex_assumption(array))
+        assumed.append(capex_assumption(planned_with.finance, array))
     one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
     whole = replace(
         whole, assumptions=tuple(assumed), warnings=(*_warnings(years, settings, each),)
