@@ -50,7 +50,10 @@ def judge(
         return None, Verdict("not_viable", f"No turbine has a site. {figures.reason}{basis}")
     if not (figures and figures.array and spread):
         raise InputError("A plant needs its range to be judged: call run_ensemble first.")
-    quoted, outcomes = figures.array.price_quoted, spread.outcomes
+    # A script may judge the same plant and range on other financial terms.
+    quoted, yearly = figures.array.price_quoted, float(yearly_cost(plant.costs, finance))
+    costs = spread.outcomes.cost * (yearly / spread.outcomes.planned_cost)
+    outcomes = replace(spread.outcomes, planned_cost=yearly, cost=costs)
     grounds = replace(grounds, depths_measured=spread.depths_measured, price_quoted=quoted)
     supply = supply if supply and supply.with_turbines else None
     of_village = supply if judges_supply(supply, finance) else None

@@ -17,8 +17,8 @@ _TENTH = float(ndtri(0.9))
 
 
 def published_per_kw(finance: Finance) -> tuple[float, float]:
-    """The lowest and highest published CAPEX per kW, in the project's money, with contingency."""
-    rate = conversion("USD", 2022, finance).factor * (1 + finance.contingency)
+    """The lowest and highest published CAPEX per kW, in the project's money."""
+    rate = conversion("USD", 2022, finance).factor
     return rate * PUBLISHED_PER_KW[0], rate * PUBLISHED_PER_KW[1]
 
 
@@ -29,12 +29,13 @@ def capex_factors(
 
     A quote is lognormal with a deviation of 25 %. Any other estimate is stretched until its
     quantiles 0.1 and 0.9 are the lowest and highest published prices, where those lie further out.
+    Those get the contingency on top, as the estimate has.
     """
     z = ndtri(np.asarray(quantiles, float))
     usual = np.sqrt(np.log1p(QUOTE_DEVIATION**2))
     if quoted or not capex_per_kw > 0:
         return np.exp(usual * z)
-    low, high = np.divide(published_per_kw(finance), capex_per_kw)
+    low, high = np.divide(published_per_kw(finance), capex_per_kw / (1 + finance.contingency))
     reach = np.where(z < 0, -np.log(max(low, _LOWEST_FACTOR)), np.log(high))
     stretch = np.maximum(reach / _TENTH - usual, 0)
     return np.exp(usual * z + stretch * z.clip(-_TENTH, _TENTH))

@@ -18,6 +18,7 @@ Description = TypeVar("Description", Field, Layer)
 CAUTION = "Water by which sites are compared"
 DRAWS = "Draws for the range"
 MESH_BED = "Error of the mesh's bed"
+OPTIMISTIC_END = "The optimistic end is that of"
 PROBABLE_SITE = "Where turbines would stand"
 
 

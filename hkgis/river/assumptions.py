@@ -8,7 +8,7 @@ from hkgis.economics.equipment import price_law
 from hkgis.plant import PlantSettings
 from hkgis.plant.array import Basis
 from hkgis.plant.assumptions import percentage, unit_assumptions
-from hkgis.results.steps import PROBABLE_SITE
+from hkgis.results.steps import OPTIMISTIC_END, PROBABLE_SITE
 from hkgis.river.layout import River
 from hkgis.river.other_flows import OTHER_FLOWS
 from hkgis.river.sites import OTHER_WATERS, gauge_regime
@@ -48,8 +48,8 @@ def plant_assumptions(
     yield from ensemble_assumptions(uncertainty)
     if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
         yield capex_assumption(settings.finance)
-    second = f"the plant, or of one chosen for a speed {OTHER_WATERS[0]:g} standard error away"
-    yield Assumption("The optimistic end is that of", second, "assumption")
+    second = f"the plant as estimated, or of one for water {OTHER_WATERS[0]:g} standard error faster or slower"
+    yield Assumption(OPTIMISTIC_END, second, "assumption")
     if village := next((place.village for place in settlements if place.village), None):
         yield Assumption("Wakes", "none: a village's units stand side by side", "assumption")
         yield Assumption("Length of a cable", f"{DETOUR:g} times the straight line", "assumption")

@@ -47,7 +47,8 @@ def reaches_to_survey(
         places = [(row["name"], 1000 * row["site_km"], index) for index, row in worth.iterrows()]
     else:
         chosen: list[int] = []
-        for index in costs["lcoe_per_kwh"].dropna().sort_values(kind="stable").index:
+        by_cost = ["lcoe_per_kwh", "lcoe_hopeful_per_kwh"]
+        for index in costs.dropna(subset=by_cost[1]).sort_values(by_cost, kind="stable").index:
             if len(chosen) < count and all(
                 abs(index - other) >= _STRETCHES_APART for other in chosen
             ):

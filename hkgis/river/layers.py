@@ -11,14 +11,15 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyproj import CRS
 
+from hkgis.decision.prospects import Prospect, weigh
 from hkgis.economics import Finance
-from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
+from hkgis.economics.verdict import CostRange, Grounds, Verdict
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
 from hkgis.river.pricing import RiverCosts
 
-_NO_UNIT = "no turbine fits and runs here"
+_NO_UNIT = "no turbine fits and runs in the estimated water"
 _GOOD_SHARE = 0.1  # A river is judged on the stretch that this part of it betters.
 
 
@@ -133,14 +134,14 @@ def river_verdict(
         known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
         shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
         ends = np.array([known[name].quantile(q, interpolation="lower") for name, q in shares])
-        found = decide(
-            CostRange(*ends.tolist()), Yardstick.of(finance), Grounds(), finance.currency
-        )
+        grounds = Grounds(has_record=river.discharges.has_record)
+        found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
         return Verdict(found.decision, f"In a good stretch, without a cable: {found.reason}")
-    worth = int((villages["decision"] != "not_viable").sum())
-    if not worth:
-        return Verdict("not_viable", "Even at the hopeful end, turbines would help no village.")
-    saving = int((villages["saving_per_year"] > 0).sum())
+    is_open = villages["decision"] != "not_viable"
+    if not (worth := int(is_open.sum())):
+        aim = "help no village" if finance.tariff is None else "pay at the tariff in no village"
+        return Verdict("not_viable", f"Even at the hopeful end, turbines would {aim}.")
+    saving = int((villages["saving_per_year"][is_open] > 0).sum())
     counts = {
         f"would lower the cost in {saving:,}": saving,
         f"cannot be ruled out in {worth - saving:,}{' more' * bool(saving)}": worth - saving,

@@ -43,7 +43,10 @@ class River:
 
     @cached_property
     def design_speed(self) -> Floats:
-        """Each stretch's discharge over its area, at the design flow."""
+        """Each stretch's discharge over its area, at the design flow.
+
+        The bed is that of the map once the river is screened, and flat until then.
+        """
         levels = backwater(self.stretches, self.design_discharge[:, None])
         return self.design_discharge / levels.area[:, 0]
 

@@ -1,5 +1,6 @@
 """The water at one discharge, carried to others without solving again."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from hkgis.river.stretches import Stretches
 
 _RISES = np.r_[np.linspace(-3, 0, 61), np.geomspace(0.05, 20, 40)]  # In mean depths.
 _FLOOD_CATCH_UP = 1.3  # Shallows that their neighbours drag along gain no faster than this.
+_AS_DEEP = 0.9
 _TRICKLE = 1e-6  # Of the flow shown.
 OTHER_FLOWS = Assumption(
     "Other discharges",
@@ -55,6 +57,19 @@ class ShownFlow:
         """
         order = rows[np.argsort(-self.speed[rows], kind="stable")]
         return np.array_split(order, min(4, len(rows)))
+
+    def open_quarters(self, rows: Ints, is_open: Bools) -> Iterator[tuple[Ints, Ints]]:
+        """Each quarter that exclusions leave, with the open places that stand for it.
+
+        Of one that is partly excluded, those must be as fast as its mean and about as deep. So an
+        exclusion only takes sites away, and never makes a better one.
+        """
+        free = rows[is_open[rows]]
+        for quarter in self.quarters(rows):
+            is_as_good = self.speed[free] >= self.speed[quarter].mean()
+            is_as_good &= self.depth[free] >= _AS_DEEP * self.depth[quarter].mean()
+            if len(places := quarter if is_open[quarter].all() else free[is_as_good]):
+                yield quarter, places
 
     def means(self, groups: list[Ints]) -> "ShownFlow":
         """One place for each group, in the stretch of its middle."""

@@ -77,10 +77,9 @@ def _cells(screening: Screening, is_open: Bools, settings: PlantSettings) -> Dat
 def _stretch_prospects(
     screening: Screening, is_open: Bools, settings: PlantSettings, uncertainty: EnsembleSettings
 ) -> list[Prospect]:
-    quarters = [
-        rows for own in screening.water.by_stretch() for rows in screening.water.quarters(own)
-    ]
-    sites = screening.water.means([rows for rows in quarters if is_open[rows].any()])
+    water = screening.water
+    quarters = (pair for own in water.by_stretch() for pair in water.open_quarters(own, is_open))
+    sites = water.means([quarter for quarter, _ in quarters])
     prospects = [Prospect()] * len(screening.river.stretches.error)
     for gauge, regime, rows in _by_gauge(screening, sites):
         years = Years(regime, settings.losses)

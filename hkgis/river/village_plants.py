@@ -29,25 +29,21 @@ def worthwhile_rows(
     supply then judges them.
     """
     settings, (costs, moorings) = basis.settings, basis.design_costs
-    goal, rules, finance = settings.goal, settings.rules, settings.finance
+    most, rules, finance = settings.goal.most_units, settings.rules, settings.finance
     trials = try_designs(settings.designs, spots, few, rules, settings.losses, None).each
-    counts = np.union1d(_COUNTS[goal.most_units > _COUNTS], goal.most_units)[:, None]
+    counts = np.union1d(_COUNTS[most > _COUNTS], most)[:, None]
     cables = np.asarray(yearly_cost(Costs(cable_m @ settings.cable.per_m(finance)), finance))
     hours, rows = settings.losses.kwh_per_watt(few).sum(axis=0), [np.empty((0, 6))]
     for number, trial in enumerate(trials):
         water, mount = spots.water.take(trial.spots), trial.mount
         speed = mount.running_speed(mount.rotor_speed(water), water, few)
         room = rules.max_blockage * spots.section_area[trial.spots] / mount.sweep.frontal_area
-        for index, kwh in zip(trial.designs, trial.aep_kwh, strict=True):
+        for index in trial.designs:
             kw = counts[:, None] * settings.designs[index].power(speed) / 1000
             served = hours @ np.minimum(kw, _BATTERY_HEADROOM * mean_kw)
             cost = counts * moored_cost(costs, moorings, index, trial.mooring) + costs[index, 1]
             cautious = (cost + cables[trial.spots]) / trial.confidence
-            is_tried = (served > 0) & (counts <= room)
-            if goal.kind != "lcoe":  # The goal sets the number: the last that is still needed.
-                is_tried[1:] &= counts[:-1] * kwh < (goal.target_kwh or np.inf)
-                is_tried[:-1] &= ~is_tried[1:]
-            at = np.nonzero(is_tried)
+            at = np.nonzero((served > 0) & (counts <= room))
             same = np.full((len(at[0]), 2), [number, index])
             rows.append(np.c_[same, at[1], counts[at[0]], served[at], cautious[at]])
     table = np.vstack(rows)

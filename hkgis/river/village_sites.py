@@ -31,11 +31,9 @@ def village_sites(
 ) -> tuple[ShownFlow, Floats, Floats] | None:
     """Their water, their distances along the river, and their cables (sites, 2) over land and in
     water, all in metres. The nearest and fastest comes first.
-
-    An exclusion only takes sites away or lengthens their cables, so it never makes one better.
     """
     river, near = screening.river, place.near
-    if len(near) < _LEAST_SQUARES or not is_open[near].any():
+    if is_open[near].sum() < _LEAST_SQUARES:
         return None
     apart = np.zeros(len(screening.xy))
     apart[near] = np.hypot(*(screening.xy[near] - place.xy).T) / river.course.scale_at(place.along)
@@ -43,9 +41,10 @@ def village_sites(
     width = min(river.stretches.width[screening.water.stretch[near[0]]], river.course.arm_width)
     radii = np.r_[apart[near[0]] + width * np.array(_SEARCHED_WIDTHS), np.inf]
     counts = np.unique(np.maximum((apart[near] <= radii[:, None]).sum(axis=1), _LEAST_SQUARES))
-    quarters = [rows for count in counts for rows in screening.water.quarters(near[:count])]
-    quarters = [rows for rows in quarters if is_open[rows].any()]
-    free = [rows[is_open[rows]] for rows in quarters]
+    found = [pair for n in counts for pair in screening.water.open_quarters(near[:n], is_open)]
+    if not found:
+        return None
+    quarters, free = map(list, zip(*found, strict=True))
     along = np.array([np.quantile(screening.along[rows], 0.5, method="lower") for rows in free])
     distance = np.maximum([np.median(apart[q]) for q in quarters], [apart[f].min() for f in free])
     land = np.minimum(place.away, distance)

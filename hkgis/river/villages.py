@@ -56,6 +56,7 @@ class _Sites:
     other_waters: Spots
     along: Floats
     cable_m: Floats
+    has_record: bool
 
 
 def judge_villages(
@@ -103,7 +104,8 @@ def _sites(
     gauge = int(screening.river.discharges.nearest(np.array([place.along]))[0])
     regime = gauge_regime(screening.river, gauge)
     given = screening, found[0], gauge, regime, settings
-    return _Sites(regime, spots_in(*given), spots_in(*given, OTHER_WATERS), *found[1:])
+    waters = spots_in(*given), spots_in(*given, OTHER_WATERS)
+    return _Sites(regime, *waters, *found[1:], screening.river.discharges.has_record)
 
 
 def judge_village(
@@ -133,7 +135,7 @@ def judge_village(
     if other:
         at_best = prospect_of(other, others[other][1], years, uncertainty, instead)
         prospect = prospect.or_at_best(at_best)
-    grounds = Grounds(screening=True, price_quoted=bool(array and array.price_quoted))
+    grounds = Grounds(price_quoted=bool(array and array.price_quoted), has_record=sites.has_record)
     without, mix = supply.without_turbines, supply.with_turbines
 
     def saving(cost: float) -> float:

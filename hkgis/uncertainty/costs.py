@@ -34,5 +34,5 @@ def capex_assumption(finance: Finance, array: TurbineArray | None = None) -> Ass
         "Range of CAPEX without a quote",
         value,
         f"the {cheapest:,.0f} to {dearest:,.0f} {finance.currency}/kW of the two plants of Nunes "
-        f"et al.{', with contingency' * bool(finance.contingency)}; get a quote, or set cost",
+        f"et al.{', plus contingency' * bool(finance.contingency)}; get a quote, or set cost",
     )

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hkgis.decision import judge_plant
-from hkgis.economics import Finance
+from hkgis.economics import Finance, lcoe
 from hkgis.plant import Goal, Rules, plan_plant
 from hkgis.plant.array import Basis
 from hkgis.river import (
@@ -146,3 +146,22 @@ def test_an_exclusion_never_lowers_the_cost(costs, origin, size, seed, along, ac
 @cache
 def unfenced(costs, seed):
     return costs(seed, settings_of())[1]
+
+
+@pytest.mark.parametrize(
+    ("costs", "lane"),
+    [
+        (reach_costs, (0, -16, 400, 16)),
+        *((f, (*at(0, -22), *at(3000, 22))) for f in (river_costs, village_costs)),
+    ],
+)
+def test_a_shipping_lane_over_the_fast_water_raises_the_cost(costs, lane):
+    fenced = costs(1, settings_of(rules=Rules(exclude=shapely.box(*lane))))[1]
+    assert np.all(fenced > 1.0001 * unfenced(costs, 1))
+
+
+def test_a_plant_is_judged_on_the_terms_that_it_has_now():
+    plant, dearer = ranged(0, settings_of()), Finance(discount_rate=0.25)
+    judged = judge_plant(replace(plant, settings=replace(plant.settings, finance=dearer)))[0]
+    expected = lcoe(plant.costs, plant.summary["aep_kwh"], dearer)
+    assert judged.summary["judged_per_kwh"]["estimate"] == pytest.approx(expected)

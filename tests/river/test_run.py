@@ -14,14 +14,16 @@ import rasterio
 import shapely
 
 import hkgis
+from hkgis.economics import Finance
 from hkgis.pipeline.checking import check_study
 from hkgis.results.catalogue import LAYERS
+from hkgis.river.layers import river_verdict
 from hkgis.sample import long_river
 from hkgis.study import load_study
 from hkgis.study.handover import folder_names
 from tests.export.real_qgis import run_in_qgis
 from tests.pipeline.cluster import dask_cluster
-from tests.river.builders import at, straight, write_mask, write_study
+from tests.river.builders import at, river_of, straight, write_mask, write_study
 
 ROOT = Path(__file__).parents[2]
 STUDY = ROOT / "pipelines" / "river.toml"
@@ -227,3 +229,19 @@ def test_check_refuses_bad_input_with_the_place(tmp_path):
     with pytest.raises(hkgis.InputError, match="No pixel"):
         hkgis.run(study, out=tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_a_river_that_pays_only_if_it_is_deeper_is_handed_over(tmp_path):
+    rest = "[flow]\ndischarge = 700\n[turbines]\nmodels = ['hydro-k']"
+    found = hkgis.run(write_study(tmp_path, rest=rest, length=3000), out=tmp_path / "out", jobs=1)
+    assert found.layers["stretches"]["lcoe_per_kwh"].isna().all()
+    verdict = found.summary["verdict"]
+    assert verdict["decision"] == "measure_first" and "add a record" in verdict["reason"]
+    assert len(found.layers["survey"]) and list(found.folder.glob("studies/km-*/study.toml"))
+
+
+def test_villages_that_lose_at_a_tariff_are_not_counted_as_saving():
+    villages = pd.DataFrame({"decision": ["measure_first", "not_viable"], "saving_per_year": 900.0})
+    river, sold = river_of(*straight(3000)), Finance(tariff=0.1)
+    assert "would lower the cost in 1. " in river_verdict(river, None, villages, sold).reason
+    assert "tariff" in river_verdict(river, None, villages[1:], sold).reason

@@ -19,7 +19,7 @@ from hkgis.export.report.assumptions import (
 from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
 from hkgis.results import Results
 from hkgis.results.decision_fields import DECISION_WORDS
-from hkgis.results.steps import DRAWS, PROBABLE_SITE
+from hkgis.results.steps import DRAWS, OPTIMISTIC_END, PROBABLE_SITE
 
 _BEST_STRETCHES = 10
 
@@ -82,9 +82,9 @@ def _villages(villages: GeoDataFrame, results: Results) -> Iterator[Block]:
     currency = results.currency
     yield (
         "Each village's cheapest mix of turbines, panels, battery and diesel, against the "
-        f"cheapest without turbines. The turbines stand {stated(results, PROBABLE_SITE)}. Of "
-        f"{stated(results, DRAWS)} draws, one in ten is better than the hopeful saving, and one in "
-        "ten is worse than the cautious one."
+        f"cheapest without turbines. The turbines stand {stated(results, PROBABLE_SITE)}. The "
+        f"hopeful and cautious savings are the P10 and P90 of {stated(results, DRAWS)} draws. The "
+        f"hopeful one is that of {stated(results, OPTIMISTIC_END)}."
     )
     is_open = villages["decision"] != "not_viable"
     yield from _ranked(villages[is_open], "Villages to measure first", currency)
