@@ -48,8 +48,8 @@ def plant_assumptions(
     yield from ensemble_assumptions(uncertainty)
     if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
         yield capex_assumption(settings.finance)
-    second = f"the plant as estimated, or of one for water {OTHER_WATERS[0]:g} standard error faster or slower"
-    yield Assumption(OPTIMISTIC_END, second, "assumption")
+    other = f"water {OTHER_WATERS[0]:g} standard error faster or slower"
+    yield Assumption(OPTIMISTIC_END, f"the plant shown, or of one chosen for {other}", "assumption")
     if village := next((place.village for place in settlements if place.village), None):
         yield Assumption("Wakes", "none: a village's units stand side by side", "assumption")
         yield Assumption("Length of a cable", f"{DETOUR:g} times the straight line", "assumption")
