@@ -1,8 +1,10 @@
 """The models beside what was measured, and the river's answer to its discharge."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from geopandas import GeoDataFrame
 from numpy.typing import ArrayLike
 
 from hkgis.export.figures.chart import BLUE, GREY, ORANGE, Axis, Chart, Dots, Lines, Panel, path
@@ -12,9 +14,8 @@ from hkgis.results import Results
 _UNITS = {"level": "m", "speed": "m/s"}
 
 
-def depth_check(results: Results) -> Chart | None:
-    soundings = results.layers.get("soundings")
-    if soundings is None or "held_out_m" not in soundings:
+def depth_check(results: Results, soundings: GeoDataFrame) -> Chart | None:
+    if "held_out_m" not in soundings:
         return None
     sounded, predicted = path(soundings["depth_m"], soundings["held_out_m"]).T
     if not len(sounded):
@@ -28,10 +29,9 @@ def depth_check(results: Results) -> Chart | None:
     return Chart("Held-out errors of depth", caption, panels)
 
 
-def flow_check(results: Results, quantity: str) -> Chart | None:
+def flow_check(results: Results, layer: GeoDataFrame, quantity: str) -> Chart | None:
     """`quantity` is "level" or "speed"."""
-    layer = results.layers.get("validation")
-    if layer is None or (rows := layer[layer["quantity"] == quantity]).empty:
+    if (rows := layer[layer["quantity"] == quantity]).empty:
         return None
     unit, scores = _UNITS[quantity], results.summary["validation"][quantity]
     names = (f"Measured {quantity}", f"Modelled {quantity}", "Modelled less measured")
@@ -48,8 +48,7 @@ def flow_check(results: Results, quantity: str) -> Chart | None:
     return Chart(f"Modelled and measured {quantity}", caption, panels)
 
 
-def level_curves(results: Results) -> Chart | None:
-    flows = results.summary["flows"]
+def level_curves(results: Results, flows: list[dict[str, Any]]) -> Chart | None:
     discharge = np.array([flow["discharge_m3s"] for flow in flows])
     if len(set(discharge)) < 2:
         return None

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pandas import DataFrame
 
 from hkgis.export.figures.chart import (
     BLUE,
@@ -38,10 +39,7 @@ _HALF, _ROW, _LONGEST_NAME = 440, 26, 28
 _ONE_AT_A_TIME = "One input changed at a time. This is not a range of likely results."
 
 
-def cost_breakdown(results: Results) -> Chart | None:
-    table = results.tables.get("costs")
-    if table is None:
-        return None
+def cost_breakdown(results: Results, table: DataFrame) -> Chart | None:
     currency, panels = results.currency, []
     kinds = {"capex": f"CAPEX ({currency})", "opex": f"OPEX ({currency} a year)"}
     for kind, label in kinds.items():
@@ -56,11 +54,8 @@ def cost_breakdown(results: Results) -> Chart | None:
     return Chart("Cost breakdown", caption, [replace(panel, height=height) for panel in panels])
 
 
-def sensitivity(results: Results, figure: str) -> Chart | None:
+def sensitivity(results: Results, table: DataFrame, figure: str) -> Chart | None:
     """The inputs that move `figure`, which is "lcoe" or "npv", the strongest first."""
-    table = results.tables.get("sensitivity")
-    if table is None:
-        return None
     title, label, base = {
         "lcoe": ("the cost of energy", _cost_label(results), cost_per_kwh_used(results)),
         "npv": ("NPV", f"NPV ({results.currency})", results.summary["plant"]["npv"]),
@@ -92,9 +87,8 @@ def cost_per_kwh_used(results: Results) -> float:
     return np.nan if cost is None else float(cost)
 
 
-def lcoe_by_units(results: Results) -> Chart | None:
-    table = results.tables.get("lcoe_by_units")
-    if table is None or len(table) < 2:
+def lcoe_by_units(results: Results, table: DataFrame) -> Chart | None:
+    if len(table) < 2:
         return None
     curve = path(table["units"], table["cost_per_kwh_used"])
     chosen = path(results.summary["plant"]["units"], cost_per_kwh_used(results))
@@ -107,9 +101,8 @@ def lcoe_by_units(results: Results) -> Chart | None:
     return Chart("Cost by size of plant", caption, [Panel(replace(across, ticks=whole), up, marks)])
 
 
-def cash_flow(results: Results) -> Chart | None:
-    table = results.tables.get("cash_flow")
-    if table is None or table["project_cash"].isna().any():
+def cash_flow(results: Results, table: DataFrame) -> Chart | None:
+    if table["project_cash"].isna().any():
         return None
     balances = {
         "Project": (table["project_cash"] / table["price_index"], BLUE),
@@ -128,10 +121,8 @@ def cash_flow(results: Results) -> Chart | None:
     return Chart("Cash over the years", caption, [Panel(across, up, [zero, *curves], 340)])
 
 
-def spread(results: Results) -> Chart | None:
-    draws, plant = results.tables.get("draws"), results.summary["plant"]
-    if draws is None:
-        return None
+def spread(results: Results, draws: DataFrame) -> Chart:
+    plant = results.summary["plant"]
     size, unit = energy_unit(plant["aep_kwh"])
     energy = [plant[f"aep_p{p}_kwh"] / size for p in (50, 90)]
     lcoe = [plant[f"lcoe_p{p}_per_kwh"] for p in (50, 90)]
@@ -147,10 +138,7 @@ def spread(results: Results) -> Chart | None:
     return Chart("Spread of energy and LCOE", caption, panels)
 
 
-def importance(results: Results) -> Chart | None:
-    table = results.tables.get("importance")
-    if table is None:
-        return None
+def importance(results: Results, table: DataFrame) -> Chart:
     panels = []
     for name, words in (("aep", "energy"), ("lcoe", "LCOE")):
         shares = table[f"{name}_deviation"]
@@ -161,9 +149,8 @@ def importance(results: Results) -> Chart | None:
     return Chart("Sources of uncertainty", caption, panels)
 
 
-def limits(results: Results) -> Chart | None:
-    table = results.tables.get("limits")
-    if table is None or table.empty:
+def limits(results: Results, table: DataFrame) -> Chart | None:
+    if table.empty:
         return None
     table = table.sort_values("share", ascending=False)
     names = list(table["limit"].replace("none", "a turbine can stand"))

@@ -1,9 +1,11 @@
 """Duration curves, and energy through the year."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pandas import DataFrame
 
 from hkgis.export.figures.chart import (
     BLUE,
@@ -28,10 +30,7 @@ _DESIGN_COLOURS = (BLUE, ORANGE, "#2a7a4b", "#8a4f9e", GREY, PALE_BLUE)
 _EXCEEDED = Axis.between("Time equalled or exceeded (%)", 0, 100)
 
 
-def flow_duration(results: Results) -> Chart | None:
-    record = results.summary["record"]
-    if not record:
-        return None
+def flow_duration(results: Results, record: dict[str, Any]) -> Chart:
     if "duration" in results.tables:
         table = results.tables["duration"]
         curve = path(100 * table["exceedance"], table["discharge_m3s"])
@@ -42,9 +41,8 @@ def flow_duration(results: Results) -> Chart | None:
     return Chart("Flow duration", f"The river's discharge, from {record['name']}.", [panel])
 
 
-def power_duration(results: Results) -> Chart | None:
-    table = results.tables.get("duration")
-    if table is None or not results.summary["record"]:
+def power_duration(results: Results, table: DataFrame) -> Chart | None:
+    if not results.summary["record"]:
         return None
     power = table["power_kw"]
     panel = _duration("Power (kW)", [Lines([path(100 * table["exceedance"], power)])], power)
@@ -52,9 +50,8 @@ def power_duration(results: Results) -> Chart | None:
     return Chart("Power duration", caption, [panel])
 
 
-def speed_duration(results: Results) -> Chart | None:
-    table = results.tables.get("site_duration")
-    if table is None or not results.summary["record"]:
+def speed_duration(results: Results, table: DataFrame) -> Chart | None:
+    if not results.summary["record"]:
         return None
     points = np.column_stack([100 * table["exceedance"], table["speed_ms"]])
     best, *others = (points[rows] for rows in table.groupby("rank").indices.values())
@@ -63,9 +60,8 @@ def speed_duration(results: Results) -> Chart | None:
     return Chart("Velocity duration", "Depth-mean speed at each site, without turbines.", [panel])
 
 
-def monthly_energy(results: Results) -> Chart | None:
-    table = results.tables.get("monthly")
-    if table is None or not ("demand_kwh" in table or seasons_known(results)):
+def monthly_energy(results: Results, table: DataFrame) -> Chart | None:
+    if not ("demand_kwh" in table or seasons_known(results)):
         return None
     size, unit = energy_unit(table["energy_kwh"].max())
     energy = table.drop(columns="month") / size
@@ -86,10 +82,7 @@ def monthly_energy(results: Results) -> Chart | None:
     return Chart("Monthly energy", caption, [Panel(Axis.of_columns("Month", MONTHS), up, marks)])
 
 
-def power_curves(results: Results) -> Chart | None:
-    table = results.tables.get("power_curves")
-    if table is None or results.sites is None:
-        return None
+def power_curves(results: Results, table: DataFrame) -> Chart:
     designs = results.tables["turbines"]
     marks: list[Mark] = []
     for design, colour in zip(designs.itertuples(), cycle(_DESIGN_COLOURS)):
@@ -97,7 +90,7 @@ def power_curves(results: Results) -> Chart | None:
         curve = path(np.r_[speed[0], speed, speed[-1]], np.r_[0, power, 0])
         label = f"{design.turbine}, {design.diameter_m:g} m, {amount(design.rated_kw, 'kW')}"
         marks.append(Lines([curve], colour, label=label))
-    sites = path(results.sites["rotor_speed_ms"], results.sites["power_kw"])
+    sites = path(results.layers["sites"]["rotor_speed_ms"], results.layers["sites"]["power_kw"])
     marks.append(Dots(sites, INK, 6, label="Sites at the design flow"))
     across = Axis.around("Speed at the rotor (m/s)", 0, 1.02 * table["speed_ms"], sites[:, 0])
     up = Axis.around("Power (kW)", 0, 1.02 * table["power_kw"])
@@ -105,11 +98,9 @@ def power_curves(results: Results) -> Chart | None:
     return Chart("Power curve", caption, [Panel(across, up, marks)])
 
 
-def site_curves(results: Results, rank: int) -> Chart | None:
+def site_curves(results: Results, rank: int) -> Chart:
     """One site's duration curves and monthly energy."""
-    table = results.tables.get("site_duration")
-    if table is None or not results.summary["record"]:
-        return None
+    table = results.tables["site_duration"]
     rows, panels = table[table["rank"] == rank], []
     for name, label in (("speed_ms", "Speed (m/s)"), ("power_kw", "Power (kW)")):
         curve = Lines([path(100 * rows["exceedance"], rows[name])])

@@ -10,30 +10,30 @@ from hkgis.export.figures.themes import Theme, themes_of
 from hkgis.results import Results
 from hkgis.sections import Section
 
-# Each gives None where the run lacks what it shows.
-_CHARTS: dict[str, Callable[[Results], Chart | None]] = {
-    "river_map": long_river.river_map,
-    "river_close_up": long_river.river_close_up,
-    "long_profile": long_river.long_profile,
-    "limits": costs.limits,
-    "depth_errors": checks.depth_check,
-    "level_validation": partial(checks.flow_check, quantity="level"),
-    "speed_validation": partial(checks.flow_check, quantity="speed"),
-    "water_levels": checks.level_curves,
-    "flow_duration": energy.flow_duration,
-    "speed_duration": energy.speed_duration,
-    "power_duration": energy.power_duration,
-    "monthly_energy": energy.monthly_energy,
-    "power_curve": energy.power_curves,
-    "cash_flow": costs.cash_flow,
-    "costs": costs.cost_breakdown,
-    "sensitivity": partial(costs.sensitivity, figure="lcoe"),
-    "npv_sensitivity": partial(costs.sensitivity, figure="npv"),
-    "lcoe_by_units": costs.lcoe_by_units,
-    "supply_options": supply.options,
-    "supply_week": supply.typical_week,
-    "spread": costs.spread,
-    "importance": costs.importance,
+# The layer, table or key of the summary that each is drawn from. None: it has nothing to show.
+_CHARTS: dict[str, tuple[str, Callable[..., Chart | None]]] = {
+    "river_map": ("stretches", long_river.river_map),
+    "river_close_up": ("stretches", long_river.river_close_up),
+    "long_profile": ("stretches", long_river.long_profile),
+    "limits": ("limits", costs.limits),
+    "depth_errors": ("soundings", checks.depth_check),
+    "level_validation": ("validation", partial(checks.flow_check, quantity="level")),
+    "speed_validation": ("validation", partial(checks.flow_check, quantity="speed")),
+    "water_levels": ("flows", checks.level_curves),
+    "flow_duration": ("record", energy.flow_duration),
+    "speed_duration": ("site_duration", energy.speed_duration),
+    "power_duration": ("duration", energy.power_duration),
+    "monthly_energy": ("monthly", energy.monthly_energy),
+    "power_curve": ("power_curves", energy.power_curves),
+    "cash_flow": ("cash_flow", costs.cash_flow),
+    "costs": ("costs", costs.cost_breakdown),
+    "sensitivity": ("sensitivity", partial(costs.sensitivity, figure="lcoe")),
+    "npv_sensitivity": ("sensitivity", partial(costs.sensitivity, figure="npv")),
+    "lcoe_by_units": ("lcoe_by_units", costs.lcoe_by_units),
+    "supply_options": ("supply", supply.options),
+    "supply_week": ("dispatch", supply.typical_week),
+    "spread": ("draws", costs.spread),
+    "importance": ("importance", costs.importance),
 }
 
 
@@ -76,8 +76,9 @@ class Gallery:
             makers["survey"] = partial(plant_maps.survey_map, results, self.themes["speed_sigma"])
         for name, theme in self.themes.items():
             makers[f"{name}_map"] = partial(maps.theme_map, results, theme)
-        for name, describe in _CHARTS.items():
-            if chart := describe(results):
+        found = results.summary | results.tables | results.layers
+        for name, (source, describe) in _CHARTS.items():
+            if found.get(source) is not None and (chart := describe(results, found[source])):
                 makers[name] = partial(lambda made: made, chart)
         for name, section in self.sections.items():
             makers[name] = partial(section_chart, results, section)

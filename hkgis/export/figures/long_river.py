@@ -35,19 +35,16 @@ _NINETY = 1.645  # Standard errors to either side that hold nine in ten.
 _WIDE, _LOW, _TICK = 820, 130, len("100,000")
 
 
-def river_map(results: Results) -> Chart | None:
-    if (stretches := results.layers.get("stretches")) is None:
-        return None
+def river_map(results: Results, stretches: GeoDataFrame) -> Chart:
     caption = "Each stretch's discharge over its area, at the design flow."
     if "villages" in results.layers:
         caption += f" The first {_NAMED} villages are numbered by rank."
     return _map(results, "The whole river", caption, tuple(stretches.total_bounds))
 
 
-def river_close_up(results: Results) -> Chart | None:
+def river_close_up(results: Results, stretches: GeoDataFrame) -> Chart | None:
     """Round the first lines to sound."""
-    stretches = results.layers.get("stretches")
-    if stretches is None or not len(survey := results.layers.get("survey", ())):
+    if not len(survey := results.layers.get("survey", ())):
         return None
     study = survey["study"].iloc[0]
     lines = survey.geometry[survey["study"] == study]
@@ -108,9 +105,7 @@ def _village_marks(villages: GeoDataFrame, view: Panel) -> list[Mark]:
     return [*marks, *(maps.callouts(view, xy[first], (first + 1).tolist()) if len(first) else ())]
 
 
-def long_profile(results: Results) -> Chart | None:
-    if (stretches := results.layers.get("stretches")) is None:
-        return None
+def long_profile(results: Results, stretches: GeoDataFrame) -> Chart:
     km, river = stretches["km"].to_numpy(), results.summary["river"]
     along = Axis.between("Distance from the upstream end (km)", 0, river["length_km"], 8)
     level, speed = stretches["level_m"].to_numpy(), stretches["mean_speed_ms"].to_numpy()

@@ -1,6 +1,9 @@
 """A village's options of supply, and a week of the cheapest."""
 
+from typing import Any
+
 import numpy as np
+from pandas import DataFrame
 
 from hkgis.export.figures.chart import (
     BLUE,
@@ -30,10 +33,7 @@ _SOURCES = {
 }
 
 
-def options(results: Results) -> Chart | None:
-    supply = results.summary.get("supply")
-    if not supply:
-        return None
+def options(results: Results, supply: dict[str, Any]) -> Chart:
     names = [OPTION_NAMES[option["name"]] for option in supply["options"]]
     costs = [option["cost_per_kwh"] for option in supply["options"]]
     label = f"Cost per kWh served ({results.currency}/kWh)"
@@ -41,11 +41,8 @@ def options(results: Results) -> Chart | None:
     return Chart("Cost of each supply", "Each at its own cheapest sizes.", [panel])
 
 
-def typical_week(results: Results) -> Chart | None:
+def typical_week(results: Results, table: DataFrame) -> Chart:
     """The week whose mix of sources is nearest to the year's."""
-    table = results.tables.get("dispatch")
-    if table is None:
-        return None
     powers = table[list(_SOURCES)].clip(lower=0).to_numpy()
     weeks = powers[: 52 * _WEEK].reshape(52, _WEEK, -1)
     week = int(np.abs(weeks.mean(axis=1) - powers.mean(axis=0)).sum(axis=1).argmin())
