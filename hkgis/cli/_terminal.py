@@ -12,7 +12,7 @@ from rich.text import Text
 
 from hkgis.cli._notices import print_notices
 from hkgis.digits import rounded
-from hkgis.export.figures.decision import price_remark
+from hkgis.export.figures.wording import amount, counted
 from hkgis.export.report.ranking import ranking_headline
 from hkgis.pipeline.assessment import Assessment
 from hkgis.pipeline.batch import Batch
@@ -72,8 +72,6 @@ class Terminal:
             self.line(f"{DECISION_WORDS[verdict['decision']]}. {verdict['reason']}\n", "bold")
         for line in _stage_lines(found.summary):
             self.line(line)
-        if remark := price_remark(found.summary):
-            self.line(remark)
         if found.sites is not None and len(found.sites):
             headers = ["Rank", "Turbine", "Size\nm", "Depth\nm", "Speed\nm/s", "Energy\nkWh/yr"]
             rows = map(_site_row, found.sites.head(_SITES_SHOWN).itertuples())
@@ -121,13 +119,26 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
     if plant and plant["lcoe_per_kwh"] is not None:
         money = f"{summary['currency']}/kWh"
         yield (
-            f"Plant: {plant['units']} unit{'s' * (plant['units'] > 1)}, "
+            f"Plant: {counted(plant['units'], 'unit')}, "
             f"{plant['aep_kwh']:,.0f} kWh a year at {plant['lcoe_per_kwh']:.3f} {money}"
         )
         if plant.get("lcoe_p90_per_kwh") is not None:
             yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {plant['lcoe_p90_per_kwh']:.3f} {money}"
     elif plant:
         yield "Plant: no viable site"
+    if plant and (most := plant["break_even_per_unit"]) is not None:
+        yield _price_remark(plant, most)
+
+
+def _price_remark(plant: dict[str, Any], most: float) -> str:
+    """The most that a unit may cost, and what the price leaves out."""
+    rival = plant["yardstick"]["name"]
+    words = f"Even free turbines would not break even with {rival}."
+    if most > 0:
+        price = amount(most, plant["currency"], 2)
+        words = f"To break even with {rival}, an installed unit may cost at most {price}."
+    quote = " The price used is not a quote." * (not plant["price_quoted"])
+    return words + quote + " No cable is costed." * (not plant["cable_costed"])
 
 
 def _figure(value: Any, style: str) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from geopandas import GeoDataFrame
 
 from hkgis.export import paths, scales
+from hkgis.export.figures.wording import discharge
 from hkgis.export.legend import Caption, Legend
 from hkgis.export.qgis import raster_styles
 from hkgis.export.qgis.river_styles import close_up
@@ -114,7 +115,7 @@ def _meshes(results: Results, legend: Legend) -> Iterator[MapLayer]:
         yield MapLayer("mesh", caption, paths.FLOW, "mdal", raster_styles.wireframe_style())
     if flows := results.flows:
         caption = Caption(
-            f"Current at {_discharge(flows.discharge_m3s[flows.design])}",
+            f"Current at {discharge(flows.discharge_m3s[flows.design])}",
             legend.note("Depth-mean velocity at the design flow; longer arrows are faster."),
         )
         limits = _speed_limits(flows, flows.design)
@@ -131,7 +132,7 @@ def _each_flow(flows: Flows, legend: Legend) -> list[MapLayer]:
         MapLayer(
             f"flow_{index}",
             Caption(
-                f"Speed (m/s) at {_discharge(discharge)}{', design' * (index == flows.design)}",
+                f"Speed (m/s) at {discharge(m3s)}{', design' * (index == flows.design)}",
                 description,
             ),
             paths.FLOW,
@@ -139,15 +140,10 @@ def _each_flow(flows: Flows, legend: Legend) -> list[MapLayer]:
             raster_styles.arrow_style(flows, index, limits, coloured=True),
             visible=index == flows.design,
         )
-        for index, discharge in enumerate(flows.discharge_m3s)
+        for index, m3s in enumerate(flows.discharge_m3s)
     ]
 
 
 def _speed_limits(flows: Flows, index: int) -> list[float]:
     wet = flows.velocity[index][flows.depth[index] > 0]
     return scales.even_limits(np.r_[0.0, np.hypot(*wet.T)])
-
-
-def _discharge(value: float) -> str:
-    digits = np.format_float_positional(value, precision=4, fractional=False, trim="-")
-    return f"{digits if value < 1000 else round(value)} m³/s"

@@ -158,8 +158,7 @@ def _inset(name: str, frame: Box, view: View, results: Results) -> list[Element]
         ground = shapely.box(x[0], y[0], x[1], y[1]).buffer(3 * view.metres_per_mm)
         points = (results.layers.get(key) for key in ("sites", "connection", "villages"))
         covered = sum(layer.intersects(ground).sum() for layer in points if layer is not None)
-        reach = results.layers.get("reach")
-        return covered, 0 if reach is None else reach.intersection(ground).area.sum()
+        return covered, results.layers["reach"].intersection(ground).area.sum()
 
     return items.inset(name, min(boxes, key=hidden), view.metres_per_mm)
 

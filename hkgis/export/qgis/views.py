@@ -39,14 +39,7 @@ class View:
 
 def whole_bounds(results: Results) -> Bounds:
     """The reach and a margin, with the cable and the villages unless they would dwarf it."""
-    reach = results.layers.get("reach")
-    if reach is not None and len(reach):
-        low, high = np.reshape(reach.total_bounds, (2, 2))
-    elif results.mesh is not None:
-        low, high = results.mesh.nodes.min(axis=0), results.mesh.nodes.max(axis=0)
-    else:
-        grids = [raster.grid.bounds for raster in results.rasters.values()]
-        low, high = np.reshape(grids[0] if grids else (0, 0, 1, 1), (2, 2))
+    low, high = np.reshape(results.layers["reach"].total_bounds, (2, 2))
     reach_m = (high - low).max() / 2
     for name in {"cable", "connection", "villages"} & set(results.layers):
         xy = shapely.get_coordinates(results.layers[name].geometry)

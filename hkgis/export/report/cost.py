@@ -7,6 +7,7 @@ from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular
 from hkgis.export.report.plant import has_plant, plant_facts
 from hkgis.export.report.working import working_blocks
 from hkgis.results import Results
+from hkgis.results.catalogue import TABLES
 
 _COST_KEYS = (
     *("capex", "opex_per_year", "capex_per_kw", "lcoe_per_kwh", "lcoe_capex_per_kwh"),
@@ -16,17 +17,10 @@ _CABLE_KEYS = (
     *("land_m", "land_per_m", "water_m", "water_per_m", "excluded_m", "transformers", "capex"),
     *("volts", "section_mm2", "circuits", "loss", "voltage_drop"),
 )
-_CASH = {
-    "revenue": "Revenue",
-    "opex": "OPEX",
-    "investment": "Investment",
-    "project_cash": "Project's cash",
-    "present_value": "Present value",
-    "interest": "Interest",
-    "repayment": "Repayment",
-    "tax": "Tax",
-    "equity_cash": "Owners' cash",
-}
+_CASH_KEYS = (
+    *("revenue", "opex", "investment", "project_cash", "present_value"),
+    *("interest", "repayment", "tax", "equity_cash"),
+)
 
 
 def cost_chapter(gallery: Gallery) -> Chapter | None:
@@ -123,11 +117,13 @@ def _lenders_facts(results: Results) -> list[Fact]:
 
 
 def _cash_table(results: Results) -> Tabular:
-    table = results.tables["cash_flow"]
+    table, fields = results.tables["cash_flow"], TABLES["cash_flow"].fields
     is_financed = not table["equity_cash"].equals(table["project_cash"])
-    names = [name for name in _CASH if table[name].any() and (is_financed or name != "equity_cash")]
+    names = [
+        key for key in _CASH_KEYS if table[key].any() and (is_financed or key != "equity_cash")
+    ]
     columns = {"Year": table["year"].astype(str)}
-    columns |= {_CASH[name]: [fixed(value, 0) for value in table[name]] for name in names}
+    columns |= {fields[name].label: [fixed(value, 0) for value in table[name]] for name in names}
     if table["debt_cover"].notna().any():
         columns["Debt cover"] = [fixed(cover) for cover in table["debt_cover"]]
     note = (

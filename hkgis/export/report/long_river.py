@@ -8,6 +8,7 @@ from geopandas import GeoDataFrame
 from hkgis.digits import rounded
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import MISSING, amount, discharge, fixed, listed, number, percent
+from hkgis.export.qgis.sheet_text import best_stretches
 from hkgis.export.report.assumptions import (
     ASSUMED,
     MANNING,
@@ -20,8 +21,6 @@ from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
 from hkgis.results import Results
 from hkgis.results.decision_fields import DECISION_WORDS
 from hkgis.results.steps import DRAWS, OPTIMISTIC_END, PROBABLE_SITE
-
-_BEST_STRETCHES = 10
 
 
 def river_headline(results: Results) -> str:
@@ -43,8 +42,8 @@ def river_facts(results: Results) -> list[Fact]:
             facts.append(Fact("Greatest saving", saving, note))
         count = f"{river['villages_to_measure']:,} of {river['villages']:,}"
         facts.append(Fact("Villages to measure", count, "Where turbines cannot be ruled out."))
-    elif len(priced := results.layers["stretches"].dropna(subset="lcoe_per_kwh")):
-        best = priced.loc[priced["lcoe_per_kwh"].idxmin()]
+    elif len(priced := best_stretches(results.layers["stretches"])):
+        best = priced.iloc[0]
         low, high = (number(best[f"lcoe_{end}_per_kwh"], 2) for end in ("hopeful", "cautious"))
         span = f"Range {low} to {high}" if high != MISSING else f"From {low}, with no upper limit"
         note = f"At km {fixed(best['km'], 0)}, without a cable. {span}."
@@ -147,10 +146,7 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
                 for v in (row.lcoe_per_kwh, row.lcoe_hopeful_per_kwh, row.lcoe_cautious_per_kwh)
             ),
         )
-        for row in stretches.dropna(subset="lcoe_per_kwh")
-        .sort_values("lcoe_per_kwh")
-        .head(_BEST_STRETCHES)
-        .itertuples()
+        for row in best_stretches(stretches).itertuples()
     ]
     header = (
         "River km",
