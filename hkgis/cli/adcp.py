@@ -38,11 +38,10 @@ def adcp(
     ] = None,
 ) -> None:
     """Summarise ADCP transects: the discharge, width, depth and speed of each."""
-    import json
-
     from hkgis.adcp import read_transects
     from hkgis.adcp.files.read import matching
     from hkgis.adcp.summary import figures_of
+    from hkgis.cli._turbine.terminal import print_json
 
     paths = []
     for file in files:
@@ -59,7 +58,7 @@ def adcp(
 
         plot_transects(fieldwork.transects, plot)
     if as_json:
-        typer.echo(json.dumps(rows, indent=2))
+        print_json(rows)
     else:
         _show(rows)
         for date, discharge in fieldwork.discharges.items():

@@ -1,7 +1,10 @@
 """`hkgis cost`."""
 
+from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any
+
+import typer
 
 from hkgis.cli._turbine.options import (
     Cp,
@@ -19,6 +22,7 @@ from hkgis.errors import InputError
 
 
 def cost(
+    context: typer.Context,
     model: Model = None,
     as_json: Json = False,
     plot: Plot = None,
@@ -57,19 +61,9 @@ def cost(
     from hkgis.economics import Finance
     from hkgis.turbines import load_model
 
-    terms = _given(
-        discount_rate=discount_rate,
-        years=years,
-        first_year=first_year,
-        tariff=tariff,
-        currency=currency and currency.upper(),
-        price_year=price_year,
-        contingency=contingency,
-        cable_per_m=cable_per_m,
-        diesel_per_kwh=diesel_per_kwh,
-        inflation=inflation,
-        displaced_co2=displaced_co2,
-    )
+    # Each option for a term of finance has that term's name.
+    given = context.params | {"currency": currency and currency.upper()}
+    terms = _given(**{term.name: given.get(term.name) for term in fields(Finance)})
     finance = Finance(**terms, exchange_rates=cost_facts.exchange_rates(exchange_rate or []))
     plant = cost_facts.PlantOptions(units, cable_m, aep_kwh, speed, capacity_factor)
     size = _given(

@@ -63,20 +63,22 @@ def _show(summary: dict[str, Any]) -> None:
     from rich.console import Console
     from rich.table import Table
 
+    from hkgis.cli._turbine.terminal import cell
+
     console = Console(markup=False, highlight=False, emoji=False)
     console.print(summary["name"], style="bold")
     if summary["days"] is not None:
         console.print(
             f"{summary['days']:,} days with a value, {summary['first']} to {summary['last']}"
         )
-    mean, least, most = (_flow(summary[f"{key}_m3s"]) for key in ("mean", "min", "max"))
+    mean, least, most = (cell(summary[f"{key}_m3s"]) for key in ("mean", "min", "max"))
     console.print(f"Mean {mean} m³/s, from {least} to {most}")
     curve = Table("Exceeded", "m³/s", box=None)
     for point in summary["duration_curve"]:
-        curve.add_row(f"{point['exceedance_percent']} %", _flow(point["discharge_m3s"]))
+        curve.add_row(f"{point['exceedance_percent']} %", cell(point["discharge_m3s"]))
     months = Table("Month", "Mean, m³/s", "Days missing", box=None)
     for month in summary["months"]:
-        months.add_row(month["name"], _flow(month["mean_m3s"]), f"{month['missing_days']:,.0f}")
+        months.add_row(month["name"], cell(month["mean_m3s"]), f"{month['missing_days']:,.0f}")
     for table in (curve, months) if summary["months"] else (curve,):
         for column in table.columns[1:]:
             column.justify = "right"
@@ -88,9 +90,3 @@ def _show(summary: dict[str, Any]) -> None:
             f" {rounded(gap['days'], 6)} days from {gap['start'].removesuffix('T00:00:00')}"
         )
     print_notices(summary["warnings"])
-
-
-def _flow(discharge: float | None) -> str:
-    if discharge is None:
-        return "-"
-    return f"{discharge:,.0f}" if abs(discharge) >= 1000 else rounded(discharge)

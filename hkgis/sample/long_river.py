@@ -5,14 +5,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import shapely
-from rasterio.io import MemoryFile
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.grid import Grid
 from hkgis.river.water import water_of_line
-from hkgis.sample.river import SAMPLE_CRS
-from hkgis.sample.write import csv_bytes, save_files
+from hkgis.sample.write import csv_bytes, geotiff_bytes, save_files
 
 LENGTH = 40_000.0  # m
 DAM, DAM_HEIGHT = 31_000.0, 2.5  # m along the river, and m
@@ -123,11 +121,6 @@ def write_river_sample(folder: Path | str, *, seed: int = 0) -> Path:
 
 
 def _mask(shape: BaseGeometry, grid: Grid) -> bytes:
-    place = {"crs": SAMPLE_CRS.to_string(), "transform": grid.transform}
-    with MemoryFile() as file:
-        with file.open(
-            "GTiff", grid.columns, grid.rows, 1, dtype="uint8", compress="deflate", **place
-        ) as dataset:
-            dataset.write(grid.mask(shape).astype(np.uint8), 1)
-            dataset.update_tags(TIFFTAG_IMAGEDESCRIPTION="Synthetic: nothing in it was measured.")
-        return bytes(file.read())
+    label = "Synthetic: nothing in it was measured."
+    water = grid.mask(shape).astype(np.uint8)
+    return geotiff_bytes(water[None], grid, None, TIFFTAG_IMAGEDESCRIPTION=label)

@@ -128,14 +128,14 @@ def csv_bytes(table: pd.DataFrame, float_format: str) -> bytes:
 
 def _image(reflectance: Floats) -> bytes:
     counts = np.clip(np.rint(reflectance * 10_000), 1, None).astype(np.uint16)
-    return _geotiff(counts, light.IMAGE_GRID, 0, ACQUISITION_DATE=_IMAGE_DAY.isoformat())
+    return geotiff_bytes(counts, light.IMAGE_GRID, 0, ACQUISITION_DATE=_IMAGE_DAY.isoformat())
 
 
 def _heights(values: Floats) -> bytes:
-    return _geotiff(values[None].astype(np.float32), GRID, np.nan)
+    return geotiff_bytes(values[None].astype(np.float32), GRID, np.nan)
 
 
-def _geotiff(bands: np.ndarray, grid: Grid, nodata: float, **tags: str) -> bytes:
+def geotiff_bytes(bands: np.ndarray, grid: Grid, nodata: float | None, **tags: str) -> bytes:
     shape = {"count": len(bands), "height": grid.rows, "width": grid.columns, "dtype": bands.dtype}
     place = {"crs": SAMPLE_CRS.to_string(), "transform": grid.transform}
     with MemoryFile() as file:
@@ -143,5 +143,5 @@ def _geotiff(bands: np.ndarray, grid: Grid, nodata: float, **tags: str) -> bytes
             dataset.write(bands)
             if len(bands) == len(light.BANDS):
                 dataset.descriptions, dataset.scales = light.BANDS, (1e-4,) * 4
-            dataset.update_tags(**tags, **_LABEL)
+            dataset.update_tags(**_LABEL | tags)
         return bytes(file.read())

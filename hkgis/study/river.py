@@ -109,11 +109,7 @@ def river_problem(study: Any) -> str | None:
         "adcp",
     )
     fields = type(study).model_fields
-    unused = [
-        f"[{key}]"
-        for key in of_a_reach
-        if key in fields and getattr(study, key) != fields[key].default
-    ]
+    unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]
     unused += [f"[[{key}]]" for key in ("inlet", "outlet") if getattr(study, key)]
     unused += ["[plant] connection"] * (study.plant.connection is not None)
     if unused:

@@ -1,9 +1,9 @@
 """The sections of the study file that describe a village's load and its other sources of power."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from hkgis.study.base import (
     AS_FILE,
@@ -29,20 +29,13 @@ def _a_day(weights: tuple[float, ...]) -> tuple[float, ...]:
     return weights
 
 
-def _means_or_file(value: Any) -> str:
-    return AS_FILE.tag if isinstance(value, str | Path) else "<means>"
-
-
 LoadProfile = Annotated[
     Annotated[Literal["village", "flat"], AS_WORD]
     | Annotated[InputFile, AS_FILE]
     | Annotated[tuple[NotNegative, ...], AfterValidator(_a_day), AS_VALUE],
     by_form("village", "flat"),
 ]
-Sun = Annotated[
-    Annotated[MonthlyAmount, Tag("<means>")] | Annotated[InputFile, AS_FILE],
-    Discriminator(_means_or_file),
-]
+Sun = Annotated[Annotated[MonthlyAmount, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
 
 
 class DemandSection(TableSection):
