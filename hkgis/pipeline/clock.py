@@ -31,8 +31,8 @@ class Clock:
             if time.perf_counter() - self._reported_at >= _QUIET_SECONDS:
                 self._report(f"{name}: {done} of {total}", done / (total + 1))
 
-        with self._workers.tally.watched(count):
-            yield
+        self._workers.tally.watch(count)
+        yield
         self.seconds[name] = {
             "wall": round(time.perf_counter() - wall, 3),
             "cpu": round(self._cpu() - cpu, 3),

@@ -5,7 +5,6 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
-from hkgis import pipeline
 from hkgis.errors import InputError
 from hkgis.export.folder import write_results
 from hkgis.pipeline import reading
@@ -105,7 +104,9 @@ def _assess(
     early: Clock,
 ) -> Assessment:
     if not isinstance(inputs, Inputs):
-        stages = pipeline.RiverStages(inputs, until, cache, CachingWorkers(cache, workers))
+        from hkgis.pipeline.river_run import RiverStages  # A reach needs none of its imports.
+
+        stages = RiverStages(inputs, until, cache, CachingWorkers(cache, workers))
         clock = Clock(workers, len(stages.names) + 1, progress)
         results = stages.run(clock)
     else:

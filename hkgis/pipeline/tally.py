@@ -1,7 +1,6 @@
 """Counting the tasks of a stage as they finish."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 
 
 class Tally:
@@ -11,13 +10,9 @@ class Tally:
         self._done = self._total = 0
         self._watcher: Callable[[int, int], object] | None = None
 
-    @contextmanager
-    def watched(self, watcher: Callable[[int, int], object]) -> Iterator[None]:
+    def watch(self, watcher: Callable[[int, int], object]) -> None:
+        """Starts the count anew."""
         self._done, self._total, self._watcher = 0, 0, watcher
-        try:
-            yield
-        finally:
-            self._watcher = None
 
     def expect(self, tasks: int) -> None:
         """At least so many are still to come, in one map or in several."""

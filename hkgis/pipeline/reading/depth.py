@@ -25,7 +25,7 @@ from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, extent_of_image
 from hkgis.pipeline.problems import Problems
-from hkgis.pipeline.reading.image import read_water
+from hkgis.pipeline.reading.image import ImageSource, image_water
 from hkgis.pipeline.reading.soundings import read_day, read_soundings
 from hkgis.study import Study
 from hkgis.study.depth import BedSection
@@ -79,8 +79,10 @@ def _survey(
     inlets, outlets = frame.inlets, frame.outlets
     # With no lines, the soundings show which water of the image is meant.
     if study.image and (soundings or not study.soundings or (inlets and outlets)):
-        xy = soundings.xy if soundings else None
-        water = problems.attempt(read_water, study.image, frame, cover, outline, xy, call)
+        # With lines at both ends, a new sounding must not cost a new reading.
+        seeds = soundings.xy if soundings and not (outline or (inlets and outlets)) else None
+        if source := problems.attempt(ImageSource.of, study.image):
+            water = problems.attempt(call, image_water, source, frame, cover, outline, seeds)
     if study.bed and _is_whole_bed(study, transects):
         terrain = _terrain(study.bed, frame, bed_window(inlets, outlets))
         preview = preview_of(water.image) if water and water.image else None

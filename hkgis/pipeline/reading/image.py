@@ -1,4 +1,4 @@
-"""Reading the image and finding its water, through the cache."""
+"""Reading the image and finding its water, from arguments that the cache can know again."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +13,6 @@ from hkgis.imagery.combine import read_other_date
 from hkgis.imagery.products import guess_bands
 from hkgis.imagery.products.product import BandChoice
 from hkgis.imagery.rasters import is_url
-from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame
 from hkgis.study.depth import ImageSection
 
@@ -38,19 +37,6 @@ class ImageSource:
         # As text, so that the cache does not count the unread files in a product's folder.
         address, other_addresses = None if path is None else str(path), tuple(map(str, others))
         return cls(address, bands, section.scale, section.offset, other_addresses, files)
-
-
-def read_water(
-    section: ImageSection,
-    frame: Frame,
-    cover: BaseGeometry,
-    outline: BaseGeometry | None,
-    sounded: Floats | None,
-    call: Call,
-) -> ReachWater:
-    # With lines at both ends, a new sounding must not cost a new reading.
-    seeds = None if outline or (frame.inlets and frame.outlets) else sounded
-    return call(image_water, ImageSource.of(section), frame, cover, outline, seeds)
 
 
 def image_water(
