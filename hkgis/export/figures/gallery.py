@@ -63,12 +63,11 @@ class Gallery:
 
     def charts(self, *names: str) -> list[Chart]:
         """Those of `names` that this run has."""
-        made = (self._makers[name]() for name in names if name in self._makers)
-        return [chart for chart in made if chart]
+        return [self._makers[name]() for name in names if name in self._makers]
 
     @cached_property
-    def _makers(self) -> dict[str, Callable[[], Chart | None]]:
-        results, makers = self.results, dict[str, Callable[[], Chart | None]]()
+    def _makers(self) -> dict[str, Callable[[], Chart]]:
+        results, makers = self.results, dict[str, Callable[[], Chart]]()
         ranks = [] if results.sites is None else list(results.sites["rank"])
         if ranks and "lcoe" in self.themes:
             makers["layout"] = partial(plant_maps.layout_map, results, self.themes["lcoe"])

@@ -69,8 +69,7 @@ def assumptions_with(results: Results, groups: dict[str, list[Row]]) -> Chapter:
         own = [(name, value, source_words(source)) for name, value, source in rows]
         groups = groups | {"Method, plant and cost": own}
     for title, listed in groups.items():
-        if listed:
-            blocks.append(Tabular(title, ("Assumption", "Value", "Source"), "lll", _cited(listed)))
+        blocks.append(Tabular(title, ("Assumption", "Value", "Source"), "lll", _cited(listed)))
     files = [(file_name(name), digest[:16]) for name, digest in results.summary["inputs"].items()]
     note = f"summary.json has the whole hashes and every setting. Maps are in {crs_name(results)}."
     if table is not None:

@@ -51,6 +51,7 @@ class Tabular:
     a short name and "f" for a formula. `totals` are the rows to stress.
 
     The first cell of each row is a site's rank if `of_sites`, and a check's state if `of_checks`.
+    A table with no rows is not shown.
     """
 
     title: str

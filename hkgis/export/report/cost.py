@@ -45,7 +45,7 @@ def cost_chapter(gallery: Gallery) -> Chapter | None:
         *working_blocks(results),
         _cable(results),
         *gallery.charts("sensitivity", "lcoe_by_units"),
-        *_comparison(results),
+        _comparison(results),
     ]
     return Chapter("cost", "Cost", blocks)
 
@@ -57,7 +57,7 @@ def _cable(results: Results) -> Block:
     return Facts("Cable", plant_facts(results, [*keys, "cable_m"]))
 
 
-def _comparison(results: Results) -> list[Block]:
+def _comparison(results: Results) -> Tabular:
     # Solar and wind are priced without storage, which is fair only where all energy is sold.
     is_sold = results.summary["settings"]["economics"]["tariff"] is not None
     rows = [
@@ -71,7 +71,7 @@ def _comparison(results: Results) -> list[Block]:
         if is_sold or row.name == "diesel"
     ]
     header = ("Source of power", f"{results.currency}/kWh", "This plant is", "Source of the price")
-    return [Tabular("Other sources of power", header, "lrll", rows)] if rows else []
+    return Tabular("Other sources of power", header, "lrll", rows)
 
 
 def return_chapter(gallery: Gallery) -> Chapter | None:
@@ -119,11 +119,9 @@ def _lenders_facts(results: Results) -> list[Fact]:
 def _cash_table(results: Results) -> Tabular:
     table, fields = results.tables["cash_flow"], TABLES["cash_flow"].fields
     is_financed = not table["equity_cash"].equals(table["project_cash"])
-    names = [
-        key for key in _CASH_KEYS if table[key].any() and (is_financed or key != "equity_cash")
-    ]
+    keys = [key for key in _CASH_KEYS if table[key].any() and (is_financed or key != "equity_cash")]
     columns = {"Year": table["year"].astype(str)}
-    columns |= {fields[name].label: [fixed(value, 0) for value in table[name]] for name in names}
+    columns |= {fields[key].label: [fixed(value, 0) for value in table[key]] for key in keys}
     if table["debt_cover"].notna().any():
         columns["Debt cover"] = [fixed(cover) for cover in table["debt_cover"]]
     note = (

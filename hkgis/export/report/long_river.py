@@ -65,11 +65,7 @@ def river_chapters(gallery: Gallery, notes: Chapter | None) -> Iterator[Chapter]
     if (villages := results.layers.get("villages")) is not None:
         yield Chapter("villages", "Villages", list(_villages(villages, results)))
     tables = [_cheapest(stretches, results.currency), _without_estimate(stretches)]
-    profile: list[Block] = [
-        *gallery.charts("long_profile"),
-        *(table for table in tables if table.rows),
-    ]
-    yield Chapter("profile", "Long profile", profile)
+    yield Chapter("profile", "Long profile", [*gallery.charts("long_profile"), *tables])
     if len(lines := results.layers.get("survey", ())):
         yield Chapter("next", "Next step", _next_step(lines))
     if notes:
@@ -86,20 +82,19 @@ def _villages(villages: GeoDataFrame, results: Results) -> Iterator[Block]:
         f"hopeful one is that of {stated(results, OPTIMISTIC_END)}."
     )
     is_open = villages["decision"] != "not_viable"
-    yield from _ranked(villages[is_open], "Villages to measure first", currency)
-    yield from _supplies(villages[villages["saving_per_year"] > 0])
+    yield _ranked(villages[is_open], "Villages to measure first", currency)
+    yield _supplies(villages[villages["saving_per_year"] > 0])
     has_site = villages["site_km"].notna()
-    yield from _ranked(villages[~is_open & has_site], "Villages where turbines lose", currency)
-    if reasons := [
+    yield _ranked(villages[~is_open & has_site], "Villages where turbines lose", currency)
+    reasons = [
         (str(row.rank), row.name, DECISION_WORDS[row.decision], row.reason)
         for row in villages[~has_site].itertuples()
-    ]:
-        yield Tabular(
-            "Villages with no site", ("Rank", "Village", "Verdict", "Reason"), "rlnl", reasons
-        )
+    ]
+    header = ("Rank", "Village", "Verdict", "Reason")
+    yield Tabular("Villages with no site", header, "rlnl", reasons)
 
 
-def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Tabular]:
+def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Tabular:
     header = (
         *("Rank", "Village", "River km", "Load (kWh/day)", "Speed at the site (m/s)"),
         *(f"With turbines ({currency}/kWh)", f"Without ({currency}/kWh)"),
@@ -115,11 +110,10 @@ def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Iterator[Tabul
         for row in villages[villages["site_km"].notna()].to_dict("records")
     ]
     note = "A saving of 0 means that, as estimated, the cheapest supply has no turbines."
-    if rows:
-        yield Tabular(title, header, "rlrrrrrrrr", rows, note)
+    return Tabular(title, header, "rlrrrrrrrr", rows, note)
 
 
-def _supplies(villages: GeoDataFrame) -> Iterator[Tabular]:
+def _supplies(villages: GeoDataFrame) -> Tabular:
     header = ("Village", "Turbines", "Cable (m)", "Panels (kW)", "Battery (kWh)", "Diesel set (kW)")
     rows = [
         (
@@ -128,9 +122,8 @@ def _supplies(villages: GeoDataFrame) -> Iterator[Tabular]:
         )
         for row in villages.itertuples()
     ]
-    if rows:
-        note = "tables/villages.csv has every field."
-        yield Tabular("The supply of those that would save", header, "nnrrrr", rows, note)
+    note = "tables/villages.csv has every field."
+    return Tabular("The supply of those that would save", header, "nnrrrr", rows, note)
 
 
 def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
