@@ -7,8 +7,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.errors import InputError
-from hkgis.reach import Reach, cut_reach
-from hkgis.reach.outline import edge_on, lengthened, polygons, without_islets
+from hkgis.reach import Reach, cut_reach, edge_on, lengthened, polygons, without_islets
 
 _NARROWEST_BANK = 0.04  # Of the river's width: a strip of land that is not worth meshing.
 # Knolls of a few pixels are left to the solver's drying, which needs no finer mesh.

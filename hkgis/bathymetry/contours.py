@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.grid import Grid
-from hkgis.imagery.water.banks import traced
-from hkgis.reach.outline import polygons
+from hkgis.imagery import traced
+from hkgis.reach import polygons
 
 _STAIRS = (3, 8, 24)  # Lengths, in pixels, over which an edge is smoothed.
 _WITHIN = 0.6  # Pixels: the half by which stairs miss their wall, and the error of tracing them.

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hkgis.bathymetry.fusion import sounded_pixels
+from hkgis.bathymetry import sounded_pixels
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.floods import shore_gaps, shore_heights
 from hkgis.bed.sloping import rough_surface

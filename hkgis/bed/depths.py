@@ -6,12 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry.bands import Ratio
-from hkgis.bathymetry.depth_map import DepthMap
-from hkgis.bathymetry.fusion import fuse_depth
-from hkgis.bathymetry.places import usual_width
-from hkgis.bathymetry.ratio_score import ImageEvidence
-from hkgis.bathymetry.unsounded import hydraulic_depth, manning_depth, ratio_depth
+from hkgis.bathymetry import (
+    DepthMap,
+    ImageEvidence,
+    Ratio,
+    fuse_depth,
+    hydraulic_depth,
+    manning_depth,
+    ratio_depth,
+    usual_width,
+)
 from hkgis.bed.capacity import froude_number, too_much_water
 from hkgis.bed.levels import DayLevels, Reduction, RiverDay
 from hkgis.bed.soundings import on_main_day

@@ -7,9 +7,7 @@ import shapely
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats
-from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.banks import with_banks
-from hkgis.bathymetry.contours import region
+from hkgis.bathymetry import Riverbed, region, with_banks
 from hkgis.bed.grids import flood_bounds, flood_distance, widened
 from hkgis.bed.levels import DayLevels
 from hkgis.bed.survey import Survey

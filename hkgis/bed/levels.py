@@ -11,7 +11,7 @@ import numpy as np
 from hkgis.arrays import Floats, Times
 from hkgis.digits import rounded
 from hkgis.errors import InputError
-from hkgis.hydrology.control import SAME_FLOW, OutletControl
+from hkgis.hydrology import SAME_FLOW, OutletControl
 from hkgis.notices import Notice
 
 _WIDEST_RANGE = 20.0  # m. The Amazon's great tributaries rise and fall by about 15.

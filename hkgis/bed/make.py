@@ -8,8 +8,7 @@ import numpy as np
 from pyproj import CRS
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.depth_map import DepthMap
+from hkgis.bathymetry import DepthMap, Riverbed
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.floods import banks_of
 from hkgis.bed.sloping import depth_and_surface
@@ -20,7 +19,7 @@ from hkgis.bed.surveyed import surveyed_bed
 from hkgis.bed.water import preview_of
 from hkgis.flow import Domain
 from hkgis.grid import Raster
-from hkgis.mesh.sizing import default_size
+from hkgis.mesh import default_size
 from hkgis.notices import Notice
 
 _NO_RATIO = {"bands": None, "r2": None, "usable": False}

@@ -5,8 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry.depth_map import DepthMap
-from hkgis.bathymetry.surface import SurfaceProfile, friction_profile
+from hkgis.bathymetry import DepthMap, SurfaceProfile, friction_profile
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.levels import DayLevels
 from hkgis.bed.surface import (

@@ -9,7 +9,7 @@ import shapely
 from pyproj import CRS
 
 from hkgis.arrays import Bools, Floats, Ints, Times
-from hkgis.bathymetry.soundings import spikes
+from hkgis.bathymetry import spikes
 from hkgis.bed.levels import Reduction, RiverDay
 from hkgis.bed.water import ReachWater
 from hkgis.errors import InputError

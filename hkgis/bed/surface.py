@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry.surface import SurfaceProfile, measured_profile
+from hkgis.bathymetry import SurfaceProfile, measured_profile
 from hkgis.bed.survey import Survey
 from hkgis.errors import InputError
 from hkgis.flow import Domain, FlowProblem, solve_flow

@@ -9,8 +9,7 @@ from pyproj import CRS
 from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
-from hkgis.bathymetry import WetGrid
-from hkgis.bathymetry.bands import Form
+from hkgis.bathymetry import Form, WetGrid
 from hkgis.bed.levels import RiverDay
 from hkgis.bed.soundings import Soundings, in_reach
 from hkgis.bed.water import ReachWater

@@ -9,12 +9,20 @@ import shapely
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats
-from hkgis.bathymetry import Riverbed, Source
-from hkgis.bathymetry.banks import KNOLL_PIXELS, around, with_banks
-from hkgis.bathymetry.contours import region, without_steps
-from hkgis.bathymetry.error_field import survey_errors, survey_sigma
-from hkgis.bathymetry.soundings import per_pixel
-from hkgis.bathymetry.walls import behind_walls, walled
+from hkgis.bathymetry import (
+    KNOLL_PIXELS,
+    Riverbed,
+    Source,
+    around,
+    behind_walls,
+    per_pixel,
+    region,
+    survey_errors,
+    survey_sigma,
+    walled,
+    with_banks,
+    without_steps,
+)
 from hkgis.bed.floods import flood_plain, headroom, hollows_filled
 from hkgis.bed.grids import flood_distance
 from hkgis.bed.soundings import soundings_layer
@@ -25,8 +33,7 @@ from hkgis.errors import ConvergenceError, InputError
 from hkgis.flow import solve_flow
 from hkgis.grid import Grid, Raster
 from hkgis.notices import Notice
-from hkgis.reach import Reach, channel_of
-from hkgis.reach.outline import polygons
+from hkgis.reach import Reach, channel_of, polygons
 
 _DESIGN_BANKS = 2.0  # Widths of land beside the guessed water on which its surface is solved.
 _GAP_SIGMA_PER_DEPTH = 0.2

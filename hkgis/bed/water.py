@@ -11,15 +11,13 @@ from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats
-from hkgis.bathymetry.bands import WaterPixels
-from hkgis.bathymetry.contours import region
+from hkgis.bathymetry import WaterPixels, region
 from hkgis.bed.grids import map_grid
 from hkgis.errors import InputError
 from hkgis.grid import Bounds, Grid, Picture, block_means
 from hkgis.imagery import Image, find_water
 from hkgis.notices import Notice
-from hkgis.reach import Channel, Reach, channel_of, cut_reach
-from hkgis.reach.structures import with_structures
+from hkgis.reach import Channel, Reach, channel_of, cut_reach, with_structures
 
 _WHOLE_IMAGE = 15_000.0  # m, corner to corner. With no lines, a smaller image is read whole.
 _PREVIEW_PIXELS = 1200

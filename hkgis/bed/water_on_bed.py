@@ -10,10 +10,7 @@ from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats
-from hkgis.bathymetry.banks import KNOLL_PIXELS
-from hkgis.bathymetry.contours import region, without_steps
-from hkgis.bathymetry.gaps import bridged, survey_gaps
-from hkgis.bathymetry.surface import surface_over
+from hkgis.bathymetry import KNOLL_PIXELS, bridged, region, surface_over, survey_gaps, without_steps
 from hkgis.bed.capacity import froude_number, too_much_water
 from hkgis.bed.crossing import Crossing, onto_raster
 from hkgis.bed.survey import BedSurvey
@@ -21,10 +18,8 @@ from hkgis.bed.water import window_round
 from hkgis.errors import InputError
 from hkgis.grid import Bounds, Grid, Raster, block_means
 from hkgis.notices import Notice
-from hkgis.reach import Reach, cut_reach
+from hkgis.reach import Reach, cut_reach, lengthened, polygons, with_structures, without_islets
 from hkgis.reach.conveyance import Strips
-from hkgis.reach.outline import lengthened, polygons, without_islets
-from hkgis.reach.structures import with_structures
 
 _MOST_PIXELS = 4_000_000
 _FEWEST_ACROSS, _STRAY_PIXELS = 6, 25

@@ -12,12 +12,10 @@ from rich.text import Text
 
 from hkgis.cli._notices import print_notices
 from hkgis.digits import rounded
-from hkgis.export.figures.wording import amount, counted
-from hkgis.export.report.ranking import ranking_headline
-from hkgis.pipeline.assessment import Assessment
+from hkgis.export import amount, counted, ranking_headline
+from hkgis.pipeline import Assessment
 from hkgis.pipeline.batch import Batch
-from hkgis.results.decision_fields import DECISION_WORDS
-from hkgis.results.supply_fields import OPTION_NAMES
+from hkgis.results import DECISION_WORDS, OPTION_NAMES
 
 _SITES_SHOWN = 10
 

@@ -38,9 +38,7 @@ def adcp(
     ] = None,
 ) -> None:
     """Summarise ADCP transects: the discharge, width, depth and speed of each."""
-    from hkgis.adcp import read_transects
-    from hkgis.adcp.files.read import matching
-    from hkgis.adcp.summary import figures_of
+    from hkgis.adcp import figures_of, matching, read_transects
     from hkgis.cli._turbine.terminal import print_json
 
     paths = []

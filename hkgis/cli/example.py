@@ -13,8 +13,7 @@ def example(
     ] = False,
 ) -> None:
     """Write a synthetic sample reach and its study.toml, ready for `hkgis run`."""
-    from hkgis.sample import write_sample
-    from hkgis.sample.long_river import write_river_sample
+    from hkgis.sample import write_river_sample, write_sample
 
     study = write_river_sample(folder) if river else write_sample(folder, transects=True).study
     kind = "river" if river else "reach"

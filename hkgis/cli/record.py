@@ -28,8 +28,7 @@ def record(
     import json
     from dataclasses import replace
 
-    from hkgis.hydrology import read_rating, read_record
-    from hkgis.hydrology.summary import summarise
+    from hkgis.hydrology import read_rating, read_record, summarise
     from hkgis.tables import TableFormat
 
     format = TableFormat(cast(Any, decimal), cast(Any, date_order), sheet)

@@ -38,9 +38,9 @@ def run(
     """Assess a reach, or screen a whole river: turbines and their cost, as maps and a report."""
     gc.disable()  # Collecting among what is imported takes time, now and later, and frees nothing.
     from hkgis.cli._terminal import JsonProgress, Terminal
+    from hkgis.pipeline import Workers
     from hkgis.pipeline.batch import run_batch
     from hkgis.pipeline.study_run import DEFAULT_FOLDER, last_stage, run_study, short_name
-    from hkgis.pipeline.workers import Workers
 
     gc.freeze()
     gc.enable()

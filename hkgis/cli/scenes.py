@@ -71,7 +71,7 @@ def parse_bbox(text: str) -> tuple[float, float, float, float]:
 def _area(bbox: str | None, reach: Path | None) -> tuple[float, float, float, float]:
     from hkgis.crs import LONLAT, working_crs
     from hkgis.geofiles import file_extent
-    from hkgis.imagery.window import convert_bounds
+    from hkgis.imagery import convert_bounds
 
     if (bbox is None) == (reach is None):
         raise InputError("Give the area with one of --bbox W,S,E,N and --reach FILE.")

@@ -6,20 +6,19 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.decision.prospects import Prospect, judges_supply, weigh
-from hkgis.economics import Finance, yearly_cost
-from hkgis.economics.lending import (
+from hkgis.economics import (
     CashFlow,
+    Finance,
     cash_flow,
     is_financed,
     lending_assumptions,
     lending_warnings,
+    yearly_cost,
 )
 from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.errors import InputError
-from hkgis.plant import Plant
-from hkgis.plant.plant import showing
-from hkgis.results.decision_fields import Judgement
-from hkgis.results.plant_range import PlantRange
+from hkgis.plant import Plant, showing
+from hkgis.results import Judgement, PlantRange
 from hkgis.supply import Supply
 
 

@@ -9,7 +9,7 @@ from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.economics import Finance
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
-from hkgis.results.plant_range import Outcomes
+from hkgis.results import Outcomes
 from hkgis.supply import Supply
 
 _ENDS = (0.9, 0.1)  # The optimistic and the conservative quantile of kWh for the money.

@@ -1,12 +1,30 @@
 """Money: what a turbine costs installed, and whether a plant pays."""
 
-from hkgis.economics.appraisal import Appraisal, appraise
-from hkgis.economics.cable import CableSize, CableTerms, size_cable
-from hkgis.economics.costs import Costs
-from hkgis.economics.finance import Assumption, Finance
-from hkgis.economics.metrics import irr, lcoe, npv, payback_years, yearly_cost
-from hkgis.economics.pricing import CostItem, Price, plant_costs, price_design
-from hkgis.economics.spread import capex_factors
+from hkgis.economics.appraisal import Appraisal, appraise, diesel_per_kwh, finance_assumptions
+from hkgis.economics.cable import CableSize, CableTerms, cable_assumptions, size_cable
+from hkgis.economics.costs import Amount, Costs
+from hkgis.economics.equipment import equipment_items, price_law, reference_of
+from hkgis.economics.finance import Assumption, Finance, check_amount, source_of
+from hkgis.economics.lending import (
+    CashFlow,
+    cash_flow,
+    is_financed,
+    lending_assumptions,
+    lending_warnings,
+)
+from hkgis.economics.metrics import (
+    annuity_factor,
+    break_even_capex,
+    irr,
+    lcoe,
+    npv,
+    payback_years,
+    present_capex,
+    yearly_cost,
+)
+from hkgis.economics.money import conversion
+from hkgis.economics.pricing import CostItem, Price, plant_costs, price_design, shared_costs
+from hkgis.economics.spread import capex_factors, published_per_kw
 
 __all__ = [
     "Appraisal",

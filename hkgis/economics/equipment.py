@@ -5,10 +5,7 @@ from dataclasses import dataclass
 
 from hkgis.digits import rounded
 from hkgis.economics import crossflow, nunes
-from hkgis.turbines.correlation import Correlation
-from hkgis.turbines.crossflow import TYPES
-from hkgis.turbines.design import Design
-from hkgis.turbines.schema import Validity
+from hkgis.turbines import TYPES, Correlation, Design, Validity
 
 
 @dataclass(frozen=True)

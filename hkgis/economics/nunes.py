@@ -5,7 +5,7 @@ Hydrokinetic Turbines", price two plants: one 1.5 m rotor of 2 kW, and three 2.2
 each. They give no scaling law. The laws here are assumptions that pass through both plants.
 """
 
-from hkgis.turbines.schema import Mounting
+from hkgis.turbines import Mounting
 
 CURRENCY, YEAR = "USD", 2022
 SOURCE = "Nunes et al., 'Levelized Cost of Electricity for Hydrokinetic Turbines'"

@@ -11,8 +11,7 @@ from hkgis.economics.equipment import equipment_items, reference_of
 from hkgis.economics.finance import Assumption, Finance
 from hkgis.economics.money import conversion
 from hkgis.notices import Notice
-from hkgis.turbines.cost_sheet import NUNES_RANGE
-from hkgis.turbines.design import RANGE_TOLERANCE, Design
+from hkgis.turbines import NUNES_RANGE, RANGE_TOLERANCE, Design
 
 CABLE_USD_PER_M = 25.0  # 2022; an assumption for armoured low-voltage cable, laid
 

@@ -1,5 +1,21 @@
 """Writing results as files: GeoPackage, rasters, UGRID, VTU, tables, QGIS project and report."""
 
-from hkgis.export.folder import write_results
+from typing import TYPE_CHECKING
+
+from hkgis.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from hkgis.export.figures.gallery import Gallery
+    from hkgis.export.figures.notebook import figure_of
+    from hkgis.export.figures.wording import amount, counted
+    from hkgis.export.folder import write_results
+    from hkgis.export.geopackage import write_layers
+    from hkgis.export.legend import Legend
+    from hkgis.export.ranking import ranked, ranking_row, ranking_warnings
+    from hkgis.export.report.page import summary_html
+    from hkgis.export.report.ranking import ranking_headline, write_ranking_report
+    from hkgis.export.tables import write_csv
+
+__getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["write_results"]

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 
 from geopandas import GeoDataFrame
 
-from hkgis.results import Results
+from hkgis.results import Field, Layer, Results
 from hkgis.results.catalogue import LAYERS, RASTERS
-from hkgis.results.fields import Field, Layer
 
 SCREENING = "Screening estimate"
 _SCREENING_NOTE = f"{SCREENING}: depths were not measured. Survey before relying on it."

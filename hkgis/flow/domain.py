@@ -10,8 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
-from hkgis.mesh import Mesh, edges_along, triangulate
-from hkgis.mesh.sampling import volume_keeping_values
+from hkgis.mesh import Mesh, edges_along, triangulate, volume_keeping_values
 from hkgis.notices import Notice
 from hkgis.reach import Reach
 

@@ -14,7 +14,7 @@ from hkgis.errors import InputError
 from hkgis.flow.numerics.graphs import joined_to
 from hkgis.flow.numerics.pattern import analyse
 from hkgis.flow.problem import FlowProblem
-from hkgis.mesh.triangles import Mesh
+from hkgis.mesh import Mesh
 
 _REMEMBERED = 2  # Drained meshes kept for later solves.
 

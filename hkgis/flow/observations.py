@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
 from hkgis.flow.field import FlowField
-from hkgis.mesh.triangles import Mesh
+from hkgis.mesh import Mesh
 from hkgis.notices import Notice
 
 

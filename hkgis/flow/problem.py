@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from hkgis.arrays import Floats, Ints
-from hkgis.mesh.triangles import Mesh
+from hkgis.mesh import Mesh
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,7 +1,9 @@
 """Users' points, vector files and rasters, in the working coordinate system. All internal."""
 
-from hkgis.geofiles.datasets import files_of as files_of
-from hkgis.geofiles.extent import file_extent as file_extent
-from hkgis.geofiles.points import read_points as read_points
-from hkgis.geofiles.rasters import read_raster as read_raster
-from hkgis.geofiles.vectors import read_geometries as read_geometries
+from hkgis.geofiles.datasets import files_of
+from hkgis.geofiles.extent import file_extent, footprint, height_scale
+from hkgis.geofiles.misplaced import lie_on, likely_slip
+from hkgis.geofiles.placing import crs_of_file, is_in_feet, own_crs, vector_crs
+from hkgis.geofiles.points import Points, read_points
+from hkgis.geofiles.rasters import opened_raster, read_raster
+from hkgis.geofiles.vectors import VECTOR_SUFFIXES, read_features, read_geometries

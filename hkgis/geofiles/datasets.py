@@ -6,7 +6,7 @@ from hkgis.errors import InputError
 from hkgis.geofiles import offline
 from hkgis.geofiles.rasters import opened_dataset
 from hkgis.geofiles.vectors import vector_files
-from hkgis.tables.opened import note_opened
+from hkgis.tables import note_opened
 
 # GDAL's reader of XYZ would scan every table of three columns to its end.
 _DRIVERS = tuple(driver for driver in offline.RASTER_DRIVERS if driver != "XYZ")

@@ -17,8 +17,8 @@ from hkgis.geofiles.rasters import opened_raster
 from hkgis.geofiles.vectors import VECTOR_SUFFIXES, opened_vector, spatial_layers
 from hkgis.grid import Bounds
 from hkgis.notices import Notice
+from hkgis.tables import unit_named
 from hkgis.tables.headers import SI_PER
-from hkgis.tables.unit_names import unit_named
 
 
 def file_extent(path: Path | str) -> tuple[Bounds, CRS | None]:

@@ -6,8 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from hkgis.errors import InputError
-from hkgis.tables import Table, TableFormat
-from hkgis.tables.text import read_text
+from hkgis.tables import Table, TableFormat, read_text
 
 _LAYERS = {"track_points": "trkpt", "waypoints": "wpt", "route_points": "rtept"}
 _HEADERS = {"depth": "depth (m)", "waterdepth": "depth (m)", "water_depth": "depth (m)"}

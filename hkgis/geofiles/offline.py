@@ -15,7 +15,7 @@ from xml.etree import ElementTree
 import pyproj.network
 
 from hkgis.errors import InputError
-from hkgis.tables.text import first_bytes
+from hkgis.tables import first_bytes
 
 RASTER_DRIVERS = (
     *("GTiff", "AAIGrid", "AIG", "HFA", "GPKG", "netCDF", "BAG", "XYZ", "EHdr", "ENVI", "SAGA"),

@@ -18,10 +18,8 @@ from hkgis.geofiles.offline import stay_offline
 from hkgis.geofiles.placing import is_in_feet, vector_crs
 from hkgis.geofiles.vectors import VECTOR_SUFFIXES, read_features
 from hkgis.notices import Notice
-from hkgis.tables import Table, TableFormat, read_table
-from hkgis.tables.format import AS_FOUND
+from hkgis.tables import AS_FOUND, Table, TableFormat, read_table, without_sentinels
 from hkgis.tables.headers import ROLES, matching
-from hkgis.tables.numbers import without_sentinels
 from hkgis.tables.stated import stated_units
 
 

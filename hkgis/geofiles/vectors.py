@@ -22,8 +22,7 @@ from hkgis.crs import transform_points
 from hkgis.errors import InputError
 from hkgis.geofiles.offline import existing, plainly_named, stay_offline
 from hkgis.geofiles.placing import crs_of_file, vector_crs
-from hkgis.tables.format import MAX_ROWS, MAX_UNPACKED_BYTES
-from hkgis.tables.text import first_bytes, read_text
+from hkgis.tables import MAX_ROWS, MAX_UNPACKED_BYTES, first_bytes, read_text
 
 Kind = Literal["point", "line", "polygon"]
 

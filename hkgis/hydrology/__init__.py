@@ -1,15 +1,26 @@
 """Discharge records, ratings and dated levels, and the flows that give a year's energy."""
 
+from hkgis.hydrology.cautions import check_size
 from hkgis.hydrology.conditions import Conditions
-from hkgis.hydrology.control import OutletRule
-from hkgis.hydrology.duration import exceedance
+from hkgis.hydrology.control import SAME_FLOW, OutletControl, OutletRule
+from hkgis.hydrology.duration import exceedance, exceeded
 from hkgis.hydrology.files.records import read_record
 from hkgis.hydrology.levels import Levels, read_levels
 from hkgis.hydrology.rating import Rating, read_rating
 from hkgis.hydrology.record import Record
-from hkgis.hydrology.regime import Regime, plan_regime
+from hkgis.hydrology.regime import Regime, drawn_years, plan_regime
 from hkgis.hydrology.setup import FlowSetup, InletRule
-from hkgis.hydrology.solving import SolvedFlows, solve_design, solve_regime
+from hkgis.hydrology.solving import (
+    DesignFlow,
+    SolvedFlows,
+    compare_days,
+    next_flow,
+    solve_days,
+    solve_design,
+    solve_record,
+    solve_regime,
+)
+from hkgis.hydrology.summary import summarise
 
 __all__ = [
     "Conditions",

@@ -11,8 +11,7 @@ from hkgis.arrays import Floats, Times
 from hkgis.hydrology.files.gauges import read_series
 from hkgis.hydrology.files.series import Request
 from hkgis.hydrology.seasons import HOUR
-from hkgis.tables import TableFormat
-from hkgis.tables.format import AS_FOUND
+from hkgis.tables import AS_FOUND, TableFormat
 
 _BRIDGED_STEPS = 3  # a longer silence than this many usual steps, and than a week, is a gap
 _BRIDGED_HOURS = 7 * 24

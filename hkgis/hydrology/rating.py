@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.tables import TableFormat, read_table
-from hkgis.tables.format import AS_FOUND
+from hkgis.tables import AS_FOUND, TableFormat, read_table
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints, Times
-from hkgis.tables.cells import MONTH_SPELLINGS
+from hkgis.tables import MONTH_SPELLINGS
 
 HOUR = np.timedelta64(3600, "s")
 MONTH = np.timedelta64(1, "M")

@@ -5,9 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hkgis.errors import InputError
-from hkgis.flow import Domain, FlowProblem, Inlet, Outlet, Physics
-from hkgis.flow.controls import dry_end
-from hkgis.flow.roughness import Roughness
+from hkgis.flow import Domain, FlowProblem, Inlet, Outlet, Physics, Roughness, dry_end
 from hkgis.hydrology.control import OutletControl, OutletRule
 from hkgis.hydrology.record import Record
 from hkgis.reach.conveyance import Strips

@@ -8,18 +8,21 @@ import numpy as np
 from hkgis.arrays import Floats, Map
 from hkgis.flow import (
     Comparison,
+    Day,
     Domain,
     FlowError,
     FlowField,
     FlowProblem,
     Observations,
+    by_discharge,
     calibrate_manning,
+    compare_each,
+    few_to_march,
+    lends_eddies,
     solve_flow,
+    solve_mean,
+    solve_steadily,
 )
-from hkgis.flow.days import Day, by_discharge
-from hkgis.flow.eddies import few_to_march, lends_eddies
-from hkgis.flow.observations import compare_each
-from hkgis.flow.solve import solve_mean, solve_steadily
 from hkgis.hydrology.control import OutletControl, OutletRule
 from hkgis.hydrology.flow_cautions import flow_warnings
 from hkgis.hydrology.regime import Regime, plan_regime

@@ -8,13 +8,18 @@ from functools import cache
 
 import numpy as np
 
-from hkgis.economics.equipment import equipment_items, reference_of
+from hkgis.economics import equipment_items, reference_of
 from hkgis.papers.check import Check, Paper
-from hkgis.turbines import Design, TurbineModel, load_model
-from hkgis.turbines.correlation import fit_correlation
-from hkgis.turbines.crossflow import TYPES, advise
-from hkgis.turbines.model import model_of
-from hkgis.turbines.reading import checked
+from hkgis.turbines import (
+    TYPES,
+    Design,
+    TurbineModel,
+    advise,
+    checked,
+    fit_correlation,
+    load_model,
+    model_of,
+)
 
 PAPER = Paper("Cross-flow study: equipment cost")
 

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from hkgis.papers.check import Check, Paper
-from hkgis.turbines import Design, load_model
-from hkgis.turbines.model import model_of
-from hkgis.turbines.reading import checked
+from hkgis.turbines import Design, checked, load_model, model_of
 from hkgis.turbines.validation import normalised_errors
 
 PAPER = Paper("Ringgau et al.: small turbine")

@@ -14,10 +14,7 @@ from hkgis.mesh import edges_along, triangulate
 from hkgis.papers.check import Check, Paper
 from hkgis.sections import Profile, disc_speed_factor, relative_speed
 from hkgis.sections.profiles import PAPER_SURFACE_RATIO, paper_coefficients
-from hkgis.turbines import Design
-from hkgis.turbines.clearance import DEPTH_PER_HEIGHT, LOWEST_HUB, SHALLOWEST_HUB
-from hkgis.turbines.model import model_of
-from hkgis.turbines.reading import checked
+from hkgis.turbines import DEPTH_PER_HEIGHT, LOWEST_HUB, SHALLOWEST_HUB, Design, checked, model_of
 
 PAPER = Paper("Silva et al.: quasi-3D flow")
 DEPTH, TOP_SPEED, MANNING = 5.0, 2.5, 0.03

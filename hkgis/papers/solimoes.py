@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hkgis.economics import Finance, lcoe, npv, price_design
-from hkgis.economics.metrics import break_even_capex
+from hkgis.economics import Finance, break_even_capex, lcoe, npv, price_design
 from hkgis.papers.check import Check, Paper
 from hkgis.turbines import Blade, TurbineModel, load_airfoil, load_model, solve_blade
 from hkgis.turbines.performance import blade_curve

@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hkgis.errors import InputError
-from hkgis.export.figures.gallery import Gallery
-from hkgis.export.legend import Legend
-from hkgis.export.report.page import summary_html
+from hkgis.export import Gallery, Legend, summary_html
 from hkgis.results import Results
 
 if TYPE_CHECKING:
@@ -33,7 +31,7 @@ class Assessment(Results):
 
         It is not tied to pyplot: show it as a cell's last line, or keep it with `savefig`.
         """
-        from hkgis.export.figures.notebook import figure_of  # Slow to import, and seldom needed.
+        from hkgis.export import figure_of  # Slow to import, and seldom needed.
 
         charts = Gallery(self).charts(name)
         if not charts:

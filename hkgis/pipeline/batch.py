@@ -13,10 +13,14 @@ from geopandas import GeoDataFrame
 
 from hkgis.crs import LONLAT
 from hkgis.errors import HkgisError
-from hkgis.export.geopackage import write_layers
-from hkgis.export.ranking import ranked, ranking_row, ranking_warnings
-from hkgis.export.report.ranking import write_ranking_report
-from hkgis.export.tables import write_csv
+from hkgis.export import (
+    ranked,
+    ranking_row,
+    ranking_warnings,
+    write_csv,
+    write_layers,
+    write_ranking_report,
+)
 from hkgis.notices import Notice
 from hkgis.pipeline.cache import SharedCaches
 from hkgis.pipeline.clock import Progress
@@ -25,7 +29,7 @@ from hkgis.pipeline.output import OutputFolder
 from hkgis.pipeline.study_run import run_study, short_name
 from hkgis.pipeline.summary import add_notices, json_ready
 from hkgis.pipeline.workers import DEATH, Workers
-from hkgis.results.results import RESULTS_FORMAT
+from hkgis.results import RESULTS_FORMAT
 from hkgis.study.advice import to_tell
 from hkgis.version import __version__
 

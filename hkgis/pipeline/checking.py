@@ -5,22 +5,20 @@ from pathlib import Path
 
 import numpy as np
 
-from hkgis.bed.check import check_survey
+from hkgis.bed import check_survey
 from hkgis.errors import InputError
-from hkgis.flow.domain import length_warnings
-from hkgis.flow.observations import check_on_reach
-from hkgis.mesh.generate import meshable
-from hkgis.mesh.sizing import default_size, expected_triangles
+from hkgis.flow import check_on_reach, length_warnings
+from hkgis.mesh import default_size, expected_triangles, meshable
 from hkgis.notices import Notice
 from hkgis.pipeline.inputs import Inputs, Stage, read_inputs
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.depth import given_levels
 from hkgis.pipeline.reading.river import read_river
 from hkgis.reach import Reach, channel_of
-from hkgis.river.screening import expected_river_triangles
-from hkgis.sections.cutting import section_spacing
+from hkgis.river import expected_river_triangles
+from hkgis.sections import section_spacing
+from hkgis.study import listed, parse_study
 from hkgis.study.advice import advised, to_tell
-from hkgis.study.load import listed, parse_study
 
 # Fitted to benchmarks/scale.py; good to a factor of two or three on another machine.
 _GRADING = 1.15

@@ -7,15 +7,14 @@ from geopandas import GeoDataFrame
 
 from hkgis.grid import Raster
 from hkgis.hydrology import SolvedFlows
-from hkgis.mesh.sampling import on_grid
+from hkgis.mesh import on_grid
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import sections_layer, transects_layer, validation_layer
 from hkgis.pipeline.stages import Findings
 from hkgis.pipeline.summary import summary_of
-from hkgis.plant.plant import showing
-from hkgis.results import Flows, Results
+from hkgis.plant import showing
+from hkgis.results import Flows, Results, with_every_site_field
 from hkgis.results.catalogue import MARKED_LAYERS
-from hkgis.results.plant_fields import with_every_site_field
 
 
 def collect(inputs: Inputs, found: Findings) -> Results:

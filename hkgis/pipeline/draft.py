@@ -13,15 +13,23 @@ from shapely import LineString
 from hkgis.crs import LONLAT, crs_text, transform_points, working_crs
 from hkgis.errors import InputError
 from hkgis.grid import Bounds
-from hkgis.imagery import Image, Water, find_water, image_extent, read_image
-from hkgis.imagery.image import has_red_and_blue_swapped
-from hkgis.imagery.products import guess_bands
-from hkgis.imagery.rasters import is_url
-from hkgis.imagery.water.ends import count_openings, crossings, other_channels
-from hkgis.imagery.window import convert_bounds
+from hkgis.imagery import (
+    Image,
+    Water,
+    convert_bounds,
+    count_openings,
+    crossings,
+    find_water,
+    guess_bands,
+    has_red_and_blue_swapped,
+    image_extent,
+    is_url,
+    other_channels,
+    read_image,
+)
 from hkgis.reach import cut_reach
 from hkgis.study.advice import advised
-from hkgis.tables.toml import toml_value
+from hkgis.tables import toml_value
 
 _TEMPLATE = """\
 # Drafted by `hkgis init`. Paths are relative to this file, and numbers are in metres and seconds.

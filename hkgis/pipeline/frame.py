@@ -15,12 +15,10 @@ from hkgis.crs import LONLAT, parse_crs, transform_geometry, transform_points, w
 from hkgis.errors import InputError
 from hkgis.geofiles import file_extent, read_geometries
 from hkgis.grid import Bounds
-from hkgis.imagery import image_extent
-from hkgis.imagery.rasters import is_url
+from hkgis.imagery import image_extent, is_url
 from hkgis.mesh import Mesh
 from hkgis.pipeline.cache import Call
-from hkgis.study import Study
-from hkgis.study.depth import ImageSection
+from hkgis.study import ImageSection, Study
 
 Line = tuple[tuple[float, float], ...] | Path
 

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 from hkgis.bed import BedSurvey, Survey
 from hkgis.flow import Domain, Observations
 from hkgis.hydrology import FlowSetup
-from hkgis.mesh.files import read_mesh
+from hkgis.mesh import read_mesh
 from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, frame_of
@@ -20,12 +20,11 @@ from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_se
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
 from hkgis.plant import PlantSettings
-from hkgis.sections.cutting import NamedLines
+from hkgis.sections import NamedLines
 from hkgis.sections.profiles import MeasuredProfile
-from hkgis.study import Study
-from hkgis.study.load import parse_study
+from hkgis.study import Study, parse_study
 from hkgis.supply import Village
-from hkgis.tables.opened import files_opened
+from hkgis.tables import files_opened
 
 Stage = Literal["depth", "mesh", "flow", "plant"]
 STAGES: tuple[Stage, ...] = get_args(Stage)

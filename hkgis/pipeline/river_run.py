@@ -16,12 +16,15 @@ from hkgis.pipeline.summary import whole_summary
 from hkgis.pipeline.workers import Workers
 from hkgis.results import Results
 from hkgis.results.catalogue import MARKED_LAYERS
-from hkgis.river import layers
-from hkgis.river.assumptions import OF_THE_FLOW, plant_assumptions
-from hkgis.river.handover import reaches_to_survey
-from hkgis.river.joining import join_reaches
-from hkgis.river.pricing import RiverCosts
-from hkgis.study.handover import folder_names, study_files
+from hkgis.river import (
+    OF_THE_FLOW,
+    RiverCosts,
+    join_reaches,
+    layers,
+    plant_assumptions,
+    reaches_to_survey,
+)
+from hkgis.study import folder_names, study_files
 
 _HYDRAULIC_DEPTH = {"method": "hydraulic", "rmse_m": None, "band_ratio": None}
 

@@ -6,35 +6,22 @@ import shapely
 from geopandas import GeoDataFrame
 
 from hkgis.bathymetry import Riverbed
-from hkgis.bed import make_riverbed, mesh_riverbed
-from hkgis.bed.floods import flood_warnings
-from hkgis.bed.site_depths import site_depth_warnings
-from hkgis.decision.judging import judge
+from hkgis.bed import flood_warnings, make_riverbed, mesh_riverbed, site_depth_warnings
+from hkgis.decision import judge
 from hkgis.economics.verdict import Grounds, Verdict
-from hkgis.flow import Domain
-from hkgis.flow.domain import length_warnings, mesh_warnings
-from hkgis.flow.validation import validation_warnings
-from hkgis.hydrology import SolvedFlows, solve_design
-from hkgis.hydrology.solving import DesignFlow
+from hkgis.flow import Domain, length_warnings, mesh_warnings, validation_warnings
+from hkgis.hydrology import DesignFlow, SolvedFlows, solve_design
 from hkgis.pipeline.cache import Cache
 from hkgis.pipeline.clock import Clock
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.workers import Workers
-from hkgis.plant import Plant, plan_plant
-from hkgis.plant.drag_check import DRAG_SOLVES
+from hkgis.plant import DRAG_SOLVES, Plant, plan_plant
 from hkgis.reach import Channel, channel_of
-from hkgis.results.decision_fields import Judgement
-from hkgis.results.plant_range import PlantRange
-from hkgis.results.supply_fields import SupplyHours
-from hkgis.sections import Quasi3D, Section
-from hkgis.sections.cutting import cut_sections
-from hkgis.supply import Supply
-from hkgis.supply.reach import supply_from_reach, supply_hours
-from hkgis.uncertainty import next_lines
-from hkgis.uncertainty.belief import Belief
-from hkgis.uncertainty.evidence import Evidence, solve_evidence, with_error
-from hkgis.uncertainty.reach_range import plant_range
+from hkgis.results import Judgement, PlantRange, SupplyHours
+from hkgis.sections import Quasi3D, Section, cut_sections
+from hkgis.supply import Supply, supply_from_reach, supply_hours
+from hkgis.uncertainty import Belief, Evidence, next_lines, plant_range, solve_evidence, with_error
 
 
 @dataclass

@@ -6,7 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from hkgis.errors import InputError
-from hkgis.export.folder import write_results
+from hkgis.export import write_results
 from hkgis.pipeline import reading
 from hkgis.pipeline.assessment import Assessment
 from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
@@ -18,8 +18,7 @@ from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.stages import Stages, stage_names
 from hkgis.pipeline.summary import add_notices
 from hkgis.pipeline.workers import Workers
-from hkgis.study import Study
-from hkgis.study.load import listed, parse_study
+from hkgis.study import Study, listed, parse_study
 
 DEFAULT_FOLDER = Path("output")
 WAITING = "waiting for another run in this folder"

@@ -9,8 +9,7 @@ import numpy as np
 from pyproj import CRS
 
 from hkgis.flow import Comparison, FlowField
-from hkgis.hydrology import SolvedFlows
-from hkgis.hydrology.summary import summarise
+from hkgis.hydrology import SolvedFlows, summarise
 from hkgis.json_values import json_value
 from hkgis.mesh import Mesh
 from hkgis.notices import SEVERITIES
@@ -18,11 +17,10 @@ from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import scores
 from hkgis.pipeline.stages import Findings
+from hkgis.results import RESULTS_FORMAT
 from hkgis.results.catalogue import PLANT_KEYS
-from hkgis.results.results import RESULTS_FORMAT
-from hkgis.study import Study
+from hkgis.study import FlowSection, Study
 from hkgis.study.advice import advised, to_tell
-from hkgis.study.flow import FlowSection
 from hkgis.version import __version__
 
 _OF_STAGES = ("mesh", "validation", "record", "plant", "supply", "verdict", "river")

@@ -1,9 +1,14 @@
 """From solved flows to a plant: its maps, layout, energy and cost."""
 
+from hkgis.plant.array import Basis, ReachBasis, TurbineArray, judged_conditions
+from hkgis.plant.assumptions import percentage, unit_assumptions
+from hkgis.plant.drag_check import DRAG_SOLVES, flows_by_energy, spread_over_flows
+from hkgis.plant.growth import growing_plants
+from hkgis.plant.maps import unit_table
 from hkgis.plant.planning import plan_plant
-from hkgis.plant.plant import Plant
+from hkgis.plant.plant import Plant, showing
+from hkgis.plant.reach_sizing import for_layout, for_one_design, size_reach
 from hkgis.plant.settings import Goal, PlantSettings
-from hkgis.siting.losses import Losses
-from hkgis.siting.rules import Rules
+from hkgis.siting import Losses, Rules
 
 __all__ = ["Goal", "Losses", "Plant", "PlantSettings", "Rules", "plan_plant"]

@@ -14,19 +14,23 @@ from hkgis.economics import (
     lcoe,
     plant_costs,
     price_design,
+    shared_costs,
     yearly_cost,
 )
-from hkgis.economics.pricing import shared_costs
 from hkgis.hydrology import Conditions, Regime, SolvedFlows
 from hkgis.plant.cabling import PlantCable, plan_cable
 from hkgis.plant.settings import PlantSettings
-from hkgis.siting.candidates import Cable
-from hkgis.siting.currents import Currents
+from hkgis.siting import (
+    Cable,
+    CableGround,
+    CableTree,
+    Currents,
+    Operation,
+    Router,
+    mooring_factor,
+    operate,
+)
 from hkgis.siting.demand import served_energy
-from hkgis.siting.mooring import mooring_factor
-from hkgis.siting.operation import Operation, operate
-from hkgis.siting.routing import CableTree, Router
-from hkgis.siting.terrain import CableGround
 from hkgis.siting.units import Unit, positions
 from hkgis.turbines import Design
 

@@ -6,15 +6,11 @@ from typing import Any
 import numpy as np
 
 from hkgis.digits import rounded
-from hkgis.economics import Assumption
-from hkgis.economics.appraisal import finance_assumptions
-from hkgis.economics.cable import cable_assumptions
-from hkgis.economics.finance import source_of
+from hkgis.economics import Assumption, cable_assumptions, finance_assumptions, source_of
 from hkgis.plant.array import Basis, TurbineArray
 from hkgis.plant.settings import PlantSettings
-from hkgis.results.steps import CAUTION
-from hkgis.siting.caution import CAUTIOUS_WATER
-from hkgis.siting.mooring import PUBLISHED_DEPTH, PUBLISHED_SPEED
+from hkgis.results import CAUTION
+from hkgis.siting import CAUTIOUS_WATER, PUBLISHED_DEPTH, PUBLISHED_SPEED
 from hkgis.turbines import Design
 
 _SILVA = (

@@ -13,7 +13,7 @@ from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.cabling import PlantCable
 from hkgis.plant.settings import PlantSettings
-from hkgis.results.plant_summary import CableFigures
+from hkgis.results import CableFigures
 
 
 def cable_layers(

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 
 from hkgis.arrays import Floats, Ints
-from hkgis.economics import CableSize, Costs, size_cable, yearly_cost
-from hkgis.economics.costs import Amount
+from hkgis.economics import Amount, CableSize, Costs, size_cable, yearly_cost
 from hkgis.plant.settings import PlantSettings
-from hkgis.siting.routing import CableTree, Router
-from hkgis.siting.sizing import Connect
+from hkgis.siting import CableTree, Connect, Router
 from hkgis.turbines import Design
 from hkgis.units import HOURS_PER_YEAR
 

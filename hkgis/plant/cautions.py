@@ -5,13 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hkgis.digits import rounded
-from hkgis.economics.spread import published_per_kw
+from hkgis.economics import published_per_kw
 from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck
-from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH
-from hkgis.siting.sizing import Sizing
-from hkgis.siting.trials import Limit
+from hkgis.siting import HIGHEST_FROUDE, LEAST_DEPTH, Limit, Sizing
 from hkgis.units import HOURS_PER_YEAR
 
 _LOW_CAPACITY_FACTOR = 0.1

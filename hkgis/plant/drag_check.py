@@ -7,8 +7,7 @@ import numpy as np
 from hkgis.arrays import Floats, Ints, Map
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.plant.array import TurbineArray
-from hkgis.siting.currents import Currents
-from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
+from hkgis.siting import Currents, Patches, drag_patches, solve_with_drag
 from hkgis.siting.units import positions
 
 _ENERGY_SHARES = (0.25, 0.75)

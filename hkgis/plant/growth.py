@@ -7,14 +7,11 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.arrays import Ints
-from hkgis.economics.appraisal import diesel_per_kwh
+from hkgis.economics import diesel_per_kwh
 from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.ranking import cautious_lcoe, cautious_share
 from hkgis.plant.settings import Goal
-from hkgis.siting.candidates import layout_choices
-from hkgis.siting.choices import Choices, totals
-from hkgis.siting.layout import best_layout, growing_layouts
-from hkgis.siting.sizing import Sizing
+from hkgis.siting import Choices, Sizing, best_layout, growing_layouts, layout_choices, totals
 from hkgis.siting.units import Unit
 
 _STEP = 1.1  # A large plant gets a row of the table each time that it has grown this much.

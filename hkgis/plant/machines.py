@@ -6,7 +6,7 @@ import numpy as np
 from pandas import DataFrame, concat
 
 from hkgis.arrays import Floats
-from hkgis.economics.equipment import price_law, reference_of
+from hkgis.economics import price_law, reference_of
 from hkgis.plant.array import TurbineArray
 from hkgis.turbines import Design
 

@@ -12,12 +12,10 @@ from pyproj import CRS
 
 from hkgis.arrays import Bools, Floats
 from hkgis.grid import Grid, Raster
-from hkgis.hydrology.duration import exceeded
-from hkgis.results.plant_fields import PERCENTS
-from hkgis.siting.currents import Currents
-from hkgis.siting.sizing import BestUnits, Sizing
-from hkgis.siting.trials import LIMIT_WORDS
-from hkgis.turbines.momentum import rotor_power
+from hkgis.hydrology import exceeded
+from hkgis.results import PERCENTS
+from hkgis.siting import LIMIT_WORDS, BestUnits, Currents, Sizing
+from hkgis.turbines import rotor_power
 from hkgis.units import HOURS_PER_YEAR
 
 MOST_CELLS = 25_000

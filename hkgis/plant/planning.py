@@ -22,9 +22,8 @@ from hkgis.plant.reach_sizing import for_layout, size_reach
 from hkgis.plant.settings import PlantSettings
 from hkgis.plant.sites import sites_layer
 from hkgis.plant.summary import array_figures
-from hkgis.results.plant_summary import PlantFigures
-from hkgis.results.plant_tables import ReachTables
-from hkgis.siting.currents import Currents
+from hkgis.results import PlantFigures, ReachTables
+from hkgis.siting import Currents
 from hkgis.siting.demand import demand_met
 from hkgis.siting.units import Unit
 

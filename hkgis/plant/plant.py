@@ -11,10 +11,7 @@ from hkgis.grid import Raster
 from hkgis.json_values import json_value
 from hkgis.notices import Notice
 from hkgis.plant.settings import PlantSettings
-from hkgis.results.fields import Field, Layer
-from hkgis.results.plant_range import PlantRange
-from hkgis.results.plant_summary import PlantFigures
-from hkgis.results.steps import Step, values
+from hkgis.results import Field, Layer, PlantFigures, PlantRange, Step, values
 from hkgis.siting.units import Unit
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.plant.array import TurbineArray
-from hkgis.siting.caution import confidence
+from hkgis.siting import confidence
 
 
 def unit_confidence(array: TurbineArray) -> Floats:

@@ -7,15 +7,21 @@ from hkgis.hydrology import Conditions, Regime
 from hkgis.plant.array import ReachBasis
 from hkgis.plant.cabling import own_cables
 from hkgis.plant.maps import MapCells
-from hkgis.siting.candidates import with_rows
-from hkgis.siting.currents import Currents
-from hkgis.siting.losses import Losses
-from hkgis.siting.rules import Rules
-from hkgis.siting.sizing import Connect, SitingProblem, Sizing, best_units, size_spots
-from hkgis.siting.spots import measure_spots
-from hkgis.siting.trials import Trials, try_designs
-from hkgis.turbines import Design
-from hkgis.turbines.schema import CostSheet
+from hkgis.siting import (
+    Connect,
+    Currents,
+    Losses,
+    Rules,
+    SitingProblem,
+    Sizing,
+    Trials,
+    best_units,
+    measure_spots,
+    size_spots,
+    try_designs,
+    with_rows,
+)
+from hkgis.turbines import CostSheet, Design
 
 _MAP_CONDITIONS = 64  # The maps use the record condensed to this many states.
 

@@ -6,8 +6,7 @@ from typing import Literal
 from hkgis.economics import CableTerms, Finance
 from hkgis.errors import InputError
 from hkgis.sections.profiles import AnyProfile
-from hkgis.siting.losses import Losses
-from hkgis.siting.rules import Rules
+from hkgis.siting import Losses, Rules
 from hkgis.turbines import Design, load_model
 
 

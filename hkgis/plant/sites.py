@@ -7,15 +7,14 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from hkgis.economics import npv
-from hkgis.economics.metrics import present_capex
+from hkgis.economics import npv, present_capex
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck
 from hkgis.plant.ranking import cautious_lcoe
 from hkgis.sections.profiles import PAPER_SURFACE_RATIO
-from hkgis.siting.currents import Currents
+from hkgis.siting import Currents
 from hkgis.siting.units import positions
-from hkgis.turbines.momentum import rotor_power
+from hkgis.turbines import rotor_power
 from hkgis.units import HOURS_PER_YEAR
 
 

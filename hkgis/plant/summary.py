@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from hkgis.economics import Appraisal
-from hkgis.economics.appraisal import diesel_per_kwh
-from hkgis.economics.metrics import annuity_factor
+from hkgis.economics import Appraisal, annuity_factor, diesel_per_kwh
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.cable_outputs import cable_figures
 from hkgis.plant.drag_check import DragCheck
-from hkgis.results.plant_summary import ArrayFigures, DemandFigures, LostEnergy
+from hkgis.results import ArrayFigures, DemandFigures, LostEnergy
+from hkgis.siting import monthly_hours
 from hkgis.siting.demand import DemandMet
-from hkgis.siting.losses import monthly_hours
 from hkgis.units import HOURS_PER_YEAR
 
 

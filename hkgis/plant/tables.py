@@ -6,13 +6,12 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.economics import Appraisal
-from hkgis.hydrology.duration import exceeded
+from hkgis.hydrology import exceeded
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.machines import machine_tables, site_costs, summed_costs
-from hkgis.results.plant_tables import ArrayTables
+from hkgis.results import ArrayTables
+from hkgis.siting import LIMIT_WORDS, Sizing
 from hkgis.siting.demand import DemandMet
-from hkgis.siting.sizing import Sizing
-from hkgis.siting.trials import LIMIT_WORDS
 
 _SHARES = np.arange(1, 100) / 100
 

@@ -1,6 +1,36 @@
 """What a run found, as plain data."""
 
-from hkgis.grid import Picture
-from hkgis.results.results import Flows, Results
+from typing import TYPE_CHECKING
+
+from hkgis.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from hkgis.grid import Picture
+    from hkgis.results.decision_fields import DECISION_WORDS, Judgement
+    from hkgis.results.fields import Field, Layer
+    from hkgis.results.plant_fields import PERCENTS, with_every_site_field
+    from hkgis.results.plant_range import Outcomes, Percentiles, PlantRange
+    from hkgis.results.plant_summary import (
+        ArrayFigures,
+        CableFigures,
+        DemandFigures,
+        LostEnergy,
+        PlantFigures,
+    )
+    from hkgis.results.plant_tables import ArrayTables, ReachTables
+    from hkgis.results.results import RESULTS_FORMAT, Flows, Results
+    from hkgis.results.river_fields import VillageFigures
+    from hkgis.results.steps import (
+        CAUTION,
+        DRAWS,
+        MESH_BED,
+        OPTIMISTIC_END,
+        PROBABLE_SITE,
+        Step,
+        values,
+    )
+    from hkgis.results.supply_fields import OPTION_NAMES, SupplyHours
+
+__getattr__, __dir__ = on_first_use(__name__)
 
 __all__ = ["Flows", "Picture", "Results"]

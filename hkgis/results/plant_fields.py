@@ -7,7 +7,7 @@ from hkgis.results.fields import Field, Layer, picked
 from hkgis.results.plant_range import PERCENTILES
 from hkgis.results.plant_summary import FIGURES, CableFigures
 from hkgis.results.steps import described
-from hkgis.siting.caution import CAUTIOUS_WATER
+from hkgis.siting import CAUTIOUS_WATER
 
 PERCENTS = (5, 25, 50, 75, 95)  # The points of each cell's duration curves.
 _CABLE = described(Field, CableFigures)

@@ -6,7 +6,7 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.arrays import Floats
-from hkgis.economics.costs import Amount
+from hkgis.economics import Amount
 from hkgis.results.fields import Field, picked
 from hkgis.results.plant_summary import FIGURES
 from hkgis.results.steps import Step, described, figure, result, table

@@ -2,23 +2,17 @@
 
 from collections.abc import Iterator, Sequence
 
-from hkgis.economics import Assumption
-from hkgis.economics.cable import cable_assumptions
-from hkgis.economics.equipment import price_law
-from hkgis.plant import PlantSettings
-from hkgis.plant.array import Basis
-from hkgis.plant.assumptions import percentage, unit_assumptions
-from hkgis.results.steps import OPTIMISTIC_END, PROBABLE_SITE
+from hkgis.economics import Assumption, cable_assumptions, price_law
+from hkgis.plant import Basis, PlantSettings, percentage, unit_assumptions
+from hkgis.results import OPTIMISTIC_END, PROBABLE_SITE
 from hkgis.river.layout import River
 from hkgis.river.other_flows import OTHER_FLOWS
 from hkgis.river.sites import OTHER_WATERS, gauge_regime
 from hkgis.river.stretches import SECTION_ERROR
 from hkgis.river.village_sites import DETOUR
 from hkgis.river.villages import Settlement
-from hkgis.supply.equipment import equipment_assumptions
-from hkgis.uncertainty import EnsembleSettings
-from hkgis.uncertainty.costs import capex_assumption
-from hkgis.uncertainty.ensemble import ensemble_assumptions
+from hkgis.supply import equipment_assumptions
+from hkgis.uncertainty import EnsembleSettings, capex_assumption, ensemble_assumptions
 
 OF_THE_FLOW = (
     Assumption("Depth", "Manning's law, from width, discharge and slope", "no soundings"),

@@ -13,8 +13,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.mesh import Mesh
-from hkgis.reach import Reach
-from hkgis.reach.outline import edge_on, polygons
+from hkgis.reach import Reach, edge_on, polygons
 
 
 @dataclass(frozen=True, eq=False)

@@ -24,7 +24,7 @@ from hkgis.errors import InputError
 from hkgis.mesh import Mesh
 from hkgis.mesh.delaunay import delaunay, joined
 from hkgis.notices import Notice
-from hkgis.reach.outline import polygons, without_islets
+from hkgis.reach import polygons, without_islets
 from hkgis.river.channels import Channels, face_gradients
 from hkgis.river.gaps import joined_water
 from hkgis.river.water import arm_width

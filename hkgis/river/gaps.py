@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.reach.outline import polygons
+from hkgis.reach import polygons
 from hkgis.river.water import arm_width
 
 _NEAR = 1000.0  # m. An end may lie this far from the water, or two widths if that is more.

@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyproj import CRS
 
-from hkgis.decision.prospects import Prospect, weigh
+from hkgis.decision import Prospect, weigh
 from hkgis.economics import Finance
 from hkgis.economics.verdict import CostRange, Grounds, Verdict
 from hkgis.river.handover import ReachToSurvey

@@ -7,11 +7,9 @@ import numpy as np
 from pandas import DataFrame, concat
 
 from hkgis.arrays import Bools, Ints
-from hkgis.decision.prospects import Prospect
+from hkgis.decision import Prospect
 from hkgis.hydrology import Regime
-from hkgis.plant import PlantSettings
-from hkgis.plant.array import Basis
-from hkgis.plant.maps import unit_table
+from hkgis.plant import Basis, PlantSettings, unit_table
 from hkgis.river.joining import Screening
 from hkgis.river.other_flows import ShownFlow
 from hkgis.river.sites import (
@@ -23,12 +21,9 @@ from hkgis.river.sites import (
     row_of,
     spots_in,
 )
-from hkgis.siting.sizing import BestUnits, best_units
-from hkgis.siting.spots import Spots
-from hkgis.siting.trials import try_designs
-from hkgis.turbines.momentum import rotor_power
-from hkgis.uncertainty import EnsembleSettings
-from hkgis.uncertainty.years import Years
+from hkgis.siting import BestUnits, Spots, best_units, try_designs
+from hkgis.turbines import rotor_power
+from hkgis.uncertainty import EnsembleSettings, Years
 
 _FLOWS, _CONDITIONS = 9, 24
 _BATCH = 10_000  # Squares at a time, to bound the memory.

@@ -9,13 +9,11 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import WetGrid, hydraulic_depth
-from hkgis.bed.surface import spread
+from hkgis.bed import spread
 from hkgis.flow import FlowProblem, Inlet, Outlet, Physics, solve_flow
 from hkgis.grid import Grid
-from hkgis.mesh import Mesh, triangulate
-from hkgis.mesh.sampling import volume_keeping_values
-from hkgis.reach import Reach, channel_of
-from hkgis.reach.outline import without_islets
+from hkgis.mesh import Mesh, triangulate, volume_keeping_values
+from hkgis.reach import Reach, channel_of, without_islets
 from hkgis.river.channels import Channels
 from hkgis.river.course import Course
 from hkgis.river.cutting import RiverReach

@@ -6,23 +6,16 @@ import numpy as np
 import shapely
 
 from hkgis.arrays import Bools, Floats
-from hkgis.decision.prospects import Prospect
+from hkgis.decision import Prospect
 from hkgis.hydrology import Regime, plan_regime
-from hkgis.plant.array import Basis, TurbineArray
-from hkgis.plant.settings import PlantSettings
+from hkgis.plant import Basis, PlantSettings, TurbineArray
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow, backwater
-from hkgis.siting.currents import PointFlow
-from hkgis.siting.operation import operate_alone
-from hkgis.siting.routing import CableTree
-from hkgis.siting.spots import Spots, low_water
+from hkgis.siting import CableTree, PointFlow, Spots, low_water, operate_alone
 from hkgis.siting.units import Unit, row_pitch
 from hkgis.supply import Supply
-from hkgis.uncertainty.draws import Draws, normals
-from hkgis.uncertainty.ensemble import Ensemble
-from hkgis.uncertainty.settings import EnsembleSettings
-from hkgis.uncertainty.years import Years
+from hkgis.uncertainty import Draws, Ensemble, EnsembleSettings, Years, normals
 
 # Standard errors. A plant is chosen after a survey, which may find faster and shallower water than
 # the estimate, or slower and deeper. One is also chosen for those, and may set the optimistic end.

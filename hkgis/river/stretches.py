@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints
-from hkgis.bathymetry.unsounded import manning_depth
+from hkgis.bathymetry import manning_depth
 from hkgis.river.course import Course
 from hkgis.river.profile import LongProfile
 

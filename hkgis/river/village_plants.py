@@ -7,11 +7,9 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.economics import Costs, yearly_cost
 from hkgis.hydrology import Conditions
-from hkgis.plant.array import Basis, TurbineArray
+from hkgis.plant import Basis, TurbineArray
 from hkgis.river.sites import row_of
-from hkgis.siting.sizing import moored_cost
-from hkgis.siting.spots import Spots
-from hkgis.siting.trials import try_designs
+from hkgis.siting import Spots, moored_cost, try_designs
 from hkgis.siting.units import Unit
 
 _COUNTS = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200, 300, 500])

@@ -9,12 +9,11 @@ from pandas import DataFrame
 from scipy.spatial import KDTree
 
 from hkgis.arrays import Bools, Floats, Map
-from hkgis.decision.prospects import Prospect, weigh
+from hkgis.decision import Prospect, weigh
 from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.hydrology import Regime
-from hkgis.plant import PlantSettings
-from hkgis.plant.array import Basis, TurbineArray, judged_conditions
-from hkgis.results.river_fields import VillageFigures
+from hkgis.plant import Basis, PlantSettings, TurbineArray, judged_conditions
+from hkgis.results import VillageFigures
 from hkgis.river.defaults import LONGEST_CABLE
 from hkgis.river.joining import Screening
 from hkgis.river.sites import (
@@ -27,12 +26,17 @@ from hkgis.river.sites import (
 )
 from hkgis.river.village_plants import worthwhile_rows
 from hkgis.river.village_sites import DETOUR, Place, village_sites, without_a_site
+from hkgis.siting import Spots
 from hkgis.siting.demand import daily_by_month
-from hkgis.siting.spots import Spots
-from hkgis.supply import Supply, Village, plan_supply
-from hkgis.supply.arrays import record_years, supply_among, with_other_turbines
-from hkgis.uncertainty import EnsembleSettings
-from hkgis.uncertainty.years import Years
+from hkgis.supply import (
+    Supply,
+    Village,
+    plan_supply,
+    record_years,
+    supply_among,
+    with_other_turbines,
+)
+from hkgis.uncertainty import EnsembleSettings, Years
 
 _CONDITIONS = 32
 

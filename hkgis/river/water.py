@@ -12,7 +12,7 @@ from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Bools, Floats
-from hkgis.reach.outline import polygons, without_islets
+from hkgis.reach import polygons, without_islets
 
 _SPECK = 6  # Pixels. Less water or land than this is noise.
 _NODES_APART = 2000.0  # m; SWORD's are 200 m apart.

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.grid import Grid
-from hkgis.river.water import water_of_line
+from hkgis.river import water_of_line
 from hkgis.sample.write import csv_bytes, geotiff_bytes, save_files
 
 LENGTH = 40_000.0  # m

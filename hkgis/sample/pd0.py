@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 
-from hkgis.adcp.files.ensembles import BOTTOM, FIXED, NO_VALUE, VARIABLE, VELOCITY
+from hkgis.adcp import BOTTOM, FIXED, NO_VALUE, VARIABLE, VELOCITY
 from hkgis.arrays import Floats
 
 

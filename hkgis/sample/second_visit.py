@@ -6,12 +6,10 @@ import numpy as np
 import shapely
 from scipy.optimize import brentq
 
-from hkgis.adcp.files.axes import SHIP
-from hkgis.adcp.recording import pairs, turned
+from hkgis.adcp import SHIP, pairs, turned
 from hkgis.arrays import Floats
 from hkgis.crs import LONLAT, transform_points
-from hkgis.flow import Domain, solve_flow
-from hkgis.flow.roughness import Roughness
+from hkgis.flow import Domain, Roughness, solve_flow
 from hkgis.hydrology import FlowSetup, OutletRule
 from hkgis.reach import cut_reach
 from hkgis.sample import pd0

@@ -4,11 +4,29 @@
 `best_layout` choose among those. `hkgis.plant` does all of this in one call.
 """
 
-from hkgis.siting.candidates import layout_choices
-from hkgis.siting.currents import Currents
-from hkgis.siting.layout import best_layout
-from hkgis.siting.sizing import SitingProblem, size_spots
-from hkgis.siting.spots import measure_spots
+from hkgis.siting.candidates import Cable, layout_choices, with_rows
+from hkgis.siting.caution import CAUTIOUS_WATER, confidence
+from hkgis.siting.choices import Choices, totals
+from hkgis.siting.currents import Currents, PointFlow
+from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
+from hkgis.siting.layout import best_layout, growing_layouts
+from hkgis.siting.losses import Losses, monthly_hours
+from hkgis.siting.mooring import PUBLISHED_DEPTH, PUBLISHED_SPEED, mooring_factor
+from hkgis.siting.operation import Operation, operate, operate_alone
+from hkgis.siting.routing import FURTHEST_CONNECTION, CableTree, Router
+from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH, Rules
+from hkgis.siting.sizing import (
+    BestUnits,
+    Connect,
+    SitingProblem,
+    Sizing,
+    best_units,
+    moored_cost,
+    size_spots,
+)
+from hkgis.siting.spots import Spots, low_water, measure_spots
+from hkgis.siting.terrain import CableGround
+from hkgis.siting.trials import LIMIT_WORDS, Limit, Trials, try_designs
 from hkgis.siting.wakes import wake_deficit, wake_width
 
 __all__ = [

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hkgis.arrays import Floats
-from hkgis.hydrology import Conditions
-from hkgis.hydrology.duration import exceeded
+from hkgis.hydrology import Conditions, exceeded
 from hkgis.hydrology.seasons import MONTH_DAYS
 from hkgis.units import HOURS_PER_YEAR
 

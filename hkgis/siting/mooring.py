@@ -5,8 +5,7 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.siting.currents import PointFlow
 from hkgis.siting.units import Mount
-from hkgis.turbines import Sweep
-from hkgis.turbines.clearance import DEPTH_PER_HEIGHT
+from hkgis.turbines import DEPTH_PER_HEIGHT, Sweep
 
 # The São Marcos, where Hydro-K floated, at its highest water (Silva and others): 2.5 m/s at the
 # surface. Generation 2 stood in shallower and slower water.

@@ -15,9 +15,7 @@ from hkgis.siting.mooring import mooring_factor, usual_depth
 from hkgis.siting.rules import LEAST_DEPTH, Rules
 from hkgis.siting.spots import Spots, bed_rise
 from hkgis.siting.units import ROUNDING, Mount, rotor_size
-from hkgis.turbines import Design, Sweep
-from hkgis.turbines.momentum import rotor_power
-from hkgis.turbines.schema import Limits
+from hkgis.turbines import Design, Limits, Sweep, rotor_power
 
 
 class Limit(IntEnum):

@@ -21,9 +21,7 @@ from pydantic import (
 
 from hkgis.crs import parse_crs
 from hkgis.errors import InputError
-from hkgis.tables import TableFormat
-from hkgis.tables.cells import words_of
-from hkgis.tables.unit_names import unit_named
+from hkgis.tables import TableFormat, unit_named, words_of
 
 
 class KeyGroup(BaseModel):

@@ -16,11 +16,11 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.crs import crs_text, transform_geometry, working_crs
 from hkgis.hydrology import Record
-from hkgis.reach.outline import lengthened
-from hkgis.river.handover import ReachToSurvey
+from hkgis.reach import lengthened
+from hkgis.river import ReachToSurvey
 from hkgis.siting.demand import scaled_daily
 from hkgis.study.schema import Study
-from hkgis.tables.toml import toml_value
+from hkgis.tables import toml_value
 
 _PASSED_ON = ("turbines", "plant", "cable", "economics", "uncertainty", "demand", "supply")
 _RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)  # Windows has no such folders.

@@ -13,7 +13,7 @@ from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.study.base import InputFile
 from hkgis.study.schema import STUDY_FORMAT, Origin, Study
-from hkgis.tables.toml import read_toml, tables
+from hkgis.tables import read_toml, tables
 
 _MAX_BYTES = 1_000_000
 _REPEATED = ("inlet", "outlet", "gauge")  # The tables that a study may have several of.

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from hkgis.river.defaults import HOUSEHOLD_KWH, LONGEST_CABLE
+from hkgis.river import HOUSEHOLD_KWH, LONGEST_CABLE
 from hkgis.study.base import (
     ONE_OR_MORE,
     Columns,

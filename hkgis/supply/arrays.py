@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from hkgis.economics import Finance
 from hkgis.hydrology import Conditions
-from hkgis.plant.array import TurbineArray
+from hkgis.plant import TurbineArray
 from hkgis.supply.options import Supply, cheapest_mix, plan_supply
 from hkgis.supply.river import RiverPlant, RiverYears
 from hkgis.supply.village import Village

@@ -8,10 +8,7 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
-from hkgis.economics import Assumption, Finance
-from hkgis.economics.finance import check_amount
-from hkgis.economics.metrics import annuity_factor
-from hkgis.economics.money import conversion
+from hkgis.economics import Assumption, Finance, annuity_factor, check_amount, conversion
 
 LITRES_PER_KWH = 0.246
 LITRES_PER_RATED_KWH = 0.08145  # Burnt for each kW of the set's size in each hour that it runs.

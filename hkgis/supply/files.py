@@ -12,8 +12,7 @@ from hkgis.hydrology.seasons import HOUR
 from hkgis.notices import Notice
 from hkgis.supply import series
 from hkgis.supply.sun import Sunshine, measured_sunshine
-from hkgis.tables import Table, TableFormat, read_table
-from hkgis.tables.cells import words_of
+from hkgis.tables import Table, TableFormat, read_table, words_of
 from hkgis.tables.stated import stated_units
 
 _LOAD_NAMES = ("demand", "carga", "demanda", "power", "potencia", "consumption", "consumo", "kw")

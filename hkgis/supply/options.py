@@ -8,8 +8,7 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.arrays import Floats, Ints
-from hkgis.economics import Assumption, Finance, yearly_cost
-from hkgis.economics.finance import source_of
+from hkgis.economics import Assumption, Finance, source_of, yearly_cost
 from hkgis.errors import InputError
 from hkgis.hydrology import Conditions
 from hkgis.siting.demand import HOURS, MONTH_HOURS

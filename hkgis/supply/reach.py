@@ -8,13 +8,18 @@ import numpy as np
 from hkgis.arrays import Map
 from hkgis.hydrology import SolvedFlows
 from hkgis.notices import Notice
-from hkgis.plant import PlantSettings
-from hkgis.plant.array import ReachBasis, TurbineArray
-from hkgis.plant.growth import growing_plants
-from hkgis.plant.reach_sizing import for_layout, for_one_design, size_reach
-from hkgis.results.supply_fields import SupplyHours
+from hkgis.plant import (
+    PlantSettings,
+    ReachBasis,
+    TurbineArray,
+    for_layout,
+    for_one_design,
+    growing_plants,
+    size_reach,
+)
+from hkgis.results import SupplyHours
+from hkgis.siting import Sizing
 from hkgis.siting.demand import mean_taken
-from hkgis.siting.sizing import Sizing
 from hkgis.siting.units import Unit
 from hkgis.supply.arrays import record_years, river_plant, supply_among
 from hkgis.supply.options import Supply

@@ -9,8 +9,8 @@ from hkgis.arrays import Floats, Ints
 from hkgis.economics import Costs
 from hkgis.hydrology import Conditions
 from hkgis.hydrology.seasons import HOUR, month_of
+from hkgis.siting import Losses
 from hkgis.siting.demand import DAYS, HOURS, MONTH_HOURS
-from hkgis.siting.losses import Losses
 
 _UNDATED_YEARS = 4  # Each has its floods in another week, lest an outage always meet them.
 _GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly, however many are taken.

@@ -10,7 +10,7 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.errors import InputError
-from hkgis.tables.text import is_workbook, read_text
+from hkgis.tables import is_workbook, read_text
 from hkgis.turbines.airfoil import Airfoil, Polar
 from hkgis.turbines.columns import read_columns
 from hkgis.turbines.reading import LARGEST_FILE_BYTES, suggestion

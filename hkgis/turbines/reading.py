@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from hkgis.errors import InputError
-from hkgis.tables.toml import read_toml, tables
+from hkgis.tables import read_toml, tables
 from hkgis.turbines.schema import TurbineFile
 
 LARGEST_FILE_BYTES = 5_000_000

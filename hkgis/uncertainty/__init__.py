@@ -1,9 +1,20 @@
 """The flow's error, its correction by measurements, a plant's range, and where to measure next."""
 
-from hkgis.uncertainty.evidence import Evidence, flow_error, weigh_evidence
-from hkgis.uncertainty.reach_range import run_ensemble
+from hkgis.uncertainty.belief import Belief
+from hkgis.uncertainty.costs import capex_assumption
+from hkgis.uncertainty.draws import Draws, normals
+from hkgis.uncertainty.ensemble import Ensemble, ensemble_assumptions
+from hkgis.uncertainty.evidence import (
+    Evidence,
+    flow_error,
+    solve_evidence,
+    weigh_evidence,
+    with_error,
+)
+from hkgis.uncertainty.reach_range import plant_range, run_ensemble
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.survey import next_lines, survey_lines
+from hkgis.uncertainty.years import Years
 
 __all__ = [
     "EnsembleSettings",

@@ -11,8 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from hkgis.arrays import Floats, Ints
-from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.error_field import SmoothField, log_spread, survey_errors, survey_sigma
+from hkgis.bathymetry import Riverbed, SmoothField, log_spread, survey_errors, survey_sigma
 from hkgis.flow import FlowField, FlowProblem, Inlet, Outlet
 from hkgis.reach import Channel
 from hkgis.uncertainty.arms import Arms, arms_of

@@ -11,8 +11,7 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from hkgis.arrays import Floats, Ints
-from hkgis.flow import FlowField, Observations
-from hkgis.flow.days import Day
+from hkgis.flow import Day, FlowField, Observations
 from hkgis.mesh import Mesh
 from hkgis.uncertainty.causes import Causes
 from hkgis.uncertainty.constants import CORRECTION

@@ -12,8 +12,7 @@ from scipy.linalg import block_diag
 
 from hkgis.arrays import Bools, Floats
 from hkgis.errors import ConvergenceError, InputError
-from hkgis.flow import Comparison, FlowField, FlowProblem, Misfit, solve_flow
-from hkgis.flow.days import Day
+from hkgis.flow import Comparison, Day, FlowField, FlowProblem, Misfit, solve_flow
 from hkgis.notices import Notice
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.causes import Causes

@@ -3,9 +3,8 @@
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.economics import Assumption, Finance
-from hkgis.economics.spread import published_per_kw
-from hkgis.plant.array import TurbineArray
+from hkgis.economics import Assumption, Finance, published_per_kw
+from hkgis.plant import TurbineArray
 from hkgis.uncertainty.draws import lognormal
 
 

@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from hkgis.arrays import Floats
 from hkgis.hydrology import Conditions
-from hkgis.plant.array import TurbineArray
+from hkgis.plant import TurbineArray
 
 
 @dataclass(frozen=True, eq=False)

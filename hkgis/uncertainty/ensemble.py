@@ -8,10 +8,8 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.economics import Assumption, Costs
-from hkgis.plant.array import TurbineArray
-from hkgis.plant.assumptions import percentage
-from hkgis.results.plant_range import Outcomes, Percentiles
-from hkgis.results.steps import DRAWS
+from hkgis.plant import TurbineArray, percentage
+from hkgis.results import DRAWS, Outcomes, Percentiles
 from hkgis.uncertainty.costs import cost_factors
 from hkgis.uncertainty.draws import Draws, energies, log_deviation, normals
 from hkgis.uncertainty.settings import EnsembleSettings

@@ -6,11 +6,17 @@ import numpy as np
 
 from hkgis.arrays import Floats, Map
 from hkgis.bathymetry import Riverbed
-from hkgis.flow import Domain, FlowError, FlowField, FlowProblem, Observations
-from hkgis.flow.days import by_discharge
+from hkgis.flow import Domain, FlowError, FlowField, FlowProblem, Observations, by_discharge
 from hkgis.grid import Raster
-from hkgis.hydrology import FlowSetup, SolvedFlows
-from hkgis.hydrology.solving import DesignFlow, compare_days, next_flow, solve_days, solve_record
+from hkgis.hydrology import (
+    DesignFlow,
+    FlowSetup,
+    SolvedFlows,
+    compare_days,
+    next_flow,
+    solve_days,
+    solve_record,
+)
 from hkgis.mesh import Mesh
 from hkgis.reach import Channel, channel_of
 from hkgis.uncertainty.belief import Belief, error_of

@@ -8,17 +8,13 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 
 from hkgis.arrays import Map
-from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.error_field import SURVEY_ERROR
-from hkgis.bed.site_depths import depths_measured
+from hkgis.bathymetry import SURVEY_ERROR, Riverbed
+from hkgis.bed import depths_measured
 from hkgis.economics import Assumption
 from hkgis.hydrology import SolvedFlows
 from hkgis.notices import Notice
-from hkgis.plant import Plant, PlantSettings
-from hkgis.plant.array import ReachBasis, TurbineArray
-from hkgis.plant.plant import showing
-from hkgis.results.plant_range import Percentiles, PlantRange
-from hkgis.results.steps import MESH_BED
+from hkgis.plant import Plant, PlantSettings, ReachBasis, TurbineArray, showing
+from hkgis.results import MESH_BED, Percentiles, PlantRange
 from hkgis.siting.units import Unit
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption

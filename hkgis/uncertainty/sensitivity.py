@@ -4,8 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from hkgis.arrays import Floats
-from hkgis.flow import FlowField, FlowProblem
-from hkgis.flow.response import Response
+from hkgis.flow import FlowField, FlowProblem, Response
 from hkgis.uncertainty.causes import Causes
 
 _STEP = 0.05  # Standard deviations, for a difference.

@@ -7,9 +7,8 @@ from scipy import sparse
 
 from hkgis.arrays import Floats, Map
 from hkgis.flow import FlowField, FlowProblem
-from hkgis.plant.array import TurbineArray
-from hkgis.plant.drag_check import flows_by_energy, spread_over_flows
-from hkgis.siting.currents import Currents
+from hkgis.plant import TurbineArray, flows_by_energy, spread_over_flows
+from hkgis.siting import Currents
 from hkgis.siting.units import positions
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.draws import Draws, normals

@@ -9,8 +9,7 @@ from pyproj import CRS
 from scipy.special import ndtr
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry import Riverbed
-from hkgis.bathymetry.error_field import matern
+from hkgis.bathymetry import Riverbed, matern
 from hkgis.hydrology import SolvedFlows
 from hkgis.plant import Plant
 from hkgis.reach import Channel

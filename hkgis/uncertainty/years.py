@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hkgis.arrays import Floats
-from hkgis.hydrology.regime import Regime, drawn_years
-from hkgis.siting.losses import Losses
+from hkgis.hydrology import Regime, drawn_years
+from hkgis.siting import Losses
 
 _CONDITIONS = 200
 

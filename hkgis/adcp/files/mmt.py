@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element
 
 from hkgis.adcp.recording import RECTANGULAR, TRIANGULAR, Edge
 from hkgis.errors import InputError
-from hkgis.tables.text import read_text
+from hkgis.tables import read_text
 
 # WinRiver copies the instrument's replies in as they came, which XML does not allow.
 _NOT_XML = re.compile(r"<\?xml.*?\?>|[\x00-\x08\x0b\x0c\x0e-\x1f]|&#\w+;|&(?!\w+;)")

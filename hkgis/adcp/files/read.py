@@ -16,7 +16,7 @@ from hkgis.adcp.files.pd0 import read_pd0
 from hkgis.adcp.recording import Recording
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.tables.text import first_bytes, read_text
+from hkgis.tables import first_bytes, read_text
 
 _Format = Literal["pd0", "matlab", "text"]
 _MOST_BYTES = 500_000_000

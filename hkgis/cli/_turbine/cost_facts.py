@@ -5,12 +5,10 @@ from pathlib import Path
 
 from hkgis.cli._turbine.rotor_facts import assumption_rows
 from hkgis.cli._turbine.terminal import Facts
-from hkgis.economics import Costs, Finance, appraise, price_design, yearly_cost
-from hkgis.economics.finance import check_amount
+from hkgis.economics import Costs, Finance, appraise, check_amount, price_design, yearly_cost
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.turbines import Design, TurbineModel
-from hkgis.turbines.correlation import read_quotes
+from hkgis.turbines import Design, TurbineModel, read_quotes
 from hkgis.units import HOURS_PER_YEAR
 
 

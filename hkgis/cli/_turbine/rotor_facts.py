@@ -10,19 +10,20 @@ from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.turbines import (
+    TYPES,
     Blade,
     Design,
     TurbineModel,
+    advise,
+    airfoil_names,
     catalogue_names,
     load_airfoil,
     load_model,
     optimum_blade,
+    rotor_power,
     solve_blade,
 )
-from hkgis.turbines.crossflow import TYPES, advise
-from hkgis.turbines.momentum import rotor_power
 from hkgis.turbines.performance import BEM_RATIOS, DESIGN_RATIO
-from hkgis.turbines.polar_files import airfoil_names
 from hkgis.turbines.validation import validate
 
 CURVE_ROWS = 50

@@ -20,8 +20,7 @@ from hkgis.export.figures.chart import (
 )
 from hkgis.export.figures.costs import ranking
 from hkgis.export.figures.wording import MONTHS, number
-from hkgis.results import Results
-from hkgis.results.supply_fields import OPTION_NAMES
+from hkgis.results import OPTION_NAMES, Results
 
 _WEEK = 7 * 24
 _SOURCES = {

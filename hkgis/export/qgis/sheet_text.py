@@ -10,8 +10,7 @@ from hkgis.export.figures.wording import MISSING, counted, discharge, fixed, num
 from hkgis.export.qgis.layout_items import Column
 from hkgis.export.qgis.site_styles import has_units
 from hkgis.export.qgis.symbols import LISTED
-from hkgis.results import Results
-from hkgis.results.decision_fields import DECISION_WORDS
+from hkgis.results import DECISION_WORDS, Results
 
 _LONGEST_NAME = 26
 _STOPPED = {"depth": "the depth map", "mesh": "the mesh", "flow": "the flow"}

@@ -7,8 +7,7 @@ from typing import Any
 from hkgis.export.figures.chart import Chart
 from hkgis.export.figures.wording import amount, exists, fixed, percent
 from hkgis.notices import Notice
-from hkgis.results import Results
-from hkgis.results.fields import Field
+from hkgis.results import Field, Results
 
 _SHARES = (
     "capacity_factor",

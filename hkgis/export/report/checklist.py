@@ -7,9 +7,8 @@ from typing import Any
 
 from hkgis.export.figures.wording import amount, counted, discharge, exists, number, percent
 from hkgis.export.report.blocks import Chapter, Tabular, stated
-from hkgis.flow.validation import NOTABLE_LEVEL_ERROR, NOTABLE_SPEED_ERROR
-from hkgis.results import Results
-from hkgis.results.steps import DRAWS
+from hkgis.flow import NOTABLE_LEVEL_ERROR, NOTABLE_SPEED_ERROR
+from hkgis.results import DRAWS, Results
 
 DONE, PARTLY, POOR_FIT, NOT_DONE = "Done", "Partly", "Poor fit", "Not done"
 _YEARS, _DISCHARGES = 10, 15

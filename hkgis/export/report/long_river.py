@@ -18,9 +18,7 @@ from hkgis.export.report.assumptions import (
     file_name,
 )
 from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
-from hkgis.results import Results
-from hkgis.results.decision_fields import DECISION_WORDS
-from hkgis.results.steps import DRAWS, OPTIMISTIC_END, PROBABLE_SITE
+from hkgis.results import DECISION_WORDS, DRAWS, OPTIMISTIC_END, PROBABLE_SITE, Results
 
 
 def river_headline(results: Results) -> str:

@@ -23,8 +23,7 @@ from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
 from hkgis.export.report.supply import supply_chapter
 from hkgis.export.report.turbines import turbines_chapter
-from hkgis.results import Results
-from hkgis.results.decision_fields import DECISION_WORDS
+from hkgis.results import DECISION_WORDS, Results
 
 
 def write_report(results: Results, path: Path) -> None:

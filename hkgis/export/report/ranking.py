@@ -10,7 +10,7 @@ import pandas as pd
 from hkgis.export.figures.wording import MISSING, amount, number
 from hkgis.export.report.page import write_page
 from hkgis.notices import Notice
-from hkgis.results.decision_fields import DECISION_WORDS
+from hkgis.results import DECISION_WORDS
 from hkgis.version import __version__
 
 # Heading and column, for each way of ranking.

@@ -9,9 +9,8 @@ from hkgis.export.figures.wording import amount, counted, exists, fixed, listed,
 from hkgis.export.report.assumptions import file_name
 from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of, stated
 from hkgis.export.report.sites import section_anchor, shown_sections
-from hkgis.results import Results
+from hkgis.results import MESH_BED, Results
 from hkgis.results.catalogue import SUMMARY
-from hkgis.results.steps import MESH_BED
 
 DEPTH_METHODS = {
     "fused": "Depth comes from the soundings and the image's band ratio together, each weighed "

@@ -13,9 +13,8 @@ from hkgis.export.figures.sections import site_of, units_in
 from hkgis.export.figures.wording import amount, exists, fixed, number, percent
 from hkgis.export.report.blocks import Fact, Tabular, facts_of, stated
 from hkgis.export.report.working import site_working
-from hkgis.results import Results
+from hkgis.results import CAUTION, Results
 from hkgis.results.catalogue import LAYERS
-from hkgis.results.steps import CAUTION
 from hkgis.sections import Section
 
 SITES_WITH_CURVES = 30

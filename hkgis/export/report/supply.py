@@ -5,7 +5,7 @@ from typing import Any
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, counted, energy, fixed, listed, number, percent
 from hkgis.export.report.blocks import Block, Chapter, Tabular
-from hkgis.results.supply_fields import OPTION_NAMES
+from hkgis.results import OPTION_NAMES
 
 Option = dict[str, Any]
 

@@ -8,8 +8,7 @@ from hkgis.arrays import Floats, Times
 from hkgis.errors import InputError
 from hkgis.hydrology.files.rows import of_station
 from hkgis.hydrology.files.series import Request, Series, values_in
-from hkgis.tables import Table
-from hkgis.tables.cells import fold
+from hkgis.tables import Table, fold
 
 _PREFIXES = {"discharge": ("vazao", "m3/s"), "level": ("cota", "cm")}
 

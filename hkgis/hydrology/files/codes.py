@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hkgis.tables.cells import fold
+from hkgis.tables import fold
 
 Codes = dict[str, tuple[str, str]]
 

@@ -4,9 +4,8 @@ from dataclasses import replace
 
 from hkgis.errors import InputError
 from hkgis.hydrology.files.series import Request
-from hkgis.tables import Table
+from hkgis.tables import Table, quantities_in, quantity_of
 from hkgis.tables.headers import ROLES, is_known, matching, split_header
-from hkgis.tables.notes import quantities_in, quantity_of
 from hkgis.tables.stated import si_per, stated_units
 
 # Headers that do not say what their values are.

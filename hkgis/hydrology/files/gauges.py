@@ -13,11 +13,8 @@ from hkgis.hydrology.files.replies import is_json, reply_table
 from hkgis.hydrology.files.rows import chosen_series
 from hkgis.hydrology.files.series import ZERO_CODES, Request, Series, in_order, values_in
 from hkgis.hydrology.seasons import HOUR
-from hkgis.tables import Table, read_table
-from hkgis.tables.cells import MONTHS, fold
+from hkgis.tables import MONTHS, Table, fold, is_workbook, read_table, read_text, text_table
 from hkgis.tables.headers import ROLES, matching, split_header
-from hkgis.tables.read import text_table
-from hkgis.tables.text import is_workbook, read_text
 
 
 def read_series(request: Request) -> Series:

@@ -15,8 +15,7 @@ from hkgis.hydrology.files.undated import undated_record
 from hkgis.hydrology.rating import Rating
 from hkgis.hydrology.record import Record
 from hkgis.notices import Notice
-from hkgis.tables import TableFormat
-from hkgis.tables.format import AS_FOUND
+from hkgis.tables import AS_FOUND, TableFormat
 
 _MOST_M3S = 500_000  # the Amazon in flood carries about 300,000
 

@@ -12,10 +12,7 @@ from hkgis.errors import InputError
 from hkgis.hydrology.files.codes import CODES_UNDER
 from hkgis.hydrology.files.series import Request
 from hkgis.notices import Notice
-from hkgis.tables import Table
-from hkgis.tables.cells import words_of
-from hkgis.tables.format import MAX_COLUMNS
-from hkgis.tables.notes import UNIT_WORDS, quantities_in
+from hkgis.tables import MAX_COLUMNS, UNIT_WORDS, Table, quantities_in, words_of
 
 _Entry = dict[str, Any]
 _ROWS_UNDER = ("features", "data", "items", "values", "results", "observations")

@@ -12,12 +12,9 @@ from hkgis.hydrology.files.codes import CODES_UNDER, USGS_MEAN_OR_INSTANT, USGS_
 from hkgis.hydrology.files.columns import PLAIN_VALUES
 from hkgis.hydrology.files.series import Request
 from hkgis.notices import Notice
-from hkgis.tables import Table
-from hkgis.tables.cells import kind_of, words_of
+from hkgis.tables import Table, kind_of, quantity_of, units_among, words_of
 from hkgis.tables.headers import ROLES, SI_PER, matching
-from hkgis.tables.notes import quantity_of
 from hkgis.tables.stated import si_per, unit_headers, unit_in_cell
-from hkgis.tables.unit_names import units_among
 
 # Headers in plain words without spaces. Of stations, the earlier pattern names the record.
 _OF = "(?:id|no|nr|num|number|numero|nummer|code|cod|codigo|ref|reference|cd)(?:de|da|dela)?"

@@ -12,8 +12,7 @@ from hkgis.arrays import Floats, Times
 from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.tables import Table, TableFormat
-from hkgis.tables.cells import fold
+from hkgis.tables import Table, TableFormat, fold
 from hkgis.tables.stated import stated_units, to_si
 
 # What USGS writes in place of a value: ice, equipment, seasonal, discontinued, rating being

@@ -12,8 +12,7 @@ from hkgis.hydrology.files.series import Request, values_in
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.seasons import MONTH_DAYS
 from hkgis.notices import Notice
-from hkgis.tables import Table
-from hkgis.tables.cells import MONTHS, fold
+from hkgis.tables import MONTHS, Table, fold
 from hkgis.units import HOURS_PER_YEAR
 
 _SLICE = 0.25  # per cent of the year for each sample drawn from a duration table

@@ -6,8 +6,7 @@ from collections import defaultdict
 from hkgis.errors import InputError
 from hkgis.hydrology.files.codes import USGS_MEAN_OR_INSTANT, USGS_PARAMETERS
 from hkgis.hydrology.files.series import Request
-from hkgis.tables import Table
-from hkgis.tables.read import text_table
+from hkgis.tables import Table, text_table
 
 _RDB_HEADER = re.compile(r'(?mi)^"?agency_cd\b')
 

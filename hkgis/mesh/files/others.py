@@ -11,8 +11,8 @@ import numpy as np
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
 from hkgis.mesh.files.raw import RawMesh
+from hkgis.tables import first_bytes
 from hkgis.tables.headers import ROLES, is_known, matching
-from hkgis.tables.text import first_bytes
 
 _UNSUITED = {".node", ".ele", ".wkt"}  # TetGen's are volumes; the reader of WKT can take hours
 

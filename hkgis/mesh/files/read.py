@@ -16,7 +16,7 @@ from hkgis.mesh.files.sms import read_2dm
 from hkgis.mesh.generate import MAX_TRIANGLES
 from hkgis.mesh.triangles import Mesh
 from hkgis.notices import Notice
-from hkgis.tables.text import first_bytes
+from hkgis.tables import first_bytes
 
 MAX_FILE_BYTES = 500_000_000  # Selafin aside, of which only the first time step is read
 

@@ -7,7 +7,7 @@ import numpy as np
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
 from hkgis.mesh.files.raw import RawMesh
-from hkgis.tables.text import read_text
+from hkgis.tables import read_text
 
 # Where each element's corners stand among its nodes. Quadratic ones have nodes between them.
 _CORNERS = {

@@ -9,23 +9,27 @@ from typing import Any
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
-from hkgis.adcp import Fieldwork, Transect, placing, read_transects
-from hkgis.adcp.cautions import few_of
+from hkgis.adcp import (
+    Fieldwork,
+    Transect,
+    few_of,
+    figures_of,
+    measured_profile,
+    placing,
+    read_transects,
+)
 from hkgis.adcp.placing import Placed
-from hkgis.adcp.profile import measured_profile
-from hkgis.adcp.summary import figures_of
 from hkgis.bed import Soundings
 from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.flow import Observations
-from hkgis.geofiles.misplaced import lie_on
+from hkgis.geofiles import lie_on
 from hkgis.hydrology import Record
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame, read_line
 from hkgis.reach import Channel
 from hkgis.sections.profiles import MeasuredProfile
-from hkgis.study import Study
-from hkgis.study.adcp import AdcpSection
+from hkgis.study import AdcpSection, Study
 
 
 @dataclass(frozen=True, eq=False)

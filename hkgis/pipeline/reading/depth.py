@@ -9,15 +9,18 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from hkgis import bed
-from hkgis.bed.grids import flood_bounds
-from hkgis.bed.water import preview_of
-from hkgis.bed.water_on_bed import bed_window
+from hkgis.bed import bed_window, flood_bounds, preview_of
 from hkgis.crs import parse_crs, transform_points
 from hkgis.errors import InputError
-from hkgis.flow import Observations
-from hkgis.flow.days import by_discharge
-from hkgis.geofiles import file_extent, read_geometries, read_points, read_raster
-from hkgis.geofiles.extent import footprint, height_scale
+from hkgis.flow import Observations, by_discharge
+from hkgis.geofiles import (
+    file_extent,
+    footprint,
+    height_scale,
+    read_geometries,
+    read_points,
+    read_raster,
+)
 from hkgis.grid import Bounds
 from hkgis.hydrology import FlowSetup
 from hkgis.notices import Notice
@@ -27,8 +30,7 @@ from hkgis.pipeline.frame import Frame, extent_of_image
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.image import ImageSource, image_water
 from hkgis.pipeline.reading.soundings import read_day, read_soundings
-from hkgis.study import Study
-from hkgis.study.depth import BedSection
+from hkgis.study import BedSection, Study
 
 
 def read_depth(

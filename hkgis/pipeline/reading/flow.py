@@ -7,27 +7,21 @@ from typing import Any
 import numpy as np
 
 from hkgis.errors import InputError
-from hkgis.flow.roughness import Roughness
+from hkgis.flow import Roughness
 from hkgis.geofiles import read_geometries
 from hkgis.hydrology import (
     FlowSetup,
     InletRule,
     OutletRule,
     Record,
+    check_size,
     read_levels,
     read_rating,
     read_record,
 )
-from hkgis.hydrology.cautions import check_size
 from hkgis.pipeline.frame import Frame
 from hkgis.pipeline.problems import Problems
-from hkgis.study import Study
-from hkgis.study.flow import (
-    MANNING_RANGE,
-    InletSection,
-    OutletSection,
-    RecordSection,
-)
+from hkgis.study import MANNING_RANGE, InletSection, OutletSection, RecordSection, Study
 
 _ZONE_FIELDS = ("manning", "manning_n", "mannings_n", "n", "roughness", "rugosidade", "rugosidad")
 

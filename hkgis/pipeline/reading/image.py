@@ -6,15 +6,19 @@ from pathlib import Path
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
-from hkgis.bed.water import ReachWater, find_reach_in_window
+from hkgis.bed import ReachWater, find_reach_in_window
 from hkgis.grid import Bounds
-from hkgis.imagery import Image, image_files, read_image
-from hkgis.imagery.combine import read_other_date
-from hkgis.imagery.products import guess_bands
-from hkgis.imagery.products.product import BandChoice
-from hkgis.imagery.rasters import is_url
+from hkgis.imagery import (
+    BandChoice,
+    Image,
+    guess_bands,
+    image_files,
+    is_url,
+    read_image,
+    read_other_date,
+)
 from hkgis.pipeline.frame import Frame
-from hkgis.study.depth import ImageSection
+from hkgis.study import ImageSection
 
 
 @dataclass(frozen=True)

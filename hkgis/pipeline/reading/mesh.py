@@ -1,15 +1,12 @@
 """Reading a mesh of the user's own, and the lines to cut sections along."""
 
 from hkgis.flow import Domain
-from hkgis.geofiles import read_geometries
-from hkgis.geofiles.placing import is_in_feet
-from hkgis.mesh import Mesh
-from hkgis.mesh.files.read import MeshFile
+from hkgis.geofiles import is_in_feet, read_geometries
+from hkgis.mesh import Mesh, MeshFile
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
-from hkgis.sections.cutting import NamedLines
-from hkgis.study.flow import MeshSection
-from hkgis.study.sections import SectionsSection
+from hkgis.sections import NamedLines
+from hkgis.study import MeshSection, SectionsSection
 from hkgis.units import METRES_PER
 
 _NAME_FIELDS = ("name", "nome", "nombre", "label", "id")

@@ -9,12 +9,11 @@ from pyproj import CRS
 from hkgis.arrays import Floats
 from hkgis.crs import parse_crs, transform_points
 from hkgis.flow import Observations
-from hkgis.geofiles import read_points
-from hkgis.geofiles.points import Points
+from hkgis.geofiles import Points, read_points
 from hkgis.hydrology import Record
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
-from hkgis.study.flow import ObservationsSection
+from hkgis.study import ObservationsSection
 from hkgis.tables import Table
 
 

@@ -11,9 +11,8 @@ from hkgis.errors import InputError
 from hkgis.geofiles import read_geometries
 from hkgis.pipeline.frame import Frame
 from hkgis.plant import Goal, Losses, PlantSettings, Rules
-from hkgis.siting.routing import FURTHEST_CONNECTION
-from hkgis.study import Study
-from hkgis.study.plant import PlantSection
+from hkgis.siting import FURTHEST_CONNECTION
+from hkgis.study import PlantSection, Study
 from hkgis.turbines import Design, load_models
 from hkgis.uncertainty import EnsembleSettings
 

@@ -22,26 +22,27 @@ from hkgis.pipeline.reading.supply import read_village
 from hkgis.plant import PlantSettings
 from hkgis.river import (
     Gauge,
+    LevelFile,
     LongProfile,
     River,
     Settlement,
+    VillageList,
     find_course,
     fit_profile,
     lay_out_river,
+    level_points,
     place_gauges,
+    read_level_file,
+    read_villages,
+    read_water,
+    river_crs,
+    search_bounds,
+    water_of_levels,
+    water_of_scenes,
 )
-from hkgis.river.files.levels import LevelFile, level_points, read_level_file, water_of_levels
-from hkgis.river.files.scenes import water_of_scenes
-from hkgis.river.files.villages import VillageList, read_villages
-from hkgis.river.files.water import read_water, search_bounds
-from hkgis.river.frame import river_crs
-from hkgis.study import Study
-from hkgis.study.flow import RecordSection
-from hkgis.study.load import parse_study
-from hkgis.study.river import GaugeSection, RiverSection
-from hkgis.study.supply import SupplySection
+from hkgis.study import GaugeSection, RecordSection, RiverSection, Study, SupplySection, parse_study
 from hkgis.supply.sun import shared_latitudes
-from hkgis.tables.opened import files_opened
+from hkgis.tables import files_opened
 
 
 @dataclass(frozen=True)

@@ -6,15 +6,14 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Times
-from hkgis.bathymetry.soundings import as_depths
+from hkgis.bathymetry import as_depths
 from hkgis.bed import RiverDay, Soundings
 from hkgis.crs import parse_crs, transform_points
 from hkgis.errors import InputError
-from hkgis.geofiles import read_points
-from hkgis.geofiles.misplaced import lie_on, likely_slip
+from hkgis.geofiles import lie_on, likely_slip, read_points
 from hkgis.hydrology import read_levels
 from hkgis.pipeline.frame import Frame
-from hkgis.study.depth import ImageSection, SoundingsSection
+from hkgis.study import ImageSection, SoundingsSection
 from hkgis.tables import Table
 
 

@@ -8,10 +8,8 @@ from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
 from hkgis.plant import PlantSettings
 from hkgis.siting.demand import VILLAGE_PROFILE, Amounts, Profile, daily_by_month, hourly_load
-from hkgis.study import Study
-from hkgis.study.supply import DemandSection, SupplySection
-from hkgis.supply import Equipment, Village, series, sun
-from hkgis.supply.files import read_load, read_sunshine
+from hkgis.study import DemandSection, Study, SupplySection
+from hkgis.supply import Equipment, Village, read_load, read_sunshine, series, sun
 
 
 @dataclass(frozen=True)

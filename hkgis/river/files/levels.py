@@ -15,17 +15,12 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.crs import LONLAT, transform_geometry, transform_points
 from hkgis.errors import InputError
-from hkgis.geofiles import read_points
-from hkgis.geofiles.placing import crs_of_file, vector_crs
-from hkgis.geofiles.vectors import VECTOR_SUFFIXES, read_features
+from hkgis.geofiles import VECTOR_SUFFIXES, crs_of_file, read_features, read_points, vector_crs
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.levels import LevelPoints
 from hkgis.river.water import water_of_line
-from hkgis.tables import Table, read_table
-from hkgis.tables.format import AS_FOUND
-from hkgis.tables.read import text_table
-from hkgis.tables.text import first_bytes, read_text
+from hkgis.tables import AS_FOUND, Table, first_bytes, read_table, read_text, text_table
 
 _FIELDS = (
     *("wse", "width", "p_width", "facc", "dist_out", "p_dist_out", "node_id", "reach_id"),

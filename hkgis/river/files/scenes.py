@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.geofiles.extent import footprint
+from hkgis.geofiles import footprint
 from hkgis.grid import Grid
 from hkgis.imagery import combine_water, image_extent, read_image
 from hkgis.river.files.water import search_bounds

@@ -14,11 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats
 from hkgis.crs import transform_geometry, transform_points
 from hkgis.errors import InputError
-from hkgis.geofiles import read_geometries
+from hkgis.geofiles import VECTOR_SUFFIXES, crs_of_file, opened_raster, own_crs, read_geometries
 from hkgis.geofiles.boxes import box_round, mapped, points_over, window_under
-from hkgis.geofiles.placing import crs_of_file, own_crs
-from hkgis.geofiles.rasters import opened_raster
-from hkgis.geofiles.vectors import VECTOR_SUFFIXES
 from hkgis.grid import Bounds
 from hkgis.river.water import pixel_outlines, water_of_pixels
 
