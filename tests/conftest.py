@@ -27,9 +27,9 @@ gc.set_threshold(50_000)
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Every test of a real river is slow, so `make test` is the same with or without them."""
+    """Tests of real rivers are slow, and so are those of the sample's variants."""
     for item in items:
-        if "cases" in item.fixturenames:
+        if {"cases", "on_the_sample"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 

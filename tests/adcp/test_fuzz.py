@@ -107,6 +107,7 @@ def broken_matlab_tags(folder, rng, _):
         broken_matlab_tags,
     ],
 )
+@pytest.mark.slow
 def test_a_spoiled_file_gives_figures_or_a_refusal(tmp_path, spoil):
     ensembles = [[kind.blocks(row) for row in range(30)] for kind in KINDS]
     read = 0

@@ -79,6 +79,7 @@ dearer = st.sampled_from(["contingency", "discount_rate"])
 @pytest.mark.parametrize("costs", [reach_costs, river_costs, village_costs])
 @few
 @given(seed=seeds, key=dearer, start=st.floats(0, 0.2), step=st.floats(0.01, 0.3))
+@pytest.mark.slow
 def test_dearer_is_never_cheaper_at_either_end(costs, seed, key, start, step):
     cheap, dear = (
         costs(seed, settings_of(finance=Finance(**{key: value}))) for value in (start, start + step)
@@ -134,6 +135,7 @@ def test_energy_falls_from_p10_to_p90(percentiles, seed, gauge, performance, dra
     across=st.floats(-0.5, 0.5),
     side=st.sampled_from([-1, 1]),
 )
+@pytest.mark.slow
 def test_an_exclusion_never_lowers_the_cost(costs, origin, size, seed, along, across, side):
     """The part from one bank to a line along the river: it takes slow water, fast water or both."""
     corners = np.add(origin, np.multiply(size, [[along - 0.3, across], [along + 0.3, 2 * side]]))

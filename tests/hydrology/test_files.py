@@ -306,6 +306,7 @@ FILES = [
 
 @settings(max_examples=400)
 @given(st.sampled_from(FILES).map(str.encode).flatmap(damaged))
+@pytest.mark.slow
 def test_damage_gives_a_record_or_our_own_error(tmp_path, data):
     record = read_or_refuse(read_record, tmp_path / "a.txt", data)
     if record is not None:

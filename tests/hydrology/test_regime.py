@@ -129,6 +129,7 @@ RESERVOIRS = {
 
 @pytest.mark.parametrize("least_depth", [3, 8])
 @pytest.mark.parametrize("case", RESERVOIRS)
+@pytest.mark.slow
 def test_pairs_of_discharge_and_level_give_the_energy(case, least_depth):
     level = RESERVOIRS[case]
     regime = plan_regime(RIVER, 400, levels=Levels(TIMES, level))

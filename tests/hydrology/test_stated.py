@@ -292,6 +292,7 @@ def test_a_usgs_rating(tmp_path):
 
 @settings(max_examples=300)
 @given(st.sampled_from([*STATED.values()]).map(str.encode).flatmap(damaged))
+@pytest.mark.slow
 def test_damage_gives_a_record_or_our_own_error(tmp_path, data):
     record = read_or_refuse(read_record, tmp_path / "a.txt", data)
     assert record is None or np.isfinite(record.discharge_m3s).all()

@@ -200,6 +200,7 @@ def products(tmp_path_factory):
 
 @pytest.mark.parametrize("kind", ["sentinel2", "landsat", "stac", "zip", "tgz", "tiff"])
 @given(place=st.floats(0, 1), cut=st.integers(0, 40), junk=st.binary(max_size=6))
+@pytest.mark.slow
 def test_damaged_bytes_give_an_image_or_our_own_error(products, kind, place, cut, junk):
     file, sound = products[kind]
     start = int(place * len(sound))

@@ -77,6 +77,7 @@ def test_the_summary_shows_none_of_the_users_folders(sample_run):
     assert len(sample_run.summary["inputs"]) == 4
 
 
+@pytest.mark.slow
 def test_a_new_discount_rate_solves_no_undisturbed_flow_again(tmp_path, monkeypatch):
     outlet, ensemble = f"level = {DEPTH}\ncontrol = 'normal'", "[uncertainty]\nmembers = 10\n"
     first = hkgis.run(with_record(tmp_path, outlet, ensemble), tmp_path / "out", jobs=1)

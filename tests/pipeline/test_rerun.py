@@ -74,11 +74,13 @@ def runs(tmp_path_factory):
     )
 
 
+@pytest.mark.slow
 def test_a_reach_with_no_village_imports_only_what_it_uses(runs):
     assert runs.first & (NOT_FOR_A_PLAIN_REACH | FOR_THE_FLOWS_FILES) == FOR_THE_FLOWS_FILES
     assert not runs.again & (NOT_FOR_A_PLAIN_REACH | FOR_THE_FLOWS_FILES)
 
 
+@pytest.mark.slow
 def test_a_new_discount_rate_leaves_the_files_of_the_flow_untouched(runs):
     untouched = {name for name, _ in runs.before.items() & stamps(runs.out).items()}
     assert untouched >= {"flow.nc", "flow.vtu", "flow_3d.vtu", "contours/speed.fgb"}
@@ -87,6 +89,7 @@ def test_a_new_discount_rate_leaves_the_files_of_the_flow_untouched(runs):
     assert not untouched & {"rasters/lcoe.tif", "report.html", "summary.json"}
 
 
+@pytest.mark.slow
 def test_the_folder_of_a_rerun_equals_that_of_a_fresh_run(runs, tmp_path):
     hkgis.run(runs.study, tmp_path, jobs=1)
     again, fresh = content(runs.out), content(tmp_path)

@@ -18,6 +18,7 @@ def assess(folder, economics="", more=TWO_UNITS):
     return hkgis.run(study, folder / "out", jobs=1)
 
 
+@pytest.mark.slow
 def test_the_verdict_turns_at_the_ends_of_the_range(tmp_path):
     plant = assess(tmp_path).summary["plant"]
     hopeful, cautious = plant["lcoe_p10_per_kwh"], plant["lcoe_p90_per_kwh"]
@@ -56,6 +57,7 @@ def test_a_loan_leaves_the_projects_figures_and_adds_the_lenders(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_hamlet_is_judged_and_ranked_by_what_it_uses(tmp_path):
     def village(name, daily_kwh, share):
         more = f"{RANGE}{TWO_UNITS}[demand]\ndaily_kwh = {daily_kwh}"

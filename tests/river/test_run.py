@@ -54,6 +54,7 @@ def test_the_repository_holds_the_generators_output(tmp_path):
             assert np.mean(old.read() != new.read()) < 1e-5
 
 
+@pytest.mark.slow
 def test_the_sample_is_found_as_it_was_made(sample):
     stretches = gpd.read_file(sample.folder / "results.gpkg", layer="stretches")
     assert stretches["length_m"].sum() == pytest.approx(long_river.LENGTH, rel=0.01)
@@ -69,6 +70,7 @@ def test_the_sample_is_found_as_it_was_made(sample):
         assert set(layer) - {"geometry"} <= set(LAYERS[name].fields)
 
 
+@pytest.mark.slow
 def test_every_village_has_its_row_and_none_is_promising(sample):
     villages = sample.layers["villages"].set_index("name")
     assert villages["rank"].tolist() == list(range(1, 8)) and villages.index[0] == "The Narrows"
@@ -102,6 +104,7 @@ def test_the_study_that_is_handed_over_runs_and_agrees(sample, tmp_path):
     assert (folder / "survey.gpx").is_file()
 
 
+@pytest.mark.slow
 def test_a_changed_fuel_price_solves_no_flow_again(sample, tmp_path):
     shutil.copytree(sample.folder / ".hkgis", tmp_path / ".hkgis")
     before, study = solved(tmp_path), load_study(STUDY)

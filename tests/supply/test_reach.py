@@ -115,6 +115,7 @@ def test_the_village_of_the_sample_runs_as_it_is(sample_run, tmp_path):
     assert supply["load_kwh"] == pytest.approx(400 * 365)
 
 
+@pytest.mark.slow
 def test_cheap_fuel_leaves_the_turbines_out_says_so_and_solves_no_flow_again(tmp_path):
     def run(daily_kwh, fuel):
         more = f"[demand]\ndaily_kwh = {daily_kwh}\n[supply]\nsun = 5\nfuel_per_litre = {fuel}"

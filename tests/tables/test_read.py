@@ -399,6 +399,7 @@ FILES = [data if isinstance(data, bytes) else data.encode() for data in SAVED.va
 
 @settings(max_examples=400)
 @given(st.sampled_from(FILES).flatmap(damaged))
+@pytest.mark.slow
 def test_damage_gives_a_table_or_our_own_error(tmp_path, data):
     values = read_or_refuse(lambda path: xyz(read_table(path)), tmp_path / "t.csv", data)
     assert values is None or not np.isinf(values).any()
