@@ -65,8 +65,8 @@ def read_rating(
     level_column = table.column("level", name=names.get("level"), aliases=["indep"])
     if (level_column.upper(), flow_column.upper()) == ("INDEP", "DEP"):
         table = table.with_unit(level_column, "ft").with_unit(flow_column, "cfs")
-    flows = table.in_si(flow_column, "discharge", units=discharge_units)
-    levels = table.in_si(level_column, "length", units=units, default=default_units)
+    flows = table.measure(flow_column, "discharge", units=discharge_units)
+    levels = table.measure(level_column, "level", units=units, default=default_units)
     levels += vertical_offset
     keep, warnings = table.complete(flows, levels)
     rows = np.flatnonzero(keep)[np.lexsort((levels[keep], flows[keep]))]

@@ -6,14 +6,17 @@ from hkgis.lazy import on_first_use
 
 if TYPE_CHECKING:
     from hkgis.tables.cells import MONTH_SPELLINGS, MONTHS, fold, kind_of, words_of
+    from hkgis.tables.dimensions import DIMENSIONS, si_per
     from hkgis.tables.format import AS_FOUND, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, TableFormat
     from hkgis.tables.notes import UNIT_WORDS, quantities_in, quantity_of
     from hkgis.tables.numbers import without_sentinels
     from hkgis.tables.opened import files_opened, note_opened
+    from hkgis.tables.quantities import QUANTITIES, Quantity
     from hkgis.tables.read import read_table, text_table
-    from hkgis.tables.table import Table
+    from hkgis.tables.table import Converted, Table
     from hkgis.tables.text import first_bytes, is_workbook, read_text
     from hkgis.tables.toml import read_toml, tables, toml_value
+    from hkgis.tables.understood import ColumnRead, columns_read, note_read
     from hkgis.tables.unit_names import unit_named, units_among
 
 __getattr__, __dir__ = on_first_use(__name__)

@@ -1,12 +1,13 @@
 """What a column's header says: the role it plays, and its unit."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from hkgis.tables.cells import words_of
-from hkgis.tables.unit_names import BRACKETS, take_unit, unit_in_remark
-from hkgis.units import CUBIC_METRES_PER_SECOND_PER, METRES_PER
+from hkgis.tables.dimensions import DIMENSIONS
+from hkgis.tables.quantities import QUANTITIES
+from hkgis.tables.unit_names import BRACKETS, take_unit, unit_in_remark, unit_words, with_period
 
 _LONGITUDE = "longitude, lon, long, lng, longitud, langengrad"
 _LATITUDE = "latitude, lat, latitud, breitengrad"
@@ -14,7 +15,6 @@ _EASTING = "x, easting, east, este, leste, utm x, utm e, coord x, coordenada x, 
 _EASTING += ", est, ost, rechtswert, ostwert"
 _NORTHING = "y, northing, north, norte, utm y, utm n, coord y, coordenada y, point y, n"
 _NORTHING += ", nord, hochwert, nordwert"
-_ELEVATION = "elevation, elev, cota, elevacao, elevacion, altitude, altitud, cote, hohe"
 
 # English, Portuguese, Spanish, French and German. Where a table has several, the earlier name wins.
 _NAMES = {
@@ -24,15 +24,6 @@ _NAMES = {
     "northing": _NORTHING,
     "longitude": _LONGITUDE,
     "latitude": _LATITUDE,
-    "depth": "depth, water depth, profundidade, profundidad, profondeur, tiefe, wassertiefe, "
-    "prof, calado, tirante, sounding, z, h",
-    "elevation": "bed elevation, bed level, bed, bottom elevation, bottom, cota do fundo, "
-    "sohlhohe, "
-    f"{_ELEVATION}, height, z",
-    "level": "level, water level, stage, gage height, gauge height, water surface, "
-    "water surface elevation, water level elevation, wse, wsel, wl, tailwater, nivel, "
-    f"nivel d agua, nivel de agua, nivel del agua, niveau, hauteur, wasserstand, pegelstand, "
-    f"wasserspiegel, na, {_ELEVATION}, altura, height, h, z",
     "time": "datetime, date time, timestamp, data hora, data e hora, fecha hora, fecha y hora, "
     "date heure, zeitstempel, zeitpunkt, date, data, fecha, datum, date obs, date obs elab, "
     "yyyy mm dd, time, day, dia, jour, tempo, tiempo, zeit",
@@ -42,60 +33,23 @@ _NAMES = {
     "year": "year, ano, anio, agno, annee, an, jahr, yr, yyyy, aaaa, jjjj",
     "month": "month, mes, mois, monat, mm, mo",
     "day": "day, dia, jour, tag, dd, jj, tt, dy",
-    "discharge": "discharge, flow, streamflow, flow rate, vazao, vazoes, caudal, descarga, gasto, "
-    "debit, abfluss, durchfluss, q, outflow, release, defluencia, vazao defluente",
-    "exceedance": "exceedance, exceedence, exceeded, permanencia, excedencia, probability, "
-    "probabilidade, probabilidad, percent, duration, duracao, duracion, p",
-    "speed": "speed, velocity, velocidade, velocidad, rapidez, vitesse, geschwindigkeit, "
-    "fliessgeschwindigkeit, vel, magnitude",
-    "u": "u, u east, east velocity, velocity east, velocity x, vel x, vel e, vx, ve, ux, "
-    "velocidade leste, velocidade x, velocidad este, velocidad x, vitesse est, dav east",
-    "v": "v, v north, north velocity, velocity north, velocity y, vel y, vel n, vy, vn, uy, "
-    "velocidade norte, velocidade y, velocidad norte, velocidad y, vitesse nord, dav north",
-    "power": "power, potencia, output, p",
-    "tsr": "tsr, mean tsr, tip speed ratio, lambda, λ",
-    "cp": "cp, mean cp, c p, power coefficient, coeficiente de potencia",
-    "ct": "ct, mean ct, c t, thrust coefficient, coeficiente de empuxo, coeficiente de empuje",
-    "alpha": "alpha, alfa, α, aoa, angle of attack, angulo de ataque, angle, angulo",
-    "cl": "cl, c l, lift, lift coefficient, sustentacao, sustentacion",
-    "cd": "cd, c d, drag, drag coefficient, arrasto, arrastre",
-    "radius": "radius, raio, radio, r",
-    "chord": "chord, corda, cuerda, c",
-    "twist": "twist, pitch, torcao, torsion, passo, paso",
 }
 ROLES = {role: tuple(names.split(", ")) for role, names in _NAMES.items()}
-_KNOWN = {name for names in ROLES.values() for name in names}
-
-SI_PER = {
-    "length": METRES_PER,
-    "discharge": {
-        **CUBIC_METRES_PER_SECOND_PER,
-        "cms": 1.0,
-        "l/s": 0.001,
-        "l/min": 0.001 / 60,
-        "kcfs": 1000 * 0.3048**3,
-        "m3/min": 1 / 60,
-        "m3/h": 1 / 3600,
-        "m3/d": 1 / 86400,
-        "Ml/d": 1000 / 86400,
-    },
-    "speed": {
-        "m/s": 1.0,
-        "cm/s": 0.01,
-        "cms": 0.01,
-        "mm/s": 0.001,
-        "ft/s": 0.3048,
-        "knots": 1852 / 3600,
-        "km/h": 1 / 3.6,
-        "mph": 0.44704,
-    },
-    "power": {"W": 1.0, "kW": 1000.0},
-}
+ROLES |= {name: quantity.headers for name, quantity in QUANTITIES.items()}
+_KNOWN = {name for role, names in ROLES.items() if role != "number" for name in names}
+SI_PER = DIMENSIONS
 
 # A header with one of these is about the quantity, and is not the quantity itself.
 _ABOUT = re.compile(
     r"\b(std|sd|sigma|err|erro|error|unc|uncertainty|flag|code|cd|qual\w*|status|symbol|max\w*"
     r"|min\w*|id|source|dir\w*|transducer|sensor|offset|zone|type|units?)\b"
+)
+# These say how or where it was taken, and leave it the same quantity.
+_QUALIFIER = re.compile(
+    r"\b(?:mean|average|avg|med[ie][ao]s?|moyen(?:ne)?|daily|diari[ao]s?|journalier|monthly|mensual"
+    r"|mensal|hourly|horari[ao]|instant\w*|total|corr[ei]\w*|corr|adjusted|measured|medid[ao]"
+    r"|obs\w*|recorded|final|raw|value|valor|reading|river|rio|stream|water|agua|air|ar|aire"
+    r"|d[aeo]l?|of|\d+)\b|\b(?:at|em|en|near)\b.*"
 )
 # Words for the coordinate system or datum, as in x_utm, Lon_WGS84 and Z_NAVD88.
 _SYSTEM = re.compile(
@@ -109,17 +63,24 @@ _SYSTEM = re.compile(
 @lru_cache(maxsize=4096)
 def split_header(header: str) -> tuple[str, str | None]:
     """The name in plain words, and the unit that goes with it, if any."""
-    words = words_of(BRACKETS.sub(" ", header[:200]))
+    words = unit_words(BRACKETS.sub(" ", header[:200]))
     for remark in BRACKETS.findall(header[:200]):
         if unit := unit_in_remark(remark):
-            return words, unit
+            return words, with_period(unit, header)
     if words in ROLES["time"] + ROLES["clock"]:  # hh:mm holds no millimetres
         return words, None
-    return take_unit(words)
+    name, unit = take_unit(words)
+    return name, unit and with_period(unit, header)
 
 
-def matching(headers: Sequence[str], names: Iterable[str]) -> list[str]:
-    """The headers that best match `names`. More than one means that the table is ambiguous."""
+def matching(
+    headers: Sequence[str], names: Iterable[str], fits: Callable[[str], bool | None] = bool
+) -> list[str]:
+    """The headers that best match `names`. More than one means that the table is ambiguous.
+
+    One that only holds a name among other words, as "fuel used" does, needs a unit that `fits`.
+    That tells None where no unit is stated.
+    """
     wanted = [words_of(name) for name in names]
     stems = {header: split_header(header)[0] for header in headers}
     # "Mean daily discharge", but not "discharge flag", nor "bed level" for a water level.
@@ -142,7 +103,9 @@ def matching(headers: Sequence[str], names: Iterable[str]) -> list[str]:
     for name in wanted:
         if found := [header for header, stem in stems.items() if _without_system(stem) == name]:
             return found + longer if name in ("z", "h") else found
-    return longer
+    fitting = [header for header in longer if fits(header) is not False]
+    plain = (" ".join(_QUALIFIER.sub("", stems[header]).split()) for header in fitting)
+    return fitting if any(map(fits, fitting)) or any(name in wanted for name in plain) else []
 
 
 def is_known(header: str) -> bool:

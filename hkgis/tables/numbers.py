@@ -7,10 +7,16 @@ import re
 
 import numpy as np
 
-from hkgis.arrays import Floats
+from hkgis.arrays import Bools, Floats
 from hkgis.tables.cells import GAP
 
 # What loggers and agencies write for "no value".
+_NINES = [
+    float(f"{'9' * whole}.{'9' * decimals}")
+    for whole in range(2, 10)
+    for decimals in range(5)
+    if whole + decimals > 2
+]
 _SENTINELS = (-999.0, -999.9, -999.99, -9999.0, -9999.9, -9999.99, -99999.0, -999999.0, -32768.0)
 
 _GAPS = re.compile(rf"^(?![-+]?\d)(?:{GAP})$", re.MULTILINE | re.IGNORECASE)
@@ -96,6 +102,21 @@ def parse_numbers(column: str, stated: str | None, likely: str | None) -> Floats
 
 def without_sentinels(values: Floats) -> Floats:
     return np.where(np.isin(values, _SENTINELS) | (np.abs(values) > 1e30), np.nan, values)
+
+
+def all_nines(values: Floats) -> Bools:
+    """Which are 999, 9999.9 or the like, and too far from all others to be measurements."""
+    nines = np.isin(np.abs(values), _NINES)
+    rest = values[np.isfinite(values) & ~nines]
+    if not (nines.any() and rest.size):
+        return np.zeros(values.shape, bool)
+    least, most = rest.min(), rest.max()
+    above = values > most + max(2 * (most - least), 0.2 * abs(most))
+    # A great river's gaps may be marked with a number far below its lowest flow.
+    below = ((values >= 9999) & (values < least / 3)) | (
+        (values < 0) & (values < 3 * least - 2 * most)
+    )
+    return nines & (above | below)
 
 
 def _settle(shown: set[str], stated: str | None, likely: str | None, row: int) -> str:

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import compress
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,8 +18,10 @@ from hkgis.tables.dates import parse_times
 from hkgis.tables.format import AS_FOUND, TableFormat
 from hkgis.tables.headers import ROLES, matching, split_header
 from hkgis.tables.notes import Announced, announced_units, gap_codes
-from hkgis.tables.numbers import BadCell, marks_shown, parse_numbers, tidy
-from hkgis.tables.stated import to_si, units_for
+from hkgis.tables.numbers import BadCell, all_nines, marks_shown, parse_numbers, tidy
+from hkgis.tables.quantities import QUANTITIES
+from hkgis.tables.stated import is_amount, size_of, stated_units, units_for, units_to_read_in
+from hkgis.tables.understood import note_read
 
 # Where a role stands in a table without a header, by the table's number of columns.
 _POSITIONS = {
@@ -29,6 +31,14 @@ _POSITIONS = {
 }
 
 
+class Converted(NamedTuple):
+    """`unit` is the file's, or empty. An amount is in the quantity's own unit times hours."""
+
+    values: Floats
+    unit: str
+    is_amount: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """The rows of a file under their headers. Without a header, columns are "1", "2" and so on.
@@ -36,7 +46,7 @@ class Table:
     Each of `cells` is a column: numbers, or one string with a cell on each line. `lines` is the
     file's line of each row. `warnings` counts the rows that were left out as not being data.
     `notes` are the lines of text above and below the table, and `implied_units` those that an
-    agency's layout fixes for a column. `unit_warnings` gathers what `in_si` has to tell.
+    agency's layout fixes for a column. `unit_warnings` gathers what `measure` has to tell.
     """
 
     source: str
@@ -73,16 +83,19 @@ class Table:
         name: str | int | None = None,
         aliases: Sequence[str] = (),
         required: bool = True,
+        units: str | None = None,
     ) -> Any:
         """The header of the column that plays `role`; None if there is none and none is required.
 
         `name` is the user's own choice: a header, or a position counted from 1. `aliases` are
-        further headers to accept, after the role's usual ones.
+        further headers to accept, after the role's usual ones. A header that matches only loosely
+        needs a unit that fits, from the file or the user's `units`.
         """
         if name is not None:
             return self._named(str(name))
         usual = (*ROLES.get(role, (role,)), *aliases)
-        found = matching(self.columns, usual) if self.has_header else self._by_position(role)
+        fits = partial(self._has_unit_of, role, units)
+        found = matching(self.columns, usual, fits) if self.has_header else self._by_position(role)
         if role == "time":  # "Data" may be Portuguese for date or English for values
             dated = [column for column in self.columns if self.holds_dates(column)]
             named = self._most_varied([column for column in found if column in dated])
@@ -121,16 +134,65 @@ class Table:
             raise self.error(bad.row, column, bad.problem) from None
         return np.where(np.isin(values, gap_codes((*self.notes, column))), np.nan, values)
 
-    def in_si(
+    def measure(
         self, column: str, quantity: str, *, units: str | None = None, default: str | None = None
     ) -> Floats:
-        """A "length", "discharge", "speed" or "power" in m, m³/s, m/s or W.
+        """The column in the unit of one of the `QUANTITIES`, NaN for a gap.
 
-        The unit is the user's `units`, else what the file says, else `default`, else SI.
-        `complete` and `all_warnings` tell if the user's overrules the file's.
+        Its own unit is the user's `units`, else the format's, else what the file says, else
+        `default`, else the quantity's. `complete` and `all_warnings` tell if the user's overrules
+        the file's.
         """
-        values = self.numbers(column)
-        return values * to_si(self, column, quantity, units, default)
+        found = self.converted(column, quantity, units=units, default=default)
+        if found.is_amount:
+            raise InputError(
+                f'{self.source}: the column "{column}" is in {found.unit}, which needs the time of '
+                f"each row. Give it in {QUANTITIES[quantity].unit}."
+            )
+        return self.accept(column, quantity, found.unit, found.values)
+
+    def converted(
+        self, column: str, quantity: str, *, units: str | None = None, default: str | None = None
+    ) -> Converted:
+        """As `measure`, for a reader that has more to do before it can `accept` the values."""
+        of, values = QUANTITIES[quantity], self.numbers(column)
+        if np.isfinite(of.span).all() and (nines := all_nines(values)).any():
+            message = (
+                f'{self.source}: {values[nines][0]:.12g} in the column "{column}" is taken as a '
+                f"code for a gap ({nines.sum():,} of {len(self):,} values)."
+            )
+            self.unit_warnings.append(Notice("gap_code_assumed", message))
+            values[nines] = np.nan
+        if of.dimension is None:
+            return Converted(values, split_header(column)[1] or "", False)
+        found = units_to_read_in(self, column, of, units or self.format.unit_for(of), default)
+        names = list(dict.fromkeys(found))
+        if len(kinds := {is_amount(unit, of) for unit in names}) > 1:
+            raise InputError(
+                f'{self.source}: the column "{column}" mixes {" and ".join(names)}. Use one unit.'
+            )
+        sizes = {unit: size_of(unit, of) for unit in names}
+        factor, zero = np.array([sizes[unit] for unit in found] or [(1.0, 0.0)]).T
+        return Converted(values * factor + zero, ", ".join(names), any(kinds))
+
+    def accept(self, column: str, quantity: str, unit: str, values: Floats) -> Floats:
+        """`values`, if most of them are credible. What was read is noted for the user to see."""
+        of, known = QUANTITIES[quantity], values[np.isfinite(values)]
+        least, most = of.span
+        if known.size and np.mean((known < least) | (known > most)) > 0.5:
+            said = f"is in {unit}" if unit else "has no unit"
+            other = next((name for name in of.units if name not in (unit, of.unit)), None)
+            example = f'as in "{split_header(column)[0]} ({other})"'
+            raise InputError(
+                f'{self.source}: the column "{column}" {said}, and most of it is then outside '
+                f"{least:,.0f} to {f'{most:,.0f} {of.unit}'.strip()}, which no {of.in_words} is. "
+                + (f"Write the right unit in the header, {example}." if other else "Correct it.")
+            )
+        note_read(self.source, column, quantity, unit, values)
+        return values
+
+    def in_si(self, column: str, quantity: str, **units: str | None) -> Floats:
+        return self.measure(column, "elevation" if quantity == "length" else quantity, **units)
 
     def times(self, column: str, needed: Bools | None = None) -> Times:
         """The column to the second, NaT for a gap. A column of times of day is added to it.
@@ -207,6 +269,17 @@ class Table:
         """What most of the column's first filled cells are."""
         kinds: list[Kind] = [kind for kind in map(kind_of, self._start(column)) if kind != "blank"]
         return max(sorted(set(kinds)), key=kinds.count) if kinds else "blank"
+
+    def _has_unit_of(self, role: str, units: str | None, column: str) -> bool | None:
+        of = QUANTITIES.get(role)
+        if of is None:
+            return True
+        if of.dimension is None:  # "Households" is a count, but "kWh per household" is not.
+            return split_header(column)[1] in (None, "%")
+        stated = stated_units(self, column, of)
+        if stated:
+            return of.takes(stated[0])
+        return True if units or self.format.unit_for(of) else None
 
     def _most_varied(self, columns: list[str]) -> list[str]:
         """The day that a station opened, or that a file was made, is the same in every row."""

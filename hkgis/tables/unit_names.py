@@ -28,9 +28,46 @@ _PER_SECOND, _PER_MINUTE, _PER_HOUR, _PER_DAY, _PER_LONGER = (
         "month|mes|yr|year|ano",
     )
 )
+_PERIODS = {
+    "d": "d|days?|dias?|j|jours?|tag|daily|diari[ao]s?|journali\\w+|taglich\\w*",
+    "week": "weeks?|wk|semanas?|semaines?|wochen?|weekly|semanal",
+    "month": "months?|mo|mes|mois|monat|monthly|mensu?al|mensuel\\w*",
+    "yr": "y|yr|a|an|ano|annee|annum|jahr|years?|yearly|ann?u[ae]l\\w*|jahr\\w+",
+}
+_M2 = f"(?:per |por )?(?:m[ a]?2|sq {_M}|square {_M})"
+_HOURS = " ?(?:h|hrs?|hours?)"
+_ENERGIES = {
+    "kWh": f"(?:kw|kilowatt){_HOURS}",
+    "MWh": f"(?:mw|megawatt){_HOURS}",
+    "Wh": f"(?:w|watt){_HOURS}",
+}
+_SUNS = {
+    "kWh/m2": f"{_ENERGIES['kWh']} ?{_M2}",
+    "Wh/m2": f"{_ENERGIES['Wh']} ?{_M2}",
+    "J/m2": f"j ?{_M2}",
+    "kJ/m2": f"kj ?{_M2}",
+    "MJ/m2": f"mj ?{_M2}",
+    "J/cm2": "j ?cm ?2",
+}
+_IN_A = {name: f" (?:p[aeo]r |pro |al? )?(?:{words})(?: 1)?" for name, words in _PERIODS.items()}
+_MONEY = "money|usd|eur|brl|gbp|inr|dollars?|euros?|reais|pesos|soles"
+_AFTER_AIR = r"(?:(?<=temp )|(?<=tur[ae] )|(?<=air ))"
 # The first that fits is taken, so m/s stands above m.
 _SPELLINGS = {
     "discharge per area": f"(?:{_M3}|{_FT3}|{_L}){_PER_SECOND} (?:per )?(?:km ?2|mi ?2|ha)",
+    **{f"{unit}/d": words + _IN_A["d"] for unit, words in _SUNS.items()},
+    **_SUNS,
+    "W/m2": f"w(?:atts?)? ?{_M2}",
+    "kW/m2": f"kw ?{_M2}",
+    **{f"{unit}/{name}": _ENERGIES[unit] + _IN_A[name] for unit in _ENERGIES for name in _IN_A},
+    **_ENERGIES,
+    "per litre": f"(?:(?:{_MONEY}) )?p[aeo]r {_L}|(?:{_MONEY}) {_L}",
+    "per US gallon": f"(?:(?:{_MONEY}) )?p[aeo]r (?:us )?gal\\w*|(?:{_MONEY}) gal\\w*",
+    "money": f"(?:{_MONEY})$",
+    "degC": f"(?:°|deg|degrees|graus|grados|o) ?c|celsius|{_AFTER_AIR}c$",
+    "degF": f"(?:°|deg|degrees|graus|grados) ?f|fahrenheit|{_AFTER_AIR}f$",
+    "K": f"kelvin|{_AFTER_AIR}k$",
+    "rad/s": f"rad{_PER_SECOND}",
     "m3/s": f"{_M3}{_PER_SECOND}|m3p?s|m3sec|m s3|cumecs?|mcs|cbm s",
     "cms": "cms",  # cubic metres a second, or centimetres a second
     "m3/min": _M3 + _PER_MINUTE,
@@ -58,17 +95,37 @@ _SPELLINGS = {
     "us-ft": f"us (?:survey )?{_FT}|usft|ft ?us",
     "ft": _FT,
     "m": f"{_M}|masl|msnm|mahd|maod|mngf",
+    "km": f"(?:km|kilo{_METRES})$",  # before a number it is a place on the river
+    "litres": "(?:lit(?:er|re|ro)s?|lts)$",
+    "kVA": "[km]va|kvarh?",
     "dm": f"dm|deci{_METRES}",
     "cm": _CM,
     "mm": _MM,
     "W": "w(?: [ad]c)?$|watts?",  # a w before other words is "with"
     "kW": "kw|kilowatts?",
+    "MW": "megawatts?",
+    "mW or MW": "mw$",
     "deg": "deg|degrees|graus|grados|°",
     "rad": "rad|radians",
     "%": "%|pct",
 }
 # These are other words too, so they count only where they stand alone.
-_ALONE = {"in": "inches", "nos": "knots", "mw": "mW or MW", "ma": "mA", "mv": "mV"}
+_ALONE = {"in": "inches", "nos": "knots", "l": "litres", "c": "degC", "f": "degF", "k": "K"}
+_ALONE |= {"a": "A", "amps": "A", "ma": "mA", "v": "V", "volts": "V", "mv": "mV", "rpm": "rpm"}
+_SYMBOLS = {"MW": "MW"}  # Only the capitals tell it from a milliwatt.
+_CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥₹₦₱]")
+_PER_VOLUME = re.compile(r"(?i)/\s*(?=(?:l|lts?|lit(?:er|re|ro)s?|gal\w*)\b)")
+# Brackets hold remarks too. These look like a unit: a ratio, a power, a symbol or a plural.
+_LIKE_A_UNIT = re.compile(
+    r"[^\d\s]{1,12}\s?(?:/| p[aeo]r )\s?\S.{0,15}|[a-zA-Z]{1,3}\^?[23²³]|[a-z]+s"
+)
+_UNCONVERTED = re.compile(
+    r"[hkm]?pa|m?bar|psi|atm|yd|mi|miles?|fm|ftm|kg|lbs?|hp|cv|lux|lx|btu|[kmg]?j|k?cal|ly|gwh?|k?n|hz"
+)
+_REMARK = re.compile(
+    r"(?:sounding|reading|value|observation|measurement|mean|average|medi[ao]|dado|dato|gp|gns|rm"
+    r"|medid[ao]|valore|corregid[ao]|corrigid[ao]|observad[ao]|instantaneou|continuou|ob|ab|po|u|d)s"
+)
 
 _TIMES = r"(?:x ?)?(?:100+|1 000|10 ?[36])|thousands?(?: of)?|millions?(?: of)?|mil|miles de"
 _UNIT = re.compile(
@@ -79,11 +136,37 @@ _UNIT = re.compile(
 _DATUM = re.compile(r"\b(?:navd|ngvd|igld|nad) \d+")
 
 
+def unit_words(text: str) -> str:
+    """As `words_of`, but keeping what tells a price for a litre from so many litres."""
+    return words_of(_PER_VOLUME.sub(" per ", _CURRENCY.sub(" money ", text[:200])))
+
+
 def unit_named(text: str) -> str | None:
     """The unit that is the whole of `text`."""
-    words = words_of(text)
+    words = unit_words(text)
     found = _UNIT.fullmatch(words)
-    return _unit(found) if found else _ALONE.get(words)
+    return _SYMBOLS.get(text.strip()) or (_unit(found) if found else _ALONE.get(words))
+
+
+def with_period(unit: str, header: str) -> str:
+    """In "Annual demand (kWh)" the name holds a part of the unit."""
+    if unit == "mW or MW" and "MW" in header:
+        return "MW"
+    if unit not in _ENERGIES:
+        return unit
+    words = [word for word in words_of(header).split() if len(word) > 2]
+    named = [name for name, of in _PERIODS.items() if any(re.fullmatch(of, w) for w in words)]
+    # "Annual mean daily demand" is a day's.
+    return f"{unit}/{named[0]}" if named else unit
+
+
+def unknown_unit(header: str) -> str | None:
+    """What stands in a header's brackets as a unit would, and is none that is known."""
+    for remark in map(str.strip, BRACKETS.findall(header[:200])):
+        like = _LIKE_A_UNIT.fullmatch(remark) and not _REMARK.fullmatch(remark)
+        if like or _UNCONVERTED.fullmatch(remark.lower()):
+            return str(remark)
+    return None
 
 
 def take_unit(words: str) -> tuple[str, str | None]:
@@ -98,7 +181,7 @@ def take_unit(words: str) -> tuple[str, str | None]:
 def unit_in_remark(remark: str) -> str | None:
     """The unit in the text of brackets: "in feet" or "NAVD 88, ft", but not "draft 30 cm"."""
     for part in re.split(r"[;,](?!000)", remark):
-        words = _DATUM.sub("datum", words_of(part))
+        words = _DATUM.sub("datum", unit_words(part))
         for found in _UNIT.finditer(words):
             if not re.search(r"(?<!\S)\d+ $", words[: found.start()]):
                 return _unit(found)

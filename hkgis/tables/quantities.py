@@ -1,0 +1,179 @@
+"""What a column of numbers can hold. No reader gets numbers without naming one of these."""
+
+from dataclasses import dataclass
+from math import inf
+from typing import Literal
+
+from hkgis.tables.dimensions import DIMENSIONS, unit_of
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """One kind of value, as it is headed in English, Portuguese, Spanish, French and German.
+
+    `dimension` is None for a plain number, which is taken as written. `span` holds every credible
+    value, in `unit`. `amount` is the dimension of what adds up in a step of time, as energy does
+    for a load. `shared_time` is what rows with one time mean: the "same" value again, or parts
+    whose "sum" or "mean" is wanted. Of several `headers` in one table, the earlier wins.
+    """
+
+    name: str
+    dimension: str | None
+    names: str = ""
+    span: tuple[float, float] = (-inf, inf)
+    amount: str | None = None
+    shared_time: Literal["same", "sum", "mean"] = "same"
+
+    @property
+    def headers(self) -> tuple[str, ...]:
+        return tuple(self.names.split(", ")) if self.names else (self.name,)
+
+    @property
+    def unit(self) -> str:
+        """The one that it is converted to."""
+        return next(iter(self.units), "")
+
+    @property
+    def units(self) -> list[str]:
+        return [*DIMENSIONS.get(self.dimension or "", ()), *DIMENSIONS.get(self.amount or "", ())]
+
+    @property
+    def in_words(self) -> str:
+        return self.name.replace("_", " ")
+
+    def takes(self, unit: str | None) -> bool:
+        return bool(unit_of(unit, self.dimension) or unit_of(unit, self.amount))
+
+
+_ELEVATION = "elevation, elev, cota, elevacao, elevacion, altitude, altitud, cote, hohe"
+_HEIGHTS = (-500.0, 6000.0)  # from the Dead Sea to above the highest rivers
+_SPEEDS = (-10.0, 10.0)
+
+_ALL = (
+    Quantity(
+        "depth",
+        "length",
+        "depth, water depth, profundidade, profundidad, profondeur, tiefe, wassertiefe, prof, "
+        "calado, tirante, sounding, z, h",
+        (-300.0, 300.0),  # Some echo sounders count downwards as negative.
+    ),
+    Quantity(
+        "elevation",
+        "length",
+        "bed elevation, bed level, bed, bottom elevation, bottom, cota do fundo, sohlhohe, "
+        f"{_ELEVATION}, height, z",
+        _HEIGHTS,
+    ),
+    Quantity(
+        "level",
+        "length",
+        "level, water level, stage, gage height, gauge height, water surface, "
+        "water surface elevation, water level elevation, wse, wsel, wl, tailwater, nivel, "
+        "nivel d agua, nivel de agua, nivel del agua, niveau, hauteur, wasserstand, pegelstand, "
+        f"wasserspiegel, na, {_ELEVATION}, altura, height, h, z",
+        _HEIGHTS,
+    ),
+    Quantity("width", "distance", "width, largura, ancho, anchura, largeur, breite", (0.0, 5e4)),
+    Quantity("distance", "distance", "distance, chainage, distancia, entfernung", (-1e7, 1e7)),
+    Quantity(
+        "discharge",
+        "discharge",
+        "discharge, flow, streamflow, flow rate, vazao, vazoes, caudal, descarga, gasto, debit, "
+        "abfluss, durchfluss, q, outflow, release, defluencia, vazao defluente",
+        (-1e5, 4e5),  # The Amazon's floods are within it.
+    ),
+    Quantity(
+        "speed",
+        "speed",
+        "speed, velocity, velocidade, velocidad, rapidez, vitesse, geschwindigkeit, "
+        "fliessgeschwindigkeit, vel, magnitude",
+        _SPEEDS,
+    ),
+    Quantity(
+        "u",
+        "speed",
+        "u, u east, east velocity, velocity east, velocity x, vel x, vel e, vx, ve, ux, "
+        "velocidade leste, velocidade x, velocidad este, velocidad x, vitesse est, dav east",
+        _SPEEDS,
+    ),
+    Quantity(
+        "v",
+        "speed",
+        "v, v north, north velocity, velocity north, velocity y, vel y, vel n, vy, vn, uy, "
+        "velocidade norte, velocidade y, velocidad norte, velocidad y, vitesse nord, dav north",
+        _SPEEDS,
+    ),
+    Quantity(
+        "exceedance",
+        None,
+        "exceedance, exceedence, exceeded, permanencia, excedencia, probability, probabilidade, "
+        "probabilidad, percent, duration, duracao, duracion, p",
+    ),
+    Quantity(
+        "load",
+        "mean power",
+        "load, demand, carga, demanda, power, potencia, consumption, consumo, kw",
+        (0.0, 1e5),
+        amount="energy",
+        shared_time="sum",
+    ),
+    Quantity(
+        "irradiance",
+        "irradiance",
+        "ghi, global horizontal irradiance, irradiance, irradiancia, allsky sfc sw dwn, g h, "
+        "shortwave radiation, radiation, radiacao, radiacion, sun",
+        (-50.0, 1500.0),
+        amount="irradiation",
+        shared_time="mean",
+    ),
+    Quantity(
+        "air_temperature",
+        "temperature",
+        "temperature, air temperature, temperatura, temp air, temp, t2m",
+        (-70.0, 60.0),
+        shared_time="mean",
+    ),
+    Quantity(
+        "daily_energy",
+        "energy in a period",
+        "daily kwh, kwh per day, kwh day, kwh dia, daily, load, demand, kwh",
+        (0.0, 1e6),
+    ),
+    Quantity(
+        "fuel_price",
+        "price of fuel",
+        "fuel per litre, fuel per liter, fuel price, diesel price, fuel",
+        (0.0, 1e6),  # in any currency
+    ),
+    Quantity(
+        "households",
+        None,
+        "households, homes, houses, domicilios, familias, hogares, viviendas",
+        (0.0, 1e6),
+    ),
+    Quantity("power", "power", "power, potencia, output, p", (-1e7, 1e7)),
+    Quantity("tsr", None, "tsr, mean tsr, tip speed ratio, lambda, λ"),
+    Quantity("cp", None, "cp, mean cp, c p, power coefficient, coeficiente de potencia"),
+    Quantity(
+        "ct",
+        None,
+        "ct, mean ct, c t, thrust coefficient, coeficiente de empuxo, coeficiente de empuje",
+    ),
+    Quantity(
+        "alpha",
+        "angle",
+        "alpha, alfa, α, aoa, angle of attack, angulo de ataque, angle, angulo",
+        (-360.0, 360.0),
+    ),
+    Quantity("cl", None, "cl, c l, lift, lift coefficient, sustentacao, sustentacion"),
+    Quantity("cd", None, "cd, c d, drag, drag coefficient, arrasto, arrastre"),
+    Quantity("radius", "length", "radius, raio, radio, r", (0.0, 50.0)),
+    Quantity("chord", "length", "chord, corda, cuerda, c", (0.0, 20.0)),
+    Quantity("twist", "angle", "twist, pitch, torcao, torsion, passo, paso", (-360.0, 360.0)),
+    Quantity("rpm", "rotation", "rpm", (-1e5, 1e5)),
+    Quantity("current", "current", "current, amps, amperes, corrente, corriente, i", (-1e4, 1e4)),
+    Quantity("voltage", "voltage", "voltage, volts, tensao, voltaje, tension", (-1e5, 1e5)),
+    Quantity("coordinate", None),  # in the unit of its coordinate system
+    Quantity("number", None),  # a count, a year, a code, a price or a ratio
+)
+QUANTITIES = {quantity.name: quantity for quantity in _ALL}
