@@ -12,6 +12,7 @@ import hkgis
 from hkgis.results import catalogue
 from hkgis.results.fields import Field, Layer
 from hkgis.study import Study
+from hkgis.study.base import TableFile
 from hkgis.study.load import heading
 from hkgis.tables.toml import section_of, tables
 
@@ -21,7 +22,8 @@ STUDY_INTRODUCTION = """\
 A study is a TOML file. Paths count from its folder, and an unknown key is an error. Levels,
 discharges and sizes typed in it are SI; a `units` key describes a file. Keywords and units may
 be in any letter case, and units in any usual spelling. Every source of heights
-takes a `vertical_offset`, since gauge, GNSS, dam and terrain datums differ.
+takes a `vertical_offset`, since gauge, GNSS, dam and terrain datums differ. Every table takes
+[the same five keys](input-files.md#keys-that-describe-a-table).
 [pipelines/](../pipelines) has studies that run as they are."""
 
 FILES = """\
@@ -47,6 +49,8 @@ the arrays `mesh`, `bed`, `flows` and `sections`."""
 def study_reference() -> str:
     parts = ["# Study keys", GENERATED, STUDY_INTRODUCTION]
     for path, model in tables(Study):
+        if model is TableFile:
+            continue
         rows = [
             (f"`{key}`", _default(field), _one_line(field.description))
             for key, field in model.model_fields.items()

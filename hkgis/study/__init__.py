@@ -6,6 +6,7 @@ from hkgis.lazy import on_first_use
 
 if TYPE_CHECKING:
     from hkgis.study.adcp import AdcpSection
+    from hkgis.study.base import NamedTable, TableKeys
     from hkgis.study.depth import BedSection, ImageSection, SoundingsSection
     from hkgis.study.flow import (
         MANNING_RANGE,

@@ -1,9 +1,11 @@
 """The kinds of value that the study file's sections are built from."""
 
 import re
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -21,7 +23,8 @@ from pydantic import (
 
 from hkgis.crs import parse_crs
 from hkgis.errors import InputError
-from hkgis.tables import TableFormat, unit_named, words_of
+from hkgis.geofiles import VECTOR_SUFFIXES
+from hkgis.tables import QUANTITIES, TableFormat, is_workbook, section_of, unit_named, words_of
 
 
 class KeyGroup(BaseModel):
@@ -67,10 +70,14 @@ def _respelled(value: Any, words: list[str]) -> Any:
     if not (words and isinstance(value, str)) or re.match(r"[./\\]", value):  # ./fixed is a file
         return value
     plain = words_of(value.lower())
-    unit = (unit_named(value) or "").replace("cms", "m3/s")
+    unit = _usual_spelling(value)
     return next(
         (word for word in words if (plain and words_of(word) == plain) or word == unit), value
     )
+
+
+def _usual_spelling(unit: str) -> str:
+    return (unit_named(unit) or unit).replace("cms", "m3/s")
 
 
 def existing_path(path: Path, info: ValidationInfo) -> Path:
@@ -107,7 +114,8 @@ def _spans_a_distance(points: tuple[tuple[float, float], ...]) -> tuple[tuple[fl
 def by_form(*words: str) -> Discriminator:
     """Picks a union's member by the form of the value, so that one error is reported, not one each.
 
-    Members are tagged with `AS_WORD` (one of `words`), `AS_FILE` (other text) or `AS_VALUE`.
+    Members are tagged with `AS_WORD` (one of `words`), `AS_FILE` (other text), `AS_TABLE`
+    (keys in braces) or `AS_VALUE`.
     """
 
     def form(value: Any) -> str:
@@ -115,23 +123,15 @@ def by_form(*words: str) -> Discriminator:
             return AS_WORD.tag
         if isinstance(value, str) and re.fullmatch(r"[-+]?[.,]?\d[\d.,]*", value):
             return AS_VALUE.tag  # a number in quotes
+        if isinstance(value, dict | BaseModel):
+            return AS_TABLE.tag
         return AS_FILE.tag if isinstance(value, str | Path) else AS_VALUE.tag
 
     return Discriminator(form)
 
 
-def roles(*known: str) -> AfterValidator:
-    """Checks the keys of a `Columns`."""
-
-    def check(columns: dict[str, str]) -> dict[str, str]:
-        if unknown := sorted(set(columns) - set(known)):
-            raise ValueError(f"takes {', '.join(known)}, but not {', '.join(unknown)}")
-        return columns
-
-    return AfterValidator(check)
-
-
 AS_WORD, AS_FILE, AS_VALUE = Tag("<word>"), Tag("<file>"), Tag("<value>")
+AS_TABLE = Tag("<table>")
 
 ONE_OR_MORE = BeforeValidator(
     lambda given: [given] if isinstance(given, str | Path | dict | int | float) else given
@@ -152,24 +152,183 @@ DischargeUnit = Literal["m3/s", "cfs", "kcfs", "l/s", "l/min", "m3/min", "m3/h",
 Column = Annotated[str, BeforeValidator(str)]  # A header, or a position from 1.
 Code = Annotated[str, BeforeValidator(lambda code: str(code) if type(code) is int else code)]
 Columns = dict[str, Column]
+Units = Annotated[
+    Annotated[Annotated[str, AfterValidator(_usual_spelling)], AS_FILE]
+    | Annotated[dict[str, Annotated[str, AfterValidator(_usual_spelling)]], AS_TABLE],
+    by_form(),
+]
+# The columns that a table may have, under their names in `columns`, each with its quantity.
+# Coordinates, times and names take no unit, and have None.
+Roles = Mapping[str, str | None]
+PLACE: Roles = {"x": None, "y": None}
 
 Point = tuple[Number, Number]
 Points = Annotated[tuple[Point, ...], AfterValidator(_spans_a_distance)]
 LineOrFile = Annotated[Annotated[Points, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
 PointOrFile = Annotated[Annotated[Point, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
-NumberOrFile = Annotated[Annotated[Number, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
 
 
-class TableSection(KeyGroup):
-    """A section that names a table, with the keys that settle an ambiguous one."""
+class TableKeys(KeyGroup):
+    """The keys that settle what a table leaves open."""
 
     decimal: Literal[".", ","] | None = None
-    """The decimal mark of this section's tables, where it is ambiguous."""
+    """The decimal mark, where it is ambiguous."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    """The order of day and month in them, where it is ambiguous."""
+    """The order of day and month, where it is ambiguous."""
     sheet: str | None = None
-    """The sheet to read from a workbook."""
+    """The sheet of a workbook, or the layer of a file of points."""
+    columns: Columns = Field(default_factory=dict)
+    """The header, or the position from 1, of each column that is not recognised."""
+    units: Units | None = None
+    """The unit of the values, or of each by its name in `columns`. It overrules the file."""
+
+    @property
+    def named_columns(self) -> dict[str, str]:
+        return {role: name for role, name in dict(self.columns).items() if name is not None}
+
+
+class TableFile(TableKeys):
+    """A table with keys of its own, which overrule those of its section."""
+
+    path: InputFile
+    """The file."""
+
+
+# One of several tables in a section.
+TableOrPath = Annotated[Annotated[InputFile, AS_FILE] | Annotated[TableFile, AS_TABLE], by_form()]
+
+
+@dataclass(frozen=True)
+class NamedTable:
+    """A table of the study, with all that the study says of it."""
+
+    path: Path
+    columns: dict[str, str]
+    format: TableFormat
+
+    def unit(self, quantity: str) -> str | None:
+        return self.format.unit_for(QUANTITIES[quantity])
+
+
+class TableSection(TableKeys):
+    """A section that names tables. Its keys serve each of them that can take them.
+
+    In a section with a `path`, `columns` and a single unit are for that table alone.
+    """
+
+    def roles(self) -> dict[str, Roles]:
+        """Each key that can name a table, with the columns that this table may have."""
+        raise NotImplementedError
+
+    def tables(self, key: str) -> list[NamedTable]:
+        """The tables under `key`: none if it holds no file, and several if it holds a list."""
+        return [self._merged(key, file) for file in self._files(key)]
+
+    def table(self, key: str) -> NamedTable | None:
+        return next(iter(self.tables(key)), None)
 
     @property
     def table_format(self) -> TableFormat:
-        return TableFormat(decimal=self.decimal, date_order=self.date_order, sheet=self.sheet)
+        """That of the section's first table."""
+        found = (table.format for key in self.roles() for table in self.tables(key))
+        return next(found, TableFormat())
+
+    def _files(self, key: str) -> Iterator[TableFile]:
+        given = getattr(self, key)
+        for file in given if isinstance(given, tuple) else [given]:
+            if isinstance(file, Path | TableFile):
+                yield TableFile.model_construct(path=file) if isinstance(file, Path) else file
+
+    def _merged(self, key: str, own: TableFile) -> NamedTable:
+        roles, is_first = self.roles()[key], self._is_first(key)
+        columns = {role: name for role, name in self.named_columns.items() if role in roles}
+        units = self.units if is_first or isinstance(self.units, dict) else None
+        sheet = self.sheet if self._takes_sheet(key, own.path) else None
+        format = TableFormat(
+            own.decimal or self.decimal,
+            own.date_order or self.date_order,
+            own.sheet or sheet,
+            _by_quantity(units, roles) | _by_quantity(own.units, roles) or None,
+        )
+        return NamedTable(own.path, (columns if is_first else {}) | own.named_columns, format)
+
+    def _is_first(self, key: str) -> bool:
+        return key == "path" or "path" not in self.roles()
+
+    def _takes_sheet(self, key: str, path: Path) -> bool:
+        return _has_sheets(path)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keys_in_braces(cls, keys: Any) -> Any:
+        """The keys of a section's only table may stand in braces too, as those of several do."""
+        for key, value in keys.items() if isinstance(keys, dict) else ():
+            field, is_file = cls.model_fields.get(key), isinstance(value, dict) and "path" in value
+            if is_file and field and not section_of(field.annotation):
+                return {
+                    **keys,
+                    **{k: v for k, v in value.items() if k != "path"},
+                    key: value["path"],
+                }
+        return keys
+
+    @model_validator(mode="after")
+    def _keys_can_be_honoured(self) -> Self:
+        roles = self.roles()
+        files = [(key, file) for key in roles for file in self._files(key)]
+        said = self.model_dump(include=set(TableKeys.model_fields)) | {
+            "columns": self.named_columns
+        }
+        if not files and (idle := [key for key, value in said.items() if value]):
+            raise ValueError(
+                f"{idle[0]} describes a table, but there is no file under {' or '.join(roles)}. "
+                "Remove it: numbers that are typed in the study keep the study's units"
+            )
+        every = {role: of for key, _ in files for role, of in roles[key].items()}
+        first = roles.get("path", every)
+        _check_roles("", self, first, every if isinstance(self.units, dict) else first)
+        _check_sheet("", self.sheet, [file.path for _, file in files])
+        for key, file in files:
+            _check_roles(f"{key}.", file, roles[key], roles[key])
+            _check_sheet(f"{key}.", file.sheet, [file.path])
+        return self
+
+
+def _by_quantity(units: str | dict[str, str] | None, roles: Roles) -> dict[str, str]:
+    """A single unit is that of each quantity which can have it."""
+    if isinstance(units, str):
+        return {of: units for of in roles.values() if of and QUANTITIES[of].takes(units)}
+    by_name = {roles.get(name) or name: unit for name, unit in (units or {}).items()}
+    return {of: unit for of, unit in by_name.items() if of in roles.values()}
+
+
+def _check_roles(prefix: str, keys: TableKeys, of_columns: Roles, of_units: Roles) -> None:
+    if unknown := sorted(set(keys.named_columns) - set(of_columns)):
+        known = ", ".join(of_columns)
+        raise ValueError(f"{prefix}columns takes {known}, but not {', '.join(unknown)}")
+    measured = {role: of for role, of in of_units.items() if of}
+    if isinstance(keys.units, str) and not _by_quantity(keys.units, measured):
+        held = " or ".join(dict.fromkeys(measured.values())).replace("_", " ")
+        raise ValueError(f'{prefix}units = "{keys.units}" is no unit of {held} that hkgis reads')
+    for name, unit in keys.units.items() if isinstance(keys.units, dict) else ():
+        if (quantity := measured.get(name, name)) not in measured.values():
+            raise ValueError(f"{prefix}units takes {', '.join(measured)}, but not {name}")
+        if not QUANTITIES[quantity].takes(unit):
+            held = quantity.replace("_", " ")
+            raise ValueError(
+                f'{prefix}units.{name} = "{unit}" is no unit of {held} that hkgis reads'
+            )
+
+
+def _check_sheet(prefix: str, sheet: str | None, paths: list[Path]) -> None:
+    if sheet and not any(map(_has_sheets, paths)):
+        names = " or ".join(path.name for path in paths)
+        raise ValueError(f'{prefix}sheet = "{sheet}" needs a workbook, which {names} is not')
+
+
+def _has_sheets(path: Path) -> bool:
+    """Whether it is a workbook, or has layers. An unreadable file is left to its reader."""
+    with suppress(InputError):
+        if path.suffix.lower() not in VECTOR_SUFFIXES:
+            return is_workbook(path)
+    return True

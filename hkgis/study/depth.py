@@ -7,22 +7,31 @@ from pydantic import Discriminator, Field, model_validator
 
 from hkgis.study.base import (
     AS_FILE,
+    AS_TABLE,
     AS_VALUE,
     AS_WORD,
+    PLACE,
     Column,
+    Columns,
     CrsName,
     InputFile,
     KeyGroup,
     LengthUnit,
     Number,
-    NumberOrFile,
     Positive,
+    Roles,
     Slope,
+    TableFile,
     TableSection,
+    Units,
     by_form,
 )
 
 Band = Annotated[Annotated[int, Field(ge=1), AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
+LevelOrTable = Annotated[
+    Annotated[Number, AS_VALUE] | Annotated[InputFile, AS_FILE] | Annotated[TableFile, AS_TABLE],
+    by_form(),
+]
 
 
 def _url_or_file(value: Any) -> str:
@@ -87,16 +96,16 @@ class SoundingsSection(TableSection):
     """A table or any vector file of points."""
     crs: CrsName | None = None
     """CRS of the points; by default the file's own, or else the study's."""
-    columns: SoundingColumns = SoundingColumns()
+    columns: SoundingColumns = SoundingColumns()  # type: ignore[assignment]
     """Column names or positions, where they are unusual."""
     kind: Literal["depth", "negative_depth", "elevation"] = "depth"
     """What the values are: depths positive down, depths negative down, or heights of the bed."""
-    units: LengthUnit | None = None
+    units: Units | None = None
     """Unit of the values, which overrules the file; with neither, metres. It also serves a table
     of levels that states none."""
     date: datetime.date | None = None
     """The day of the survey, where the file has no dates."""
-    water_level: NumberOrFile | None = None
+    water_level: LevelOrTable | None = None
     """Water level at the outlet during the survey, m: a number, or a table of times and levels."""
     discharge: Positive | None = None
     """Discharge during the survey, m³/s."""
@@ -104,6 +113,13 @@ class SoundingsSection(TableSection):
     """How far below the surface the sounder hung, m. It is added to each depth."""
     vertical_offset: Number = 0.0
     """Added to elevations and `water_level` to bring them to the study's datum, m."""
+
+    def roles(self) -> dict[str, Roles]:
+        values = "elevation" if self.kind == "elevation" else "depth"
+        return {
+            "path": {**PLACE, "z": values, "time": None},
+            "water_level": {"time": None, "level": "level"},
+        }
 
     @model_validator(mode="after")
     def _transducer_needs_depths(self) -> Self:
@@ -130,7 +146,7 @@ class BedSection(KeyGroup):
     else 0.15 m and 3 % of the depth."""
 
 
-class BathymetrySection(KeyGroup):
+class BathymetrySection(TableSection):
     """How depth is derived."""
 
     method: Literal["auto", "band_ratio", "interpolate", "hydraulic"] = "auto"
@@ -155,6 +171,11 @@ class BathymetrySection(KeyGroup):
     `bands`. Unless set, `form` is then Stumpf's, with no glint correction or smoothing."""
     deepest_visible: Positive | None = None
     """The deepest water in which the image sees the bed, m. By default the soundings tell."""
+    columns: Columns = Field(default_factory=dict)
+    """Names or positions of the `x`, `y` or `level` in `levels`, where unusual."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"levels": {**PLACE, "level": "level"}}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

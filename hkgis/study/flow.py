@@ -1,5 +1,6 @@
 """The sections of the study file that describe the mesh, the flow and its record."""
 
+from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -8,6 +9,7 @@ from hkgis.study.base import (
     AS_FILE,
     AS_VALUE,
     AS_WORD,
+    PLACE,
     Code,
     Columns,
     CrsName,
@@ -19,18 +21,20 @@ from hkgis.study.base import (
     Number,
     Point,
     Positive,
+    Roles,
     Share,
     Slope,
+    TableOrPath,
     TableSection,
+    Units,
     by_form,
-    roles,
 )
-from hkgis.units import METRES_PER
 
 # Chow (1959) lists natural channels from 0.016 to 0.2; 30 is a Strickler value typed by mistake.
 MANNING_RANGE = (0.005, 0.5)
 Roughness = Annotated[Number, Field(ge=MANNING_RANGE[0], le=MANNING_RANGE[1])]
 DEFAULT_MANNING = 0.03
+_RATING: Roles = {"discharge": "discharge", "level": "level"}
 
 
 class MeshSection(KeyGroup):
@@ -113,14 +117,17 @@ class OutletSection(TableSection):
     """Slope of the water surface, m/m: the level is then the normal depth's."""
     share: Share | None = None
     """A fixed part of the flow that leaves here, in place of a level."""
-    units: LengthUnit | None = None
+    units: Units | None = None
     """Unit of the levels in the rating or the dated levels. It overrules the file."""
     discharge_units: DischargeUnit | None = None
     """Unit of the discharges in the rating. It overrules the file."""
     vertical_offset: Number = 0.0
     """Added to all of this outlet's levels to bring them to the study's datum, m."""
-    columns: Annotated[Columns, roles("time", "discharge", "level")] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """Names or positions of the `time`, `discharge` or `level` in its tables, where unusual."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"rating": _RATING, "control": {"time": None, "level": "level"}}
 
     @model_validator(mode="after")
     def _one_condition(self) -> Self:
@@ -135,6 +142,8 @@ class OutletSection(TableSection):
             raise ValueError('with a rating, control can only be "rating"')
         if self.slope is not None and self.control not in (None, "normal"):
             raise ValueError('with a slope, control can only be "normal"')
+        if self.discharge_units and not self.rating:
+            raise ValueError("discharge_units describes a rating, but there is none")
         if self.share is not None and self.control is not None:
             raise ValueError("an outlet with a share has no level to control: remove control")
         return self
@@ -143,19 +152,18 @@ class OutletSection(TableSection):
 class ObservationsSection(TableSection):
     """Measured levels and velocities, which correct the flow or check it."""
 
-    levels: InputFile | None = None
+    levels: TableOrPath | None = None
     """Points with a water level."""
-    velocities: InputFile | None = None
+    velocities: TableOrPath | None = None
     """Points with a depth-mean velocity (east and north) or speed, m/s."""
     crs: CrsName | None = None
     """CRS of the points, where the files carry none and it is not the study's."""
-    units: LengthUnit | None = None
-    """Unit of the levels. It overrules the file."""
+    units: Units | None = None
+    """Unit of the levels or of the velocities, or of each, as in
+    `{ level = "ft", speed = "cm/s" }`. It overrules the file."""
     vertical_offset: Number = 0.0
     """Added to the levels to bring them to the study's datum, m."""
-    columns: Annotated[
-        Columns, roles("x", "y", "level", "u", "v", "speed", "discharge", "time", "transect")
-    ] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """Names or positions of `x`, `y`, `level`, `u`, `v`, `speed`, `discharge`, `time` or
     `transect`, where unusual."""
     discharge: Positive | None = None
@@ -164,32 +172,47 @@ class ObservationsSection(TableSection):
     use: Literal["correct", "check"] = "correct"
     """Whether they move the bed, the roughness and the split between arms, or only check them."""
 
+    def roles(self) -> dict[str, Roles]:
+        day = {"discharge": "discharge", "time": None}
+        speeds = {"u": "u", "v": "v", "speed": "speed"}
+        return {
+            "levels": {**PLACE, "level": "level", **day},
+            "velocities": {**PLACE, **speeds, **day, "transect": None},
+        }
+
 
 class RecordSection(TableSection):
     """The discharge history. Without it the design flow is taken to hold all year."""
 
     path: InputFile
     """An agency's file, any table of date and discharge, a duration table or monthly means."""
-    units: DischargeUnit | LengthUnit | None = None
+    units: Units | None = None
     """Unit of its discharges, or of its stages, which overrules the file; with neither, SI."""
     factor: Positive = 1.0
     """Scales the discharge from the gauge to the reach."""
-    rating: InputFile | None = None
+    rating: TableOrPath | None = None
     """The gauge's table of stage and discharge. With it, `path` holds stages."""
     discharge_units: DischargeUnit | None = None
     """Unit of the discharges in that rating. It overrules the file."""
     station: Code | None = None
     """The station to read from a file that holds several."""
-    columns: Annotated[Columns, roles("time", "discharge", "level", "exceedance")] = Field(
-        default_factory=dict
-    )
+    columns: Columns = Field(default_factory=dict)
     """Names or positions of the `time`, `discharge`, `level` or `exceedance`, where unusual."""
     flows: Annotated[int, Field(ge=15, le=200)] = 15
     """How many discharges to solve across the record."""
 
+    def roles(self) -> dict[str, Roles]:
+        values = "level" if self.rating else "discharge"
+        named: Roles = {"time": None, "discharge": None, "level": None, "exceedance": None}
+        return {"path": {**named, values: values}, "rating": _RATING}
+
+    def _takes_sheet(self, key: str, path: Path) -> bool:
+        """A record and its rating are never on sheets of one name."""
+        is_taken = key == "rating" and super()._takes_sheet("path", self.path)
+        return not is_taken and super()._takes_sheet(key, path)
+
     @model_validator(mode="after")
-    def _units_suit_the_values(self) -> Self:
-        if self.units is not None and (self.units in METRES_PER) != (self.rating is not None):
-            held = "stages, since there is a rating" if self.rating else "discharges"
-            raise ValueError(f'units = "{self.units}" does not suit a record of {held}')
+    def _discharge_units_need_a_rating(self) -> Self:
+        if self.discharge_units and not self.rating:
+            raise ValueError("discharge_units describes a rating, but there is none: set units")
         return self

@@ -7,16 +7,17 @@ from pydantic import Field, model_validator
 from hkgis.river import HOUSEHOLD_KWH, LONGEST_CABLE
 from hkgis.study.base import (
     ONE_OR_MORE,
+    PLACE,
     Columns,
     CrsName,
     InputFile,
-    KeyGroup,
     Number,
     Point,
     Positive,
+    Roles,
     Slope,
+    TableOrPath,
     TableSection,
-    roles,
 )
 from hkgis.study.flow import RecordSection
 from hkgis.study.plant import NotNegative, Whole
@@ -24,7 +25,7 @@ from hkgis.study.plant import NotNegative, Whole
 Files = Annotated[tuple[InputFile, ...], ONE_OR_MORE]
 
 
-class RiverSection(KeyGroup):
+class RiverSection(TableSection):
     """Makes the study a screening of [a whole river](river.md), with no inlet or outlet."""
 
     upstream: Point
@@ -43,7 +44,7 @@ class RiverSection(KeyGroup):
     """The longest gap in the water to bridge, m. By default the river's width, or 100 m."""
     slope: Slope | None = None
     """One slope of the water surface for the whole river, m/m."""
-    levels: Files = ()
+    levels: Annotated[tuple[TableOrPath, ...], ONE_OR_MORE] = ()
     """In place of `slope`: SWORD's nodes, SWOT RiverSP files, Hydrocron's replies, or any points
     with a water level."""
     discharge: Positive | None = None
@@ -53,6 +54,11 @@ class RiverSection(KeyGroup):
     """The length of the reaches that are solved side by side, m. By default sixty widths."""
     studies: Annotated[Whole, Field(ge=0, le=200)] = 5
     """For how many of the best villages, or else stretches, to write a reach study."""
+    columns: Columns = Field(default_factory=dict)
+    """Names or positions of the `x`, `y`, `level` or `time` in `levels`, where unusual."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"levels": {**PLACE, "level": "level", "time": None}}
 
     @model_validator(mode="after")
     def _one_source_of_each(self) -> Self:
@@ -83,14 +89,16 @@ class VillagesSection(TableSection):
     """Points with `name` and `daily_kwh` or `households`, and perhaps `fuel_per_litre`."""
     crs: CrsName | None = None
     """CRS of the points, where the file carries none and it is not the study's."""
-    columns: Annotated[
-        Columns, roles("x", "y", "name", "daily_kwh", "households", "fuel_per_litre")
-    ] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """Names or positions of those columns and of `x` and `y`, where unusual."""
     household_kwh: Positive = HOUSEHOLD_KWH
     """What a household uses in a day, for a village with no `daily_kwh`. An assumption."""
     longest_cable: Annotated[Positive, Field(le=50_000)] = LONGEST_CABLE
     """The longest cable from a village to its turbines, m."""
+
+    def roles(self) -> dict[str, Roles]:
+        values = {"daily_kwh": "daily_energy", "households": None, "fuel_per_litre": "fuel_price"}
+        return {"path": {**PLACE, "name": None, **values}}
 
 
 def river_problem(study: Any) -> str | None:

@@ -13,9 +13,9 @@ from hkgis.study.base import (
     InputFile,
     Number,
     Positive,
+    Roles,
     TableSection,
     by_form,
-    roles,
 )
 from hkgis.study.plant import Fraction, MonthlyAmount, NotNegative, PositiveFraction
 from hkgis.supply import Equipment, Village
@@ -48,8 +48,11 @@ class DemandSection(TableSection):
     """A file of the load in kW with its local date and time, 24 hourly weights from midnight on,
     `"village"` (an evening peak of twice the mean) or `"flat"`. By default `"village"` with
     `[supply]`, and else `"flat"`."""
-    columns: Annotated[Columns, roles("time", "load")] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """The headers of that file's `time` and `load`, where they are not recognised."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"profile": {"time": None, "load": "load"}}
 
     @model_validator(mode="after")
     def _uses_something(self) -> Self:
@@ -73,7 +76,7 @@ class SupplySection(TableSection):
     utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
     """Says that this file's times are UTC, and that the village's clock is so many hours ahead:
     -4 in Bolivia. Without it they are local. It also moves a load whose times are marked as UTC."""
-    columns: Annotated[Columns, roles("time", "ghi", "temperature")] = Field(default_factory=dict)
+    columns: Columns = Field(default_factory=dict)
     """The headers of that file's `time`, `ghi` and `temperature`, where they are not recognised."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
     """Degrees north, for a study in local coordinates. By default the river's."""
@@ -105,3 +108,6 @@ class SupplySection(TableSection):
     """The hours of running that wear it out."""
     diesel_least_load: Fraction = Equipment.diesel_least_load
     """The share of its size below which it may not run."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"sun": {"time": None, "ghi": "irradiance", "temperature": "air_temperature"}}

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from hkgis.tables.read import read_table, text_table
     from hkgis.tables.table import Converted, Table
     from hkgis.tables.text import first_bytes, is_workbook, read_text
-    from hkgis.tables.toml import read_toml, tables, toml_value
+    from hkgis.tables.toml import read_toml, section_of, tables, toml_value
     from hkgis.tables.understood import ColumnRead, columns_read, note_read
     from hkgis.tables.unit_names import unit_named, units_among
 

@@ -8,8 +8,9 @@ from tests.pipeline.studies import flume, with_record
 
 def test_keywords_ignore_letter_case(tmp_path):
     more = 'station = 123\ndate_order = "DMY"\n[plant]\ngoal = "LCOE"'
-    study = load_study(with_record(tmp_path, 'level = 4\ncontrol = "Normal"\nunits = "Feet"', more))
-    assert (study.outlet[0].control, study.outlet[0].units) == ("normal", "ft")
+    outlet = 'rating = "days.csv"\ncontrol = "Rating"\nunits = "Feet"'
+    study = load_study(with_record(tmp_path, outlet, more))
+    assert (study.outlet[0].control, study.outlet[0].units) == ("rating", "ft")
     assert (study.record.station, study.record.date_order) == ("123", "dmy")
     assert study.plant.goal == "lcoe"
 

@@ -30,7 +30,7 @@ from hkgis.pipeline.frame import Frame, extent_of_image
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.image import ImageSource, image_water
 from hkgis.pipeline.reading.soundings import read_day, read_soundings
-from hkgis.study import BedSection, Study
+from hkgis.study import BedSection, NamedTable, Study, TableKeys
 
 
 def read_depth(
@@ -96,14 +96,16 @@ def _survey(
     if study.bed and water:
         terrain = problems.attempt(_banks, study.bed, frame, water)
     wanted = study.bathymetry
-    levels, told = _surface_levels(wanted.levels, frame) if wanted.levels else (None, ())
+    file = wanted.table("levels")
+    levels, told = _surface_levels(file, frame) if file else (None, ())
     if water is None or problems.found:
         return None
     if terrain and _is_whole_bed(study, None):
         message = f"Under water, the transects take the place of {terrain.name}."
         told += (Notice("transects_replace_bed", message),)
     water = replace(water, warnings=(*water.warnings, *told))
-    options = bed.DepthOptions(**wanted.model_dump(exclude={"levels"}), levels=levels)
+    keys = wanted.model_dump(exclude={"levels", *TableKeys.model_fields})
+    options = bed.DepthOptions(**keys, levels=levels)
     day = read_day(study.image) if study.image else bed.RiverDay()
     return bed.Survey(water, setup, soundings, terrain, options, day, crs=frame.crs)
 
@@ -154,10 +156,12 @@ def _terrain(section: BedSection, frame: Frame, bounds: Bounds | None) -> bed.Te
     return bed.Terrain(heights, section.sigma, section.path.name, warnings)
 
 
-def _surface_levels(path: Path, frame: Frame) -> tuple[Observations, tuple[str, ...]]:
-    points = read_points(path)
-    column, crs = points.table.column("level"), points.crs or frame.typed_crs
-    levels = points.table.in_si(column, "length")
+def _surface_levels(file: NamedTable, frame: Frame) -> tuple[Observations, tuple[str, ...]]:
+    points = read_points(file.path, columns=file.columns, format=file.format)
+    column = points.table.column("level", name=file.columns.get("level"))
+    crs, units = points.crs or frame.typed_crs, file.unit("level")
+    levels = points.table.in_si(column, "length", units=units)
     keep, warnings = points.table.complete(points.xy, levels)
     xy = transform_points(points.xy[keep], crs, frame.crs)
-    return Observations(xy, levels[keep]), (*warnings, *points.unit_doubts(column, crs))
+    doubts = () if units else points.unit_doubts(column, crs)
+    return Observations(xy, levels[keep]), (*warnings, *doubts)

@@ -1,6 +1,5 @@
 """Reading what sets the flow: the open ends, the record, the roughness and the observations."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ from hkgis.hydrology import (
     FlowSetup,
     InletRule,
     OutletRule,
+    Rating,
     Record,
     check_size,
     read_levels,
@@ -21,7 +21,7 @@ from hkgis.hydrology import (
 )
 from hkgis.pipeline.frame import Frame
 from hkgis.pipeline.problems import Problems
-from hkgis.study import MANNING_RANGE, InletSection, OutletSection, RecordSection, Study
+from hkgis.study import MANNING_RANGE, InletSection, NamedTable, OutletSection, RecordSection, Study
 
 _ZONE_FIELDS = ("manning", "manning_n", "mannings_n", "n", "roughness", "rugosidade", "rugosidad")
 
@@ -47,18 +47,27 @@ def read_setup(study: Study, frame: Frame, record: Record | None, problems: Prob
 
 
 def read_study_record(section: RecordSection) -> Record:
-    keys = section.model_dump(include={"discharge_units"})
-    keys["default_units"] = section.units
-    keys["format"] = replace(section.table_format, sheet=None)
+    (table,), rating = section.tables("path"), section.table("rating")
+    units = table.unit("level" if rating else "discharge")
     return read_record(
-        section.path,
-        units=section.units,
+        table.path,
+        units=units,
         factor=section.factor,
-        rating=read_rating(section.rating, **keys) if section.rating else None,
-        columns=section.columns,
+        rating=_rating(rating, section.discharge_units, default_units=units) if rating else None,
+        columns=table.columns,
         station=section.station,
-        format=section.table_format,
+        format=table.format,
     )
+
+
+def _rating(table: NamedTable, discharge_units: str | None, **more: Any) -> Rating:
+    units = table.unit("discharge") or discharge_units
+    return read_rating(table.path, discharge_units=units, **of_levels(table), **more)
+
+
+def of_levels(table: NamedTable) -> dict[str, Any]:
+    """What the study says of a table of levels, as its reader takes it."""
+    return {"units": table.unit("level"), "columns": table.columns, "format": table.format}
 
 
 def _level(end: InletSection | OutletSection) -> float | None:
@@ -66,14 +75,15 @@ def _level(end: InletSection | OutletSection) -> float | None:
 
 
 def _outlet(end: OutletSection) -> OutletRule:
-    keys = end.model_dump(include={"units", "vertical_offset", "columns"})
-    keys["format"], control = end.table_format, end.control
-    rated: dict[str, Any] = keys | {"discharge_units": end.discharge_units}
+    rating, dated, control = end.table("rating"), end.table("control"), end.control
+    offset = end.vertical_offset
     return OutletRule(
         level=_level(end),
         kind=None if isinstance(control, Path) or control == "rating" else control,
-        rating=read_rating(end.rating, **rated) if end.rating else None,
-        dated=read_levels(control, **keys) if isinstance(control, Path) else None,
+        rating=_rating(rating, end.discharge_units, vertical_offset=offset) if rating else None,
+        dated=read_levels(dated.path, vertical_offset=offset, **of_levels(dated))
+        if dated
+        else None,
         slope=end.slope,
         share=end.share,
     )

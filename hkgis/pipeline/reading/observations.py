@@ -1,6 +1,5 @@
 """Reading measured levels and velocities, each with the discharge at which it was measured."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from hkgis.geofiles import Points, read_points
 from hkgis.hydrology import Record
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
-from hkgis.study import ObservationsSection
+from hkgis.study import NamedTable, ObservationsSection
 from hkgis.tables import Table
 
 
@@ -21,26 +20,27 @@ def read_observations(
     section: ObservationsSection, frame: Frame, record: Record | None = None
 ) -> tuple[Observations | None, tuple[str, ...]]:
     """The observations in the working CRS and datum, and warnings about rows left out."""
-    names = section.columns
     found: dict[str, Any] = {}
     warnings: list[str] = []
-    if section.levels:
-        xy, points, crs = _points(section.levels, section, frame)
-        table = points.table
+    if file := section.table("levels"):
+        xy, points, crs = _points(file, section, frame)
+        table, names, units = points.table, file.columns, file.unit("level")
         column = table.column("level", name=names.get("level"), aliases=["z", "elevation"])
-        levels = table.in_si(column, "length", units=section.units) + section.vertical_offset
-        warnings += () if section.units else points.unit_doubts(column, crs)
+        levels = table.in_si(column, "length", units=units) + section.vertical_offset
+        warnings += () if units else points.unit_doubts(column, crs)
         columns = {"level_xy": xy, "levels": levels}
         keep, dropped = table.complete(xy, levels)
-        columns["level_discharge"] = _discharges(table, section, record, warnings)
+        columns["level_discharge"] = _discharges(table, names, section.discharge, record, warnings)
         found |= {name: values[keep] for name, values in columns.items()}
         warnings += dropped
-    if section.velocities:
-        xy, points, _ = _points(section.velocities, section, frame)
-        table = points.table
+    if file := section.table("velocities"):
+        xy, points, _ = _points(file, section, frame)
+        table, names = points.table, file.columns
         columns = {"velocity_xy": xy, **_velocities(table, names)}
         keep, dropped = table.complete(*columns.values())
-        columns["velocity_discharge"] = _discharges(table, section, record, warnings)
+        columns["velocity_discharge"] = _discharges(
+            table, names, section.discharge, record, warnings
+        )
         if column := table.column("transect", name=names.get("transect"), required=False):
             labels, number = np.unique(table.text(column), return_inverse=True)
             columns["transect"] = np.where(labels[number] == "", -1, number)
@@ -49,8 +49,10 @@ def read_observations(
     return (Observations(**found) if found else None), tuple(warnings)
 
 
-def _points(path: Path, section: ObservationsSection, frame: Frame) -> tuple[Floats, Points, CRS]:
-    points = read_points(path, columns=section.columns, format=section.table_format)
+def _points(
+    file: NamedTable, section: ObservationsSection, frame: Frame
+) -> tuple[Floats, Points, CRS]:
+    points = read_points(file.path, columns=file.columns, format=file.format)
     crs = parse_crs(section.crs) if section.crs else points.crs or frame.typed_crs
     return transform_points(points.xy, crs, frame.crs), points, crs
 
@@ -64,10 +66,14 @@ def _velocities(table: Table, names: dict[str, str]) -> dict[str, Floats]:
 
 
 def _discharges(
-    table: Table, section: ObservationsSection, record: Record | None, warnings: list[str]
+    table: Table,
+    names: dict[str, str],
+    usual: float | None,
+    record: Record | None,
+    warnings: list[str],
 ) -> Floats:
     """A row's own, or else the section's, or else the record's at the row's time; or NaN."""
-    names, found = section.columns, np.full(len(table), section.discharge or np.nan)
+    found = np.full(len(table), usual or np.nan)
     if column := _discharge_column(table, names):
         given = table.in_si(column, "discharge")
         if (still := np.flatnonzero(given <= 0)).size:

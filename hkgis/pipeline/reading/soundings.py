@@ -1,7 +1,5 @@
 """Reading the soundings."""
 
-from pathlib import Path
-
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
@@ -13,6 +11,7 @@ from hkgis.errors import InputError
 from hkgis.geofiles import lie_on, likely_slip, read_points
 from hkgis.hydrology import read_levels
 from hkgis.pipeline.frame import Frame
+from hkgis.pipeline.reading.flow import of_levels
 from hkgis.study import ImageSection, SoundingsSection
 from hkgis.tables import Table
 
@@ -27,11 +26,12 @@ def read_soundings(
     section: SoundingsSection, frame: Frame, cover: BaseGeometry, what: str
 ) -> Soundings:
     """Those that lie on `cover`, the extent of `what` ("the image", say)."""
-    columns, name, format = section.columns, section.path.name, section.table_format
-    points = read_points(section.path, columns={"x": columns.x, "y": columns.y}, format=format)
+    (file,), name = section.tables("path"), section.path.name
+    points = read_points(file.path, columns=file.columns, format=file.format)
     table, are_elevations = points.table, section.kind == "elevation"
     column = _value_column(table, section)
-    values = table.in_si(column, "length", units=section.units)
+    units = file.unit("elevation" if are_elevations else "depth")
+    values = table.in_si(column, "length", units=units)
     keep, warnings = table.complete(points.xy, values)
     values, offset, draft = values[keep], section.vertical_offset, section.transducer_depth
     if are_elevations:
@@ -40,17 +40,16 @@ def read_soundings(
         values = as_depths(values, section.kind, table.lines[keep], name) + draft
 
     crs = parse_crs(section.crs) if section.crs else points.crs or frame.typed_crs
-    warnings += () if section.units else points.unit_doubts(column, crs)
+    warnings += () if units else points.unit_doubts(column, crs)
     xy = transform_points(points.xy[keep], crs, frame.crs)
     if not (on := lie_on(cover, xy)).any():
         slip = likely_slip(points.xy[keep], crs, frame.crs, cover)
         missed = f"{name}: none of the {len(on):,} soundings lies on {what}."
         raise InputError(slip.reworded(f"{missed} {slip}"))
     times, day, gauge = _times(table, section), read_day(section), None
-    if isinstance(path := section.water_level, Path):
-        gauge = read_levels(
-            path, vertical_offset=offset, format=format, default_units=section.units
-        )
+    if levels := section.table("water_level"):
+        keys = of_levels(levels)
+        gauge = read_levels(levels.path, vertical_offset=offset, default_units=units, **keys)
         warnings += gauge.warnings
     times = None if times is None else times[keep]
     found = Soundings(xy, values, day, are_elevations, times, gauge, draft, name, warnings)
