@@ -12,6 +12,7 @@ from hkgis.adcp.series import bridged, weighted_mean
 
 Reference = Literal["auto", "bottom", "gps"]
 
+LEAST_ACROSS = 0.3  # Discharge, over what it would be if the boat always ran square to the flow.
 _MOVING_BED = 0.01  # Of the water's speed: the USGS's threshold.
 _MOVING_IN_A_TEST = 0.02  # The same for a boat that may swing on its line.
 _GPS_WANDER = 1.0  # m over a crossing
@@ -31,15 +32,31 @@ class Boat:
     bed_share: float = 0.0
 
 
+@dataclass(frozen=True)
+class Comparison:
+    """How much more discharge GPS gives than bottom track, as shares of that by GPS.
+
+    `along` comes from their tracks' parting along the flow, as they do over a moving bed.
+    `across` comes from their parting across it, which only the compass or GPS can cause.
+    """
+
+    along: float
+    across: float
+
+
 def boat_of(
-    run: Run, wanted: Reference, declination: Declination | None, bed_share: float | None
+    run: Run,
+    wanted: Reference,
+    declination: Declination | None,
+    bed_share: float | None,
+    is_gps_worse: bool = False,
 ) -> Boat:
     """`bed_share` is None where nothing tells whether the bed moves."""
     by_bottom, by_gps = run.share_with(run.bottom_track), run.share_with(run.gps_velocity)
     if wanted == "auto":
         is_spoiled = bool(bed_share) or by_bottom < _ENOUGH
-        # With no declination, bottom track with long gaps is still the lesser risk.
-        is_better = is_spoiled if declination else by_bottom < 1 - _ENOUGH
+        # With no true compass, bottom track with long gaps is still the lesser risk.
+        is_better = is_spoiled if declination and not is_gps_worse else by_bottom < 1 - _ENOUGH
         wanted = "gps" if is_better and by_gps >= min(by_bottom, _ENOUGH) and by_gps else "bottom"
     turn = declination.degrees if declination else _turn_onto_gps(run) * (wanted == "bottom")
     bottom, share = turned(run.bottom_track, turn), bed_share or 0.0
@@ -49,6 +66,32 @@ def boat_of(
     first, second = (run.gps_velocity, bottom) if wanted == "gps" else (bottom, run.gps_velocity)
     velocity = np.where(np.isnan(first), second, first) if declination else first
     return Boat(velocity, "gps" if wanted == "gps" else "bottom", turn, share)
+
+
+def compare(run: Run, declination: Declination | None) -> Comparison | None:
+    """Over the ensembles that have both. None if they are few, or the run is no crossing."""
+    if declination is None:
+        return None
+    past, gps = turned(run.verticals.mean_water, declination.degrees), run.gps_velocity
+    slip = gps - turned(run.bottom_track, declination.degrees)
+    weights = run.verticals.depth * run.recording.durations
+    known = np.isfinite(past + slip) & (weights > 0)
+    past, gps, slip, weights = past[known], gps[known], slip[known], weights[known]
+    downstream = np.exp(1j * np.angle((past + gps) @ weights))
+    along = (slip / downstream).real * downstream
+    whole, *parts = ((past.conj() * boat).imag @ weights for boat in (gps, along, slip - along))
+    is_enough = known.sum() >= 10 and run.share_with(np.where(known, 0, np.nan)) > 1 - _ENOUGH
+    if not is_enough or abs(whole) <= LEAST_ACROSS * np.abs((past + gps) * gps) @ weights:
+        return None
+    return Comparison(*(float(part / whole) for part in parts))
+
+
+def gps_errs_more(section: list[Comparison]) -> bool:
+    """Whether the compass and GPS cost the mean discharge more than the bed's movement does."""
+    if not section:
+        return False
+    along, across = np.mean([(one.along, one.across) for one in section], axis=0)
+    return bool(abs(across) > max(along, _MOVING_BED))
 
 
 def bed_share_by_gps(

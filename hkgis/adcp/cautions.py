@@ -1,20 +1,18 @@
 """What the user should hear about a set of transects."""
 
-import datetime
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
+from hkgis.adcp.boat import Comparison
 from hkgis.adcp.declination import Declination
 from hkgis.adcp.recording import Recording
 from hkgis.adcp.run import Run
 from hkgis.adcp.transect import Transect
-from hkgis.digits import rounded
 from hkgis.notices import Notice, Severity
 
-_MUCH_BRIDGED = 0.25  # Of the discharge.
-_WIDE_SCATTER = 0.08  # Standard deviation of a day's discharges, over their mean.
 _CLEARLY_OFF = 5.0  # Degrees
+_REFERENCES_APART = 0.05  # Of the discharge.
 
 
 def few_of(names: Iterable[str]) -> str:
@@ -39,18 +37,6 @@ def of_left_out(
 
 def of_transects(made: Mapping[Run, Transect]) -> Iterator[Notice]:
     for run, one in made.items():
-        if one.damaged:
-            message = (
-                f"{one.name} is cut off or damaged: {len(one.times):,} ensembles were read and "
-                f"{one.damaged:,} lost. If its end is missing, so is a part of the discharge."
-            )
-            yield Notice("adcp_damaged", message, read=len(one.times), lost=one.damaged)
-        if one.bridged_share > _MUCH_BRIDGED:
-            message = (
-                f"{one.name}: {one.bridged_share:.0%} of the discharge is interpolated across "
-                "ensembles without a velocity."
-            )
-            yield Notice("adcp_much_bridged", message)
         if run.recording.role == "unchecked":
             message = f"{one.name} is unchecked in the .mmt, and is used for want of any other."
             yield Notice("adcp_unchecked_used", message)
@@ -141,22 +127,22 @@ def _disagree(used: Declination, found: Declination) -> bool:
     return apart > max(_CLEARLY_OFF, 3 * found.error)
 
 
-def of_days(
-    transects: Sequence[Transect], gaugings: Mapping[datetime.date, Sequence[Transect]]
+def of_references(
+    made: Mapping[Run, Transect], compared: Mapping[Run, Comparison]
 ) -> Iterator[Notice]:
-    for date, whole in gaugings.items():
-        flows = np.array([one.discharge_m3s for one in whole])
-        if flows.std() > _WIDE_SCATTER * flows.mean():
+    """Where bottom track and GPS give discharges that no moving bed reconciles."""
+    for run, one in made.items():
+        if (found := compared.get(run)) is None or not one.is_crossing:
+            continue
+        apart = found.across + (0 if one.bed_share else found.along)
+        if abs(apart) > _REFERENCES_APART:
+            used = "GPS" if one.reference == "gps" else "Bottom track"
             message = (
-                f"The transects of {date} disagree: their discharges run from "
-                f"{rounded(flows.min())} to {rounded(flows.max())} m³/s."
+                f"Bottom track and GPS disagree in {one.name}: the discharge by GPS is "
+                f"{abs(apart):.0%} {'higher' if apart > 0 else 'lower'}, beyond any moving bed "
+                f"that was found. The compass or GPS is the likely cause. {used} is used."
             )
-            yield Notice("adcp_discharges_scatter", message)
-        crossings = (one for one in transects if one.is_crossing and one.date == date)
-        if names := [one.name for one in crossings if not (one in whole or one.damaged)]:
-            message = (
-                f"The discharge of {date}, {rounded(flows.mean())} m³/s, leaves out "
-                f"{few_of(names)}, which differ by over a fifth, as across one arm or a part of "
-                "the river."
-            )
-            yield Notice("adcp_partial_crossings", message, "note")
+            # Bottom track needs no compass, and is wrong only if the bed moves after all.
+            is_safe = one.reference == "bottom" and found.along < _REFERENCES_APART
+            severity: Severity = "note" if is_safe else "warning"
+            yield Notice("adcp_references_disagree", message, severity, share=apart)

@@ -3,15 +3,22 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
 
-from hkgis.adcp import cautions
-from hkgis.adcp.boat import Reference, bed_share_by_gps, bed_share_by_tests, boat_of
+from hkgis.adcp import cautions, gauging, quality
+from hkgis.adcp.boat import (
+    Reference,
+    bed_share_by_gps,
+    bed_share_by_tests,
+    boat_of,
+    compare,
+    gps_errs_more,
+)
 from hkgis.adcp.declination import Declination, find_declination
 from hkgis.adcp.files.read import Reader
 from hkgis.adcp.recording import Recording
@@ -20,7 +27,6 @@ from hkgis.adcp.transect import Transect, transect_of
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 
-_WHOLE_RIVER = 0.8  # Of the day's largest discharge. A crossing with less is of an arm or a part.
 _SAME_START = np.timedelta64(5, "s")
 _BETWEEN_OUTINGS = np.timedelta64(6, "h")
 
@@ -39,7 +45,7 @@ class Fieldwork:
         for transect in self.transects:
             if transect.is_crossing and transect.discharge_m3s > 0:
                 days[transect.date].append(transect)
-        return {date: _of_whole_river(days[date]) for date in sorted(days)}
+        return {date: gauging.of_whole_river(days[date]) for date in sorted(days)}
 
     @property
     def discharges(self) -> dict[datetime.date, float]:
@@ -82,9 +88,10 @@ def read_transects(
     told = list(cautions.of_left_out(left_out, idle, reader.errors))
     if not kept:
         raise InputError(" ".join(reader.errors or ["There is no transect.", *told]))
+    told += quality.of_wholeness(kept)
     told += cautions.of_transects(kept)
     transects = tuple(kept.values())
-    told += cautions.of_days(transects, Fieldwork(transects).gaugings)
+    told += gauging.of_days(transects, Fieldwork(transects).gaugings)
     return Fieldwork(transects, tuple(dict.fromkeys([*reader.warnings, *told])))
 
 
@@ -95,20 +102,6 @@ def _check_options(declination: float | None, draft: float | None, reference: st
         raise InputError(f"A draft of {draft} m is impossible: it is the transducer's depth.")
     if reference not in get_args(Reference):
         raise InputError(f'The reference is "auto", "bottom" or "gps", not "{reference}".')
-
-
-def _of_whole_river(crossings: list[Transect]) -> list[Transect]:
-    """The largest discharges, unless a single one stands far above several that agree.
-
-    A damaged file may lack its end, and counts only where there is no other.
-    """
-    flows = np.array([one.discharge_m3s for one in crossings])
-    ranked = np.sort(flows)[::-1]
-    is_stray = len(ranked) > 3 and ranked[3] > 0.9 * ranked[1] and ranked[0] < 1.5 * ranked[1]
-    largest = ranked[1] if is_stray else ranked[0]
-    whole = (flows >= _WHOLE_RIVER * largest) & (flows <= largest / _WHOLE_RIVER)
-    found = [one for one, is_whole in zip(crossings, whole, strict=True) if is_whole]
-    return [one for one in found if not one.damaged] or found
 
 
 def _each_once(recordings: list[Recording]) -> list[Recording]:
@@ -138,17 +131,22 @@ def _transects(
     by_tests = bed_share_by_tests([run for run in outing if run not in runs])
     found = find_declination(outing)
     angles = {run: _declination(run.recording, given, found) for run in runs}
+    compared = {run: both for run in runs if (both := compare(run, angles[run]))}
     made = {}
     for section in by_section(runs):
-        by_gps = bed_share_by_gps(section, angles)
+        is_gps_worse = gps_errs_more([compared[run] for run in section if run in compared])
+        by_gps = None if is_gps_worse else bed_share_by_gps(section, angles)
         for run in section:
             angle, share = angles[run], by_tests if by_gps is None else by_gps
             try:
-                boat = boat_of(run, reference, angle, share)
-                made[run] = transect_of(run, boat, angle.degrees if angle else None)
+                boat = boat_of(run, reference, angle, share, is_gps_worse)
+                one = transect_of(run, boat, angle.degrees if angle else None)
+                made[run] = replace(one, is_doubtful=quality.is_doubtful(run, one))
             except InputError as error:
                 reader.errors.append(str(error))
     reader.warnings += cautions.of_compass(made, angles, found, given)
+    reader.warnings += cautions.of_references(made, compared)
+    reader.warnings += quality.of_drafts(made)
     return made
 
 

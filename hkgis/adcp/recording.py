@@ -3,7 +3,7 @@
 Within this package a horizontal vector is a complex number, east + i north, and NaN is no value.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -11,12 +11,13 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from hkgis.arrays import Bools, Floats, Times
+from hkgis.arrays import Bools, Floats, Ints, Times
 
 Vectors = NDArray[np.complexfloating[Any, Any]]
 
 TRIANGULAR, RECTANGULAR = 0.3535, 0.91  # An edge's discharge over speed × depth × distance.
 _LONGEST_PAUSE = 600.0  # s. A longer step, or one backward, is a fault of the clock.
+_FEW = 3  # Ensembles
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ class Recording:
         another program has applied one.
     edges: at the start and at the end. `under_way` is False while the boat waits at one.
     damaged: how many ensembles could not be read.
+    numbers: the instrument's count of its ensembles.
+    missing: what shows that a part of the run is not there, as a clause.
+    repeated: how many ensembles were left out as copies of others.
     """
 
     file: Path
@@ -73,14 +77,35 @@ class Recording:
     under_way: Bools | None = None
     role: Literal["transect", "unchecked", "bed_test"] = "transect"
     damaged: int = 0
+    numbers: Ints | None = None
+    missing: str | None = None
+    repeated: int = 0
+
+    @cached_property
+    def usual_step(self) -> float:
+        """The seconds from one ensemble to the next."""
+        steps = self._steps[(self._steps > 0) & (self._steps < _LONGEST_PAUSE)]
+        return float(np.median(steps)) if len(steps) else 1.0
 
     @cached_property
     def seconds(self) -> Floats:
         """Since the first ensemble, always rising."""
-        steps = np.diff(self.times) / np.timedelta64(1, "s")
-        sound = (steps > 0) & (steps < _LONGEST_PAUSE)
-        usual = np.median(steps[sound]) if sound.any() else 1.0
-        return np.r_[0.0, np.cumsum(np.where(sound, steps, usual))]
+        return np.r_[0.0, np.cumsum(np.where(self._is_timed, self._steps, self.usual_step))]
+
+    @cached_property
+    def seams(self) -> Ints:
+        """The rows after which another recording seems to start.
+
+        A clock may be set during a run, but the count then goes on. With no count, a jump must
+        last, and lie away from the ends.
+        """
+        rows = np.flatnonzero(~self._is_timed & (self._steps != 0))
+        if self.numbers is not None:
+            counted = np.diff(self.numbers)[rows]
+            return rows[(counted < 1) | (counted > _FEW)]
+        rows = rows[(rows >= _FEW) & (rows < len(self._steps) - _FEW)]
+        lasting = self._steps[rows - 1] + self._steps[rows] + self._steps[rows + 1]
+        return rows[(lasting < 0) | (lasting > _LONGEST_PAUSE)]
 
     @cached_property
     def durations(self) -> Floats:
@@ -94,6 +119,32 @@ class Recording:
         """By the middle ensemble, since a clock may be set during the first."""
         middle = len(self.times) // 2
         return self.times[middle] - np.timedelta64(round(1000 * self.seconds[middle]), "ms")
+
+    def without_repeats(self) -> "Recording":
+        """With the first only of ensembles that have the same time and the same readings."""
+        firsts: dict[bytes, int] = {}
+        readings = zip(self.times, self.water, self.bottom_track, self.beam_range, strict=True)
+        for row, values in enumerate(readings):
+            firsts.setdefault(b"".join(value.tobytes() for value in values), row)
+        if not (repeated := len(self.times) - len(firsts)) or not self._steps.any():
+            return self  # A clock that stands still tells no ensemble from another.
+        arrays: dict[str, Any] = {
+            field.name: value[list(firsts.values())]
+            for field in fields(self)
+            if isinstance(value := getattr(self, field.name), np.ndarray) and value.ndim
+        }
+        return replace(self, **arrays, repeated=repeated)
+
+    @cached_property
+    def _steps(self) -> Floats:
+        return np.diff(self.times) / np.timedelta64(1, "s")
+
+    @cached_property
+    def _is_timed(self) -> Bools:
+        """Which steps the clock gives rightly: a long one too, if the count bears it out."""
+        counted = 0 if self.numbers is None else np.diff(self.numbers) * self.usual_step
+        is_borne_out = np.abs(self._steps - counted) < self._steps / 2
+        return (self._steps > 0) & ((self._steps < _LONGEST_PAUSE) | is_borne_out)
 
 
 def turned(vectors: Vectors, degrees: Floats | float) -> Vectors:

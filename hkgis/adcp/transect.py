@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from hkgis.adcp.boat import Boat
+from hkgis.adcp.boat import LEAST_ACROSS, Boat
 from hkgis.adcp.recording import RECTANGULAR, Edge, Vectors, pairs, turned
 from hkgis.adcp.run import Run
 from hkgis.adcp.series import bridged
 from hkgis.adcp.verticals import fill_columns
-from hkgis.arrays import Floats, Times
+from hkgis.arrays import Bools, Floats, Times
 from hkgis.errors import InputError
 
 _FEWEST_ENSEMBLES = 3
 _BEYOND_ANY_RIVER = (1e5, 600, 1e7, 20, 720)  # Width, depth, discharge, draft and declination.
-_LEAST_ACROSS = 0.3  # Discharge, over what it would be if the boat always ran square to the flow.
+_GAP = 2.5  # Usual steps between two velocities. Instruments vary their own pace by less.
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,8 @@ class Transect:
     bed_share: the speed of a moving bed over that of the water.
     bridged_share: the part of the discharge that was interpolated between ensembles.
     damaged: how many ensembles of the file could not be read.
+    gap_share: the part of the discharge that was interpolated across the largest gap.
+    is_doubtful: whether a check finds that its discharge may be far out.
     """
 
     file: Path
@@ -66,6 +68,8 @@ class Transect:
     bed_share: float
     bridged_share: float
     damaged: int
+    gap_share: float = 0.0
+    is_doubtful: bool = False
 
     @property
     def discharge_m3s(self) -> float:
@@ -117,6 +121,7 @@ def transect_of(run: Run, boat: Boat, declination: float | None) -> Transect:
     track = np.r_[0, np.cumsum(moves * (recording.durations[1:] > 0))]
     from_start = edges[0].distance + (track / ahead).real
     square = np.sum(np.abs(bridged(velocity, seconds) * steps) * depth)
+    gaps = _gap_shares(run, strips, measured)
     transect = Transect(
         file=recording.file,
         name=recording.name,
@@ -137,18 +142,32 @@ def transect_of(run: Run, boat: Boat, declination: float | None) -> Transect:
         ),
         width_m=float(width),
         area_m2=float(abs(progress @ depth) + first_area + last_area),
-        is_crossing=bool(abs(strips.sum()) > _LEAST_ACROSS * square),
+        is_crossing=bool(abs(strips.sum()) > LEAST_ACROSS * square),
         reference=boat.reference,
         declination=declination,
         draft_m=run.draft,
         bed_share=boat.bed_share,
-        bridged_share=float(np.abs(strips[~measured]).sum() / (np.abs(strips).sum() or 1)),
+        bridged_share=float(gaps.sum()),
+        gap_share=float(gaps.max()),
         damaged=recording.damaged,
     )
     sizes = (transect.width_m, transect.max_depth_m, transect.discharge_m3s, run.draft, boat.turn)
     if not (np.abs(sizes) < _BEYOND_ANY_RIVER).all():
         raise InputError(f"{recording.file} is damaged: its figures are those of no river.")
     return transect
+
+
+def _gap_shares(run: Run, strips: Floats, measured: Bools) -> Floats:
+    """The share of the discharge in each stretch with no velocity, or with no ensembles at all."""
+    recording = run.recording
+    steps, usual = np.diff(recording.seconds), recording.usual_step
+    rates = np.nan_to_num(np.abs(strips) / recording.durations)
+    skipped = np.where(steps > _GAP * usual, steps - usual, 0) / 2
+    before, after = rates * np.r_[0, skipped], rates * np.r_[skipped, 0]
+    stretch = np.cumsum(measured)  # An ensemble with a velocity starts the next.
+    flows = np.bincount(stretch, np.where(measured, after, np.abs(strips)))
+    flows[:-1] += before[measured]
+    return flows / (np.abs(strips).sum() or 1)
 
 
 def _edge(edge: Edge, velocity: Vectors, across: Floats, depth: Floats) -> tuple[float, float]:

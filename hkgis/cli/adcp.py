@@ -66,7 +66,12 @@ def adcp(
 
 
 def _with_option(notice: Notice) -> Notice:
-    options = {"adcp_declination_needed": "--declination", "adcp_no_draft": "--draft"}
+    options = {
+        "adcp_declination_needed": "--declination",
+        "adcp_no_draft": "--draft",
+        "adcp_deep_draft": "the right one with --draft",
+        "adcp_drafts_differ": "the right one with --draft",
+    }
     option = options.get(notice.code)
     return notice.reworded(f"{notice} Give {option}.") if option else notice
 

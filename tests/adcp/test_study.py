@@ -221,3 +221,14 @@ def test_transects_do_not_displace_a_surveyed_bed_unremarked(tmp_path):
         study = canal(tmp_path, f"[bed]\npath = 'bed.tif'\n{key}")
         study.write_text(study.read_text().replace('control = "normal"', "level = 4.0"))
         assert ("transects_replace_bed" in codes(study)) == is_replaced
+
+
+def test_the_quality_checks_reach_a_check_and_a_run(tmp_path):
+    path = WITH_GPS.save(tmp_path / "boat" / "a.PD0")
+    path.write_bytes(2 * path.read_bytes()[50:])
+    replace(WITH_GPS, start=START.replace(year=2011)).save(tmp_path / "boat" / "b.PD0")
+    study = canal(tmp_path, "[mesh]\nsize = 25\n")
+    expected = {"adcp_part_missing", "adcp_repeated", "adcp_years_apart"}
+    assert expected <= codes(study)
+    results = hkgis.run(study, out=tmp_path / "out", until="depth", jobs=1)
+    assert expected <= {notice.code for notice in results.notices}

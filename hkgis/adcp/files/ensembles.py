@@ -16,6 +16,8 @@ _SURFACE, _SURFACE_VELOCITY, _MATRIX, _VERTICAL = 0x0010, 0x0110, 0x3200, 0x4100
 _SENTENCES = (0x2022, 0x2100, 0x2101, 0x2102, 0x2103)
 NO_VALUE = -32768
 _SHORTEST = 60  # Bytes of a header and the two leaders, at the least.
+_LONGEST_TWO = 2 * 65_537
+_TEXT = bytes(range(32, 127)) + b"\t\r\n"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,17 @@ def read_ensembles(data: bytes) -> tuple[list[Ensemble], int]:
         begins_one = end > start and data[start : start + 2] in (b"\x7f\x7f", b"\x7f")
         damaged += max(round((end - start) / usual), int(begins_one))
     return ensembles, damaged
+
+
+def starts_cut(data: bytes) -> bool:
+    """Whether the tail of an ensemble comes before the first whole one.
+
+    A terminal's log starts with text, and a damaged first ensemble has its full length.
+    """
+    start, end = next(sound_spans(data[:_LONGEST_TWO]), (0, 0))
+    lead = data[:start]
+    is_text = not lead.strip(b"\0").translate(None, _TEXT)
+    return not (is_text or lead.startswith(b"\x7f") or start == end - start)
 
 
 def sound_spans(data: bytes) -> Iterator[tuple[int, int]]:

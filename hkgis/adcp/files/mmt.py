@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path, PureWindowsPath
 from typing import Literal
 from xml.etree import ElementTree
@@ -23,6 +23,7 @@ class Entry:
 
     `heading_offset` is not None where an external heading replaces the compass.
     `ensembles` are the first and last numbers, where the crew chose a part of the run.
+    `summed` are the first and last of which WinRiver made its own discharge.
     """
 
     files: tuple[str, ...] = ()
@@ -32,6 +33,7 @@ class Entry:
     heading_offset: float | None = None
     edges: tuple[Edge, Edge] | None = None
     ensembles: tuple[float, float] | None = None
+    summed: tuple[float, float] | None = None
 
 
 def read_mmt(path: Path) -> list[Entry]:
@@ -45,8 +47,19 @@ def read_mmt(path: Path) -> list[Entry]:
 
 
 def _entries(root: Element) -> Iterator[Entry]:
-    for run in root.iterfind(".//Site_Discharge/Transect"):
-        yield _entry(run, "unchecked" if run.get("Checked") == "0" else "transect")
+    for site in root.iterfind(".//Site_Discharge"):
+        summed = {
+            _number(row.findtext("TransectNmb")): (
+                _number(row.findtext("StartEnsemble")),
+                _number(row.findtext("EndEnsemble")),
+            )
+            for row in site.iterfind("Discharge_Summary/BottomTrack/*[TransectNmb]")
+        }
+        for run in site.iterfind("Transect"):
+            entry = _entry(run, "unchecked" if run.get("Checked") == "0" else "transect")
+            file = run.find("File[@TransectNmb]")
+            number = math.nan if file is None else _number(file.get("TransectNmb"))
+            yield replace(entry, summed=summed.get(number))
     for run in root.iterfind(".//QA_QC//Transect"):
         yield _entry(run, "bed_test")
 
@@ -59,7 +72,9 @@ def _entry(run: Element, role: Literal["transect", "unchecked", "bed_test"]) -> 
     checked = [one for one in every if one.get("Checked") == "1"] or every
     if not checked:
         return Entry(files, role)
-    settings = {element.tag: (element.text or "").strip() for element in checked[-1].iter()}
+    # The wizard keeps its first answers under the same names, such as Use_Ext_Heading.
+    parts = (part for part in checked[-1] if part.tag != "Wizard_Info")
+    settings = {one.tag: (one.text or "").strip() for part in parts for one in part.iter()}
     is_external = settings.get("Use_Ext_Heading") == "YES"
     first, last = _number(run.get("First")), _number(run.get("Last"))
     return Entry(

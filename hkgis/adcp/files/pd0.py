@@ -6,12 +6,14 @@ from pathlib import Path
 import numpy as np
 
 from hkgis.adcp.files import axes
-from hkgis.adcp.files.ensembles import Ensemble, read_ensembles
+from hkgis.adcp.files.ensembles import Ensemble, read_ensembles, starts_cut
 from hkgis.adcp.files.mmt import Entry
 from hkgis.adcp.recording import Recording, Vectors, turned, vectors_of
 from hkgis.adcp.series import bridged, wild
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
+
+_FEW_LOST = 0.03  # Of a run's ensembles. At its ends the boat hardly moves.
 
 
 def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
@@ -19,6 +21,7 @@ def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
     ensembles, damaged = read_ensembles(data)
     if not ensembles:
         raise InputError(f"{path} has no whole PD0 ensemble: it is cut off or damaged.")
+    missing = _missing(data, entry, [one.number for one in ensembles])
     if entry.ensembles:
         first, last = entry.ensembles
         ensembles = [one for one in ensembles if first <= one.number <= last] or ensembles
@@ -56,7 +59,23 @@ def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
         edges=entry.edges,
         role=entry.role,
         damaged=damaged,
+        numbers=column("number"),
+        missing=missing,
     )
+
+
+def _missing(data: bytes, entry: Entry, numbers: list[int]) -> str | None:
+    """Only the .mmt tells of a file that was cut between two ensembles."""
+    least, most = min(numbers), max(numbers)
+    first, last = entry.summed or (0, 0)
+    if first < last and first <= most and least <= last:
+        if max(least - first, 0) + max(last - most, 0) <= _FEW_LOST * (last - first):
+            return None
+        listed = f"the .mmt lists ensembles {first:.0f} to {last:.0f}"
+        return f"{listed}, but the file has {least} to {most}"
+    if starts_cut(data) and not (entry.ensembles and entry.ensembles[0] >= least):
+        return "the file starts inside an ensemble, so its start was cut off"
+    return None
 
 
 def stacked(rows: Sequence[Floats]) -> Floats:

@@ -54,7 +54,7 @@ class Reader:
             if not (files := adcp_files(path.rglob("*"))):
                 raise InputError(f"{path} holds no ADCP file: {_FORMATS}.")
         elif path.suffix.lower() == ".mmt":
-            names = [entry.files[0] for entry in read_mmt(path)]
+            names = [name for entry in read_mmt(path) for name in entry.files]
             if not (files := _beside(path, names)):
                 raise InputError(f"None of the PD0 files that {path} lists is in its folder.")
         elif _format_of(path):
@@ -96,6 +96,10 @@ class Reader:
         else:
             data = b"".join(map(_content, _beside(file, entry.files) or [file]))
             found = [read_pd0(file, data, entry)]
+            if project and (absent := [name for name in entry.files if not _beside(file, [name])]):
+                missing = f"{project.name} also lists {', '.join(absent)}, not found in its folder"
+                found = [replace(found[0], missing=missing)]
+        found = [one.without_repeats() for one in found]
         is_test = project is None and _BED_TEST.search(file.stem)
         return [replace(one, role="bed_test") if is_test else one for one in found]
 
