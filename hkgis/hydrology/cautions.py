@@ -2,27 +2,23 @@
 
 import numpy as np
 
-from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.seasons import MONTH_NAMES
+from hkgis.hydrology.unit_steps import unit_step
 from hkgis.notices import Notice
-from hkgis.tables.headers import SI_PER
+from hkgis.tables import DIMENSIONS
 
 _ENOUGH_YEARS = 10  # what the workflow of IEC TS 62600-301 asks for
 _NOTABLE_GAP = 0.1  # of a month's time
 _NOTABLE_SILENCE = 0.2  # of the record's time
 _SPIKE = 8  # times the second largest value; a slipped decimal mark gives ten or more
 _OTHER_RIVER = 10  # times the design flow; a record in cfs has 35 times its true median
-# A change of unit multiplies by this. Beside it, by how much a river may change at that moment.
-_UNIT_STEPS = {1000.0: 3.0, 1 / SI_PER["discharge"]["cfs"]: 1.5}
-_AROUND_STEP = 20  # values on either side, by which a flood would have passed
-_MOST_STEPS = 6  # more are a dam's gates
 
 
 def cautions(record: Record) -> tuple[str, ...]:
-    checks = (_length, _step, _silences, _gaps, _empty_months, _still, _spike, _unit_step)
+    checks = (_length, _step, _silences, _gaps, _empty_months, _still, _spike, unit_step)
     return tuple(filter(None, (check(record) for check in checks)))
 
 
@@ -32,7 +28,7 @@ def check_size(record: Record, design_m3s: float) -> None:
     assumed = any(n.code == "units_assumed" and n.values["role"] == "discharge" for n in notices)
     ratio = float(record.exceeded(50)) / design_m3s
     if assumed and ratio > _OTHER_RIVER:
-        factors = SI_PER["discharge"]
+        factors = DIMENSIONS["discharge"]
         likely = min(("cfs", "Ml/d", "l/s"), key=lambda unit: abs(np.log(ratio * factors[unit])))
         raise InputError.coded(
             "record_too_large",
@@ -131,37 +127,6 @@ def _still(record: Record) -> str | None:
     return Notice(
         "record_zero_flow", f"The flow is {' and '.join(parts)}, which yields no energy.{hint}"
     )
-
-
-def _unit_step(record: Record) -> str | None:
-    """Downloads in two units, joined into one file."""
-    flowing = record.discharge_m3s > 0
-    if record.times is None:
-        return None
-    logs, times = np.log(record.discharge_m3s[flowing]), record.times[flowing]
-    for factor, slack in _UNIT_STEPS.items():
-        steps = np.flatnonzero(np.abs(np.abs(np.diff(logs)) - np.log(factor)) < np.log(slack)) + 1
-        lasting = [at for at in steps[:1000] if _lasts(logs, at, np.log(factor))]
-        if 0 < len(lasting) <= _MOST_STEPS:
-            at = lasting[0]
-            return Notice(
-                "record_unit_step",
-                f"On {times[at].astype('datetime64[D]')} the record steps from "
-                f"{rounded(np.exp(logs[at - 1]))} to {rounded(np.exp(logs[at]))} m³/s and stays "
-                f"there: about {rounded(factor)} times, as between m³/s and "
-                f"{'l/s' if factor == 1000 else 'cfs'}. Check that it keeps to one unit.",
-                "grave",
-            )
-    return None
-
-
-def _lasts(logs: Floats, at: int, step: float) -> bool:
-    """Whether the values on the two sides lie about `step` apart, and none of them near."""
-    sides = logs[max(at - _AROUND_STEP, 0) : at], logs[at : at + _AROUND_STEP]
-    low, high = sides if logs[at] > logs[at - 1] else sides[::-1]
-    apart = np.median(high) - np.median(low)
-    is_clear = high.min() - low.max() > step / 3
-    return bool(min(map(len, sides)) > 2 and is_clear and abs(apart - step) < step / 4)
 
 
 def _spike(record: Record) -> str | None:
