@@ -50,6 +50,8 @@ def record(
 def _columns(text: _Text) -> dict[str, str]:
     pairs = [part.partition("=") for part in text.split(",")] if text else []
     named = {role.strip(): header.strip() for role, _, header in pairs}
+    if len(named) < len(pairs):
+        raise InputError(f"--columns {text} names a role twice. Give each one column.")
     if not set(named) <= {"time", "discharge", "level", "exceedance"} or not all(named.values()):
         raise InputError(
             "--columns takes time, discharge, level or exceedance, each with a header or a "

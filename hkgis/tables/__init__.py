@@ -5,6 +5,14 @@ from typing import TYPE_CHECKING
 from hkgis.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from hkgis.tables.agency_codes import (
+        code_in_cell,
+        code_in_header,
+        coded_as,
+        holds_codes,
+        is_other_statistic,
+        unit_of_layout,
+    )
     from hkgis.tables.cells import MONTH_SPELLINGS, MONTHS, fold, kind_of, words_of
     from hkgis.tables.dimensions import DIMENSIONS, si_per
     from hkgis.tables.format import AS_FOUND, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, TableFormat

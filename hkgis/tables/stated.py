@@ -9,6 +9,7 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
 from hkgis.notices import Notice
+from hkgis.tables.agency_codes import code_in_cell, code_in_header, holds_codes
 from hkgis.tables.cells import kind_of, words_of
 from hkgis.tables.dimensions import DIMENSIONS, ZERO_OF, unit_of
 from hkgis.tables.dimensions import si_per as si_per
@@ -89,6 +90,8 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity | str)
         quantity = QUANTITIES.get(quantity) or Quantity(quantity, quantity)
     if unit := split_header(column)[1]:
         return [unit]
+    if code := code_in_header(column):
+        return [code.unit]
     if by_row := _units_by_row(table, column, quantity):
         return by_row
     if implied := table.implied_units.get(column):
@@ -115,7 +118,19 @@ def _units_by_row(table: AnnotatedColumns, column: str, quantity: Quantity) -> l
         if fits or not is_known(column) or quantity_of(words_of(header)):
             last = next(units[cell] for cell in cells if cell in units)
             return [last := units.get(cell, last) for cell in cells]
-    return []
+    return _units_by_code(table, column)
+
+
+def _units_by_code(table: AnnotatedColumns, column: str) -> list[str]:
+    """Beside a column of plain values, an agency's code says what each row holds."""
+    header = next(filter(holds_codes, table.columns), None)
+    if not (header and words_of(column).startswith(("value", "result"))):
+        return []
+    cells = table.text(header)
+    codes = {cell: code_in_cell(header, cell) for cell in set(cells)}
+    if not any(codes.values()):
+        return []
+    return [code.unit if (code := codes[cell]) else f'the unit of code "{cell}"' for cell in cells]
 
 
 def unit_given(units: str, quantity: Quantity) -> str:

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from hkgis.arrays import Bools, Floats, Ints, Times
 from hkgis.errors import InputError
 from hkgis.notices import Notice
+from hkgis.tables.agency_codes import coded_as
 from hkgis.tables.cells import Kind, exact, fold, kind_of
 from hkgis.tables.dates import parse_times
 from hkgis.tables.format import AS_FOUND, TableFormat
@@ -96,6 +97,7 @@ class Table:
         usual = (*ROLES.get(role, (role,)), *aliases)
         fits = partial(self._has_unit_of, role, units)
         found = matching(self.columns, usual, fits) if self.has_header else self._by_position(role)
+        found = found or coded_as(self.columns, role)
         if role == "time":  # "Data" may be Portuguese for date or English for values
             dated = [column for column in self.columns if self.holds_dates(column)]
             named = self._most_varied([column for column in found if column in dated])

@@ -6,14 +6,30 @@ from dataclasses import replace
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints, Times
+from hkgis.errors import InputError
 from hkgis.hydrology.files import ana, usgs
-from hkgis.hydrology.files.codes import unit_of_layout
 from hkgis.hydrology.files.columns import check_quantity, value_column, without_empty_columns
 from hkgis.hydrology.files.replies import is_json, reply_table
 from hkgis.hydrology.files.rows import chosen_series
-from hkgis.hydrology.files.series import ZERO_CODES, Request, Series, in_order, values_in
+from hkgis.hydrology.files.series import (
+    ZERO_CODES,
+    Request,
+    Series,
+    in_order,
+    plain_numbers,
+    values_in,
+)
 from hkgis.hydrology.seasons import HOUR
-from hkgis.tables import MONTHS, Table, fold, is_workbook, read_table, read_text, text_table
+from hkgis.tables import (
+    MONTHS,
+    Table,
+    fold,
+    is_workbook,
+    read_table,
+    read_text,
+    text_table,
+    unit_of_layout,
+)
 from hkgis.tables.headers import ROLES, matching, split_header
 
 
@@ -26,6 +42,8 @@ def open_gauge(request: Request) -> Table:
     if is_workbook(request.path):
         return read_table(request.path, format=request.format)
     text = read_text(request.path)
+    if (sheet := request.format.sheet) is not None:
+        raise InputError(f'{request.path} is text, so it has no sheet "{sheet}". Remove sheet.')
     if is_json(text):
         return reply_table(text, request)
     if usgs.is_rdb(text):
@@ -45,6 +63,7 @@ def series_in(table: Table, request: Request) -> Series:
         series = _years_by_months(table, request)
     else:
         series = _one_to_a_row(table, request)
+    request.check_honoured(table)
     return in_order(series, request)
 
 
@@ -58,17 +77,18 @@ def month_columns(table: Table) -> list[str]:
 def _one_to_a_row(table: Table, request: Request) -> Series:
     chosen = chosen_series(without_empty_columns(table), request)
     table, names = chosen.table, {fold(column): column for column in table.columns}
-    time = table.column("time", name=request.columns.get("time"))
+    time = table.column("time", name=request.named("time"))
     coded = usgs.coded_column(table, request)
     if {"original", "calculated"} <= set(names) and request.role not in request.columns:
         # GRDC's older layout: its own corrections beside what the country sent.
         columns = [names["original"], names["calculated"]]
-        original, values = values_in(table.with_unit(columns[0], "m3/s"), columns, request).T
-        values = np.where(np.isnan(values), original, values)
+        both, source = values_in(table.with_unit(columns[0], "m3/s"), columns, request)
+        values = np.where(np.isnan(both[:, 1]), *both.T)
     else:
-        column, unit = coded or (value_column(table, request, time, vouched=chosen.is_stated), None)
-        unit = unit or chosen.unit or unit_of_layout(table.columns, request.role)
-        values = values_in(table.with_unit(column, unit), [column], request)[:, 0]
+        column = coded or value_column(table, request, time, vouched=chosen.is_stated)
+        unit = chosen.unit or unit_of_layout(table.columns, request.role)
+        found, source = values_in(table.with_unit(column, unit), [column], request)
+        values = found[:, 0]
         flags = names.get(f"{fold(column)}_cd") or names.get("qualifier")
         if flags and request.role == "discharge":
             _zero_where_dry(values, table.text(flags))
@@ -78,7 +98,7 @@ def _one_to_a_row(table: Table, request: Request) -> Series:
         times = times - HOUR * (summer & ~summer.all())
     is_usgs = coded or "monitoring_location_id" in names
     station = f"USGS {chosen.station}".strip() if is_usgs else chosen.station
-    return Series(times, values, station, table.all_warnings)
+    return Series(times, values, source, station, table.all_warnings)
 
 
 def _zero_where_dry(values: Floats, flags: list[str]) -> None:
@@ -94,7 +114,7 @@ def _times(table: Table, column: str, needed: Bools) -> Times:
     only_days = not (times > times.astype("datetime64[D]")).any()
     if not (only_days and clocks and table.kind(clocks[0]) == "number"):
         return times
-    hours = np.nan_to_num(table.numbers(clocks[0]))
+    hours = np.nan_to_num(plain_numbers(table, clocks[0]))
     if not ((hours >= 0) & (hours <= 24)).all():
         return times
     if hours.min() == 1 and hours.max() == 24:
@@ -108,7 +128,7 @@ def _years_by_months(table: Table, request: Request) -> Series:
     table, columns = chosen.table, month_columns(table)
     if not chosen.is_stated:
         check_quantity(table, columns[0], request)
-    values = values_in(table.with_unit(columns[0], chosen.unit), columns, request)
+    values, source = values_in(table.with_unit(columns[0], chosen.unit), columns, request)
     years = _whole_numbers(table, "year", 1701, 2299)
     months = (12 * (years[:, None] - 1970) + np.arange(12)).astype("datetime64[M]")
     days = months.astype("datetime64[D]")
@@ -116,12 +136,12 @@ def _years_by_months(table: Table, request: Request) -> Series:
         days = days + _whole_numbers(table, "day", 1, 31)[:, None] - 1
     exist = days.astype("datetime64[M]") == months
     times = days[exist].astype("datetime64[s]")
-    return Series(times, values[exist], chosen.station, table.all_warnings)
+    return Series(times, values[exist], source, chosen.station, table.all_warnings)
 
 
 def _whole_numbers(table: Table, role: str, least: int, most: int) -> Ints:
     column = table.column(role)
-    numbers = table.numbers(column)
+    numbers = plain_numbers(table, column)
     if (odd := ~np.isin(numbers, np.arange(least, most + 1))).any():
         raise table.error(int(odd.argmax()), column, f"is not a {role}.")
     return numbers.astype(int)

@@ -40,10 +40,12 @@ def read_record(
     """
     if not (factor > 0 and math.isfinite(factor)):
         raise InputError(f"factor must be a positive number, not {factor}.")
-    named = {role: name for role, name in (columns or {}).items() if name is not None}
-    record = _as_written(
-        Request(Path(path), "level" if rating else "discharge", units, named, station, format)
+    request = Request(
+        Path(path), "level" if rating else "discharge", units, columns or {}, station, format
     )
+    if not rating and format.units and not format.unit_for(request.quantity):
+        raise InputError(f"{path}: units = {format.units!r} gives no unit of discharge.")
+    record = _as_written(request)
     if rating:
         record = _rated(record, rating, path)
     record = replace(record, discharge_m3s=record.discharge_m3s * factor)
@@ -58,6 +60,9 @@ def read_record(
 def _as_written(request: Request) -> Record:
     table = open_gauge(request)
     if record := undated_record(table, request):
+        request.check_honoured(table)
+        if request.format.date_order:
+            raise InputError(f"{request.path} has no dates to put in order. Remove date_order.")
         return replace(record, name=request.path.name)
     series = series_in(table, request)
     name = series.station or request.path.name

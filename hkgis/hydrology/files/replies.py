@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from hkgis.errors import InputError
-from hkgis.hydrology.files.codes import CODES_UNDER
 from hkgis.hydrology.files.series import Request
 from hkgis.notices import Notice
-from hkgis.tables import MAX_COLUMNS, UNIT_WORDS, Table, quantities_in, words_of
+from hkgis.tables import MAX_COLUMNS, UNIT_WORDS, Table, holds_codes, quantities_in, words_of
 
 _Entry = dict[str, Any]
 _ROWS_UNDER = ("features", "data", "items", "values", "results", "observations")
@@ -28,6 +27,9 @@ def reply_table(text: str, request: Request) -> Table:
         document = json.loads(text)
     except (ValueError, RecursionError):
         raise InputError(f"{request.path} is not valid JSON. Was it cut short?") from None
+    # Beside stages, the decimal mark may be meant for their rating.
+    if request.format.decimal == "," and request.role == "discharge":
+        raise InputError(f"{request.path} is JSON, whose decimal mark is a point. Remove decimal.")
     unknown = InputError(
         f"{request.path} is JSON in a layout that hkgis does not know, or does not say what its "
         "values are. Save the record as CSV, with a date and a value in each row and the unit in "
@@ -62,8 +64,7 @@ def reply_table(text: str, request: Request) -> Table:
 def _is_labelled(table: Table) -> bool:
     headers = [words_of(name) for name in table.columns]
     return any(
-        header.replace(" ", "") in CODES_UNDER or re.search(rf"\b(?:{UNIT_WORDS})\b", header)
-        for header in headers
+        holds_codes(header) or re.search(rf"\b(?:{UNIT_WORDS})\b", header) for header in headers
     ) or bool(table.announced or quantities_in(table.columns))
 
 
@@ -74,7 +75,12 @@ def _entries(document: Any) -> Iterator[_Entry]:
             return
         document = document[next((key for key in _ROWS_UNDER if key in document), "")]
     for entry in document:
-        yield dict(entry.get("properties", entry).items())
+        own = dict(entry.get("properties", entry).items())
+        # A series may list its values under what they share, such as the station and the unit.
+        if key := next((key for key in _ROWS_UNDER if isinstance(own.get(key), list)), None):
+            yield from (own | row for row in _entries(own.pop(key)))
+        else:
+            yield own
 
 
 def _water_ml(all_series: Any) -> Iterator[_Entry]:

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,19 +12,25 @@ from hkgis.arrays import Floats, Times
 from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.tables import Table, TableFormat, fold
-from hkgis.tables.stated import stated_units, to_si
+from hkgis.tables import QUANTITIES, Quantity, Table, TableFormat, fold, words_of
+from hkgis.tables.headers import is_known, split_header
+from hkgis.tables.stated import unit_given, unit_headers
 
 # What USGS writes in place of a value: ice, equipment, seasonal, discontinued, rating being
 # developed, maintenance, backwater, flood, partial record, test.
 _MISSING_CODES = {"ice", "eqp", "ssn", "dis", "rat", "mnt", "bkw", "fld", "pr", "tst", "--", "***"}
 ZERO_CODES = {"dry", "zfl", "seco", "seca"}
+_OF_A_STATION = re.compile(r"station|estac|site|gau?ge|messstelle|pegel|grdc")
+_TOKEN = re.compile(r"\w+(?:[.-]\w+)*")
 _MOST_REPEATED = 0.05  # share of times with differing values that overlapping downloads explain
 
 
 @dataclass(frozen=True)
 class Request:
-    """Which quantity to read from a file, and what the user said about the file."""
+    """Which quantity to read from a file, and what the user said about the file.
+
+    `honoured` gathers what the readers made use of: "station", and the roles in `columns`.
+    """
 
     path: Path
     role: Literal["discharge", "level"]
@@ -33,32 +39,93 @@ class Request:
     station: str | None
     format: TableFormat
     default_units: str | None = None
+    honoured: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        named = {role: name for role, name in self.columns.items() if name is not None}
+        object.__setattr__(self, "columns", named)
+        object.__setattr__(self, "units", self.units or self.format.unit_for(self.quantity))
+        if self.units:
+            unit_given(self.units, self.quantity)
 
     @property
-    def quantity(self) -> str:
-        return "discharge" if self.role == "discharge" else "length"
+    def quantity(self) -> Quantity:
+        return QUANTITIES[self.role]
 
-    def pick_station(self, stations: Sequence[str]) -> str:
-        """The station to read, of those in the file."""
+    def named(self, role: str) -> str | int | None:
+        """The user's name for the column that is about to be read in that role."""
+        self.honoured.add(role)
+        return self.columns.get(role)
+
+    def pick_station(self, stations: Sequence[str], column: str) -> str:
+        """The station to read, of those in a column."""
         distinct = list(dict.fromkeys(stations))
         found = [code for code in distinct if not self.station or self.wants(code)]
         if len(found) == 1:
+            self.honoured.add("station")
             return found[0]
-        problem = f'has no station "{self.station}"' if self.station else "holds several stations"
+        is_absent = self.station and "station" not in self.honoured and not found
+        problem = f'has no station "{self.station}"' if is_absent else "holds several stations"
         choices = " or ".join(f'"{code[:30]}"' for code in distinct[:10])
-        raise InputError(f"{self.path} {problem}. Set station to {choices}.")
+        more = f", or one of {len(distinct) - 10:,} more" if distinct[10:] else ""
+        raise InputError(
+            f'{self.path} {problem} in the column "{column}". Set station to {choices}{more}.'
+        )
+
+    def check_station(self, table: Table) -> None:
+        """Refuses a station that picked no rows and no column, unless the file's title names it."""
+        titles = [line for line in table.notes if _OF_A_STATION.search(fold(line))]
+        is_titled = any(self.wants(word) for line in titles for word in _TOKEN.findall(line))
+        if self.station and "station" not in self.honoured and not is_titled:
+            raise InputError(
+                f'{self.path} has no column of stations, so station "{self.station}" cannot be '
+                "picked, and no column of values is headed so. If the file holds one station, "
+                'remove station. Else head their column "station".'
+            )
+
+    def check_honoured(self, table: Table) -> None:
+        """Refuses what the user said if it had no effect, since they believe that it had."""
+        self.check_station(table)
+        for role in sorted(set(self.columns) - self.honoured):
+            stages = {"level": " Stages need a rating.", "discharge": " It is read as stages."}
+            cause = "" if role == self.role else stages.get(role, "")
+            raise InputError(
+                f'{self.path}: columns names "{self.columns[role]}" as the {role}, but no column '
+                f"of this file is read as that.{cause} Remove it from columns."
+            )
+
+    def wants_column(self, header: str) -> bool:
+        """Whether the header is the wanted station's, as "Lower (l/s)" or "Q_7001" may be."""
+        numbers = [word for word in words_of(header).split() if re.search(r"\d{3}", word)]
+        stem = split_header(header)[0]
+        named = [" ".join(w for w in stem.split() if not is_known(w))] if " " in stem else []
+        return any(map(self.wants, (header, stem, *named, *numbers)))
 
     def wants(self, station: str) -> bool:
         """Whether the user asked for it, with or without an agency's prefix and leading zeros."""
+        if not self.station:
+            return False
         asked, own = (
-            re.sub(r"^(?:usgs[- ]?)?0*", "", fold(code).strip())
-            for code in (self.station or "", station)
+            re.sub(r"^(?:usgs ?)?0*(?=.)", "", words_of(code.lower()))
+            for code in (self.station, station)
         )
-        return bool(self.station) and asked == own
+        return asked == own
 
     def lacking(self, detail: str) -> InputError:
         hint = " A record of stage needs a rating." if self.role == "discharge" else ""
         return InputError(f"{self.path} holds no {self.role} ({detail}).{hint}")
+
+
+class Source(NamedTuple):
+    """Where values came from. `unit` is the file's."""
+
+    table: Table
+    column: str
+    unit: str
+
+    def accept(self, request: Request, values: Floats) -> Floats:
+        """The values that are really used, if they are credible. The user is shown them."""
+        return self.table.accept(self.column, request.role, self.unit, values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,32 +134,55 @@ class Series:
 
     times: Times
     values: Floats
+    source: Source
     station: str = ""
     warnings: tuple[str, ...] = ()
 
 
-def values_in(table: Table, columns: Sequence[str], request: Request) -> Floats:
+def values_in(table: Table, columns: Sequence[str], request: Request) -> tuple[Floats, Source]:
     """Columns in one unit as SI, (rows, columns), with agencies' codes as gaps and zeros."""
     codes = dict.fromkeys(_MISSING_CODES, "")
     codes |= dict.fromkeys(ZERO_CODES, "0" if request.role == "discharge" else "")
     for column in columns:
         cells = str(table.cells[column]).split("\n")
         table = table.with_text(column, [codes.get(cell.lower(), cell) for cell in cells])
-    values = np.column_stack([table.numbers(column) for column in columns])
-    if (code := _undeclared_gap_code(values, request)) is not None:
+    written = np.concatenate([plain_numbers(table, column) for column in columns])
+    if (code := _undeclared_gap_code(written, request)) is not None:
         message = (
             f"{request.path}: {rounded(code, 7)} is its only negative value, and is taken as a "
-            f"code for a gap ({np.sum(values == code):,} of {values.size:,} values)."
+            f"code for a gap ({np.sum(written == code):,} of {written.size:,} values)."
         )
         table.unit_warnings.append(Notice("gap_code_assumed", message))
-        values[values == code] = np.nan
-    factor = to_si(table, columns[0], request.quantity, request.units, request.default_units)
-    given = request.units or request.default_units
-    if not (given or stated_units(table, columns[0], request.quantity)):
-        unit = "m³/s" if request.role == "discharge" else "metres"
-        message = f"{request.path} does not give the unit of its {request.role}: {unit} is assumed."
+        written[written == code] = np.nan
+    values, unit, _ = _as_one_column(table, columns, written).converted(
+        columns[0], request.role, units=request.units, default=request.default_units
+    )
+    if not unit:
+        said = "m³/s" if request.role == "discharge" else "metres"
+        message = f"{request.path} does not give the unit of its {request.role}: {said} is assumed."
         table.unit_warnings.append(Notice("units_assumed", message, "note", role=request.role))
-    return values * np.reshape(factor, (-1, 1))
+    name = f"{columns[0]} to {columns[-1]}" if columns[2:] else " and ".join(columns)
+    return values.reshape(len(columns), -1).T, Source(table, name, unit)
+
+
+def plain_numbers(table: Table, column: str) -> Floats:
+    """As written, and not shown to the user: the parts of a date, or grades."""
+    return table.converted(column, "number").values
+
+
+def _as_one_column(table: Table, columns: Sequence[str], written: Floats) -> Table:
+    """One below another under the first header, so that a code stands out from all values."""
+    first = split_header(columns[0])[1]
+    if odd := [column for column in columns if split_header(column)[1] not in (None, first)]:
+        raise InputError(
+            f'{table.source}: "{odd[0]}" states another unit than "{columns[0]}". Use one unit.'
+        )
+    units = {
+        header: "\n".join(table.text(header) * len(columns))
+        for header in unit_headers(table.columns, columns[0])
+    }
+    lines = np.tile(table.lines, len(columns))
+    return replace(table, cells={**units, columns[0]: written}, lines=lines)
 
 
 def _undeclared_gap_code(values: Floats, request: Request) -> float | None:
@@ -138,4 +228,5 @@ def in_order(series: Series, request: Request) -> Series:
     if undated := np.isfinite(series.values[~dated]).sum():
         message = f"{request.path}: left out {undated:,} values without a date."
         warnings += (Notice("values_undated", message),)
-    return Series(times, (lowest + highest) / 2, series.station, warnings)
+    values = series.source.accept(request, (lowest + highest) / 2)
+    return replace(series, times=times, values=values, warnings=warnings)

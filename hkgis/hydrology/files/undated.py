@@ -9,6 +9,7 @@ from hkgis.errors import InputError
 from hkgis.hydrology.files.columns import check_quantity, value_column
 from hkgis.hydrology.files.gauges import month_columns
 from hkgis.hydrology.files.series import Request, values_in
+from hkgis.hydrology.files.stations import of_station
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.seasons import MONTH_DAYS
 from hkgis.notices import Notice
@@ -24,11 +25,13 @@ def undated_record(table: Table, request: Request) -> Record | None:
         return None
     if table.column("year", required=False):
         return None
+    table, _ = of_station(table, request, infer=not month_columns(table))
     if months := month_columns(table):
         if len(table) != 1:
             raise InputError(f"{request.path} has a column for each month, but none for the year.")
         check_quantity(table, months[0], request)
-        return _monthly(np.arange(12), values_in(table, months, request)[0], table)
+        values, source = values_in(table, months, request)
+        return _monthly(np.arange(12), source.accept(request, values[0]), table)
     if column := _month_column(table):
         values = _values(table, request, column)
         return _monthly(_month_numbers(table, column), values, table)
@@ -39,7 +42,8 @@ def undated_record(table: Table, request: Request) -> Record | None:
 
 def _values(table: Table, request: Request, besides: str) -> Floats:
     column = value_column(table, request, besides)
-    return values_in(table, [column], request)[:, 0]
+    values, source = values_in(table, [column], request)
+    return source.accept(request, values[:, 0])
 
 
 def _month_column(table: Table) -> str | None:
@@ -71,14 +75,14 @@ def _monthly(months: Ints, values: Floats, table: Table) -> Record:
 
 
 def _exceedance_column(table: Table, request: Request) -> str | None:
-    name = request.columns.get("exceedance")
+    name = request.named("exceedance")
     percent = [column for column in table.columns if table.unit(column) == "%"]
     found = table.column("exceedance", name=name, aliases=["percentile"], required=False)
     return found or next(iter(percent), None)
 
 
 def _from_duration_table(table: Table, column: str, values: Floats) -> Record:
-    percent = table.numbers(column)
+    percent = table.measure(column, "exceedance")
     keep, warnings = table.complete(percent, values)
     if (odd := keep & ((percent < 0) | (percent > 100))).any():
         raise table.error(int(odd.argmax()), column, "is not a percentage of the time.")
