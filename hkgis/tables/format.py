@@ -35,6 +35,10 @@ class TableFormat:
         if self.date_order not in (None, "dmy", "mdy", "ymd"):
             raise InputError(f'date_order must be "dmy", "mdy" or "ymd", not "{self.date_order}".')
 
+    def refusal(self, key: Literal["decimal", "date_order", "sheet"], cause: str) -> InputError:
+        """For a key that the file at hand cannot honour."""
+        return InputError(f'{cause}, so {key} = "{getattr(self, key)}" cannot hold. Remove {key}.')
+
     def unit_for(self, quantity: Quantity) -> str | None:
         """The user's own unit of that quantity, if there is one."""
         if isinstance(self.units, str):

@@ -70,7 +70,7 @@ _ALL = (
         "level, water level, stage, gage height, gauge height, water surface, "
         "water surface elevation, water level elevation, wse, wsel, wl, tailwater, nivel, "
         "nivel d agua, nivel de agua, nivel del agua, niveau, hauteur, wasserstand, pegelstand, "
-        f"wasserspiegel, na, {_ELEVATION}, altura, height, h, z",
+        f"wasserspiegel, stan wody, vannstand, vattenstand, na, {_ELEVATION}, altura, height, h, z",
         _HEIGHTS,
     ),
     Quantity("width", "distance", "width, largura, ancho, anchura, largeur, breite", (0.0, 5e4)),
@@ -79,7 +79,8 @@ _ALL = (
         "discharge",
         "discharge",
         "discharge, flow, streamflow, flow rate, vazao, vazoes, caudal, descarga, gasto, debit, "
-        "abfluss, durchfluss, q, outflow, release, defluencia, vazao defluente",
+        "abfluss, durchfluss, q, outflow, release, defluencia, vazao defluente, portata, afvoer, "
+        "przepływ, przeplyw, prutok, vannføring, vannforing, vattenforing, virtaama",
         (-1e5, 4e5),  # The Amazon's floods are within it.
     ),
     Quantity(

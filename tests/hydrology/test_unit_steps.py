@@ -82,7 +82,6 @@ def trials(record, rng):
         yield record.discharge_m3s[rows].copy(), record.times[rows], spell
 
 
-# The constants were chosen on the other two long records of the cases.
 REAL = ["records/vazoes_T_64685000.txt", "tanana/usgs_discharge_TRTS_20090801_20190801_daily.csv"]
 
 
@@ -95,6 +94,7 @@ def test_in_real_rivers(cases, name):
         for flows, times, spell in trials(record, rng):
             flows[spell] *= factor ** rng.choice([-1, 1])
             found += warned(flows, times)
+        print(f"{name}: {found} steps of {factor:.0f} times are found")
         assert found >= 85
     for kind in ("even", "scattered", "drifting"):
         alarms = 0
@@ -102,4 +102,5 @@ def test_in_real_rivers(cases, name):
             share = np.exp(-rng.uniform(np.log(20), np.log(2000)))
             flows[spell] = flows[spell][0] * share * leak(kind, len(flows[spell]), rng)
             alarms += warned(flows, times)
+        print(f"{name}: {alarms} {kind} leaks are taken for a unit")
         assert alarms <= 5

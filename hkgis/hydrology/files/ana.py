@@ -47,10 +47,8 @@ def _months(table: Table, request: Request) -> Times:
         months = times.astype("datetime64[M]")
         if not (times.astype("datetime64[D]") > months).any():
             return months
-    hint = f' With date_order = "{stated}" they do not: remove it.' if stated else ""
-    raise InputError(
-        f"{table.source}: each row of a HidroWeb file must start on a month's first.{hint}"
-    )
+    cause = f"{table.source}: each row of a HidroWeb file must start on a month's first"
+    raise request.format.refusal("date_order", cause) if stated else InputError(f"{cause}.")
 
 
 def _best_of_each_day(days: Times, values: Floats, ranks: Floats) -> tuple[Times, Floats]:

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints, Times
-from hkgis.errors import InputError
 from hkgis.hydrology.files import ana, usgs
 from hkgis.hydrology.files.columns import check_quantity, value_column, without_empty_columns
 from hkgis.hydrology.files.replies import is_json, reply_table
@@ -42,8 +41,8 @@ def open_gauge(request: Request) -> Table:
     if is_workbook(request.path):
         return read_table(request.path, format=request.format)
     text = read_text(request.path)
-    if (sheet := request.format.sheet) is not None:
-        raise InputError(f'{request.path} is text, so it has no sheet "{sheet}". Remove sheet.')
+    if request.format.sheet is not None:
+        raise request.format.refusal("sheet", f"{request.path} is text and has no sheets")
     if is_json(text):
         return reply_table(text, request)
     if usgs.is_rdb(text):
@@ -83,7 +82,7 @@ def _one_to_a_row(table: Table, request: Request) -> Series:
         # GRDC's older layout: its own corrections beside what the country sent.
         columns = [names["original"], names["calculated"]]
         both, source = values_in(table.with_unit(columns[0], "m3/s"), columns, request)
-        values = np.where(np.isnan(both[:, 1]), *both.T)
+        values = np.where(np.isnan(both[:, 1]), both[:, 0], both[:, 1])
     else:
         column = coded or value_column(table, request, time, vouched=chosen.is_stated)
         unit = chosen.unit or unit_of_layout(table.columns, request.role)

@@ -62,7 +62,7 @@ def _as_written(request: Request) -> Record:
     if record := undated_record(table, request):
         request.check_honoured(table)
         if request.format.date_order:
-            raise InputError(f"{request.path} has no dates to put in order. Remove date_order.")
+            raise request.format.refusal("date_order", f"{request.path} has no dates")
         return replace(record, name=request.path.name)
     series = series_in(table, request)
     name = series.station or request.path.name

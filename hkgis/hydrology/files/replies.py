@@ -29,7 +29,7 @@ def reply_table(text: str, request: Request) -> Table:
         raise InputError(f"{request.path} is not valid JSON. Was it cut short?") from None
     # Beside stages, the decimal mark may be meant for their rating.
     if request.format.decimal == "," and request.role == "discharge":
-        raise InputError(f"{request.path} is JSON, whose decimal mark is a point. Remove decimal.")
+        raise request.format.refusal("decimal", f"{request.path} is JSON, which has decimal points")
     unknown = InputError(
         f"{request.path} is JSON in a layout that hkgis does not know, or does not say what its "
         "values are. Save the record as CSV, with a date and a value in each row and the unit in "
