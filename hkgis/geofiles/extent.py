@@ -18,7 +18,7 @@ from hkgis.geofiles.vectors import VECTOR_SUFFIXES, opened_vector, spatial_layer
 from hkgis.grid import Bounds
 from hkgis.notices import Notice
 from hkgis.tables import unit_named
-from hkgis.tables.headers import SI_PER
+from hkgis.units import METRES_PER
 
 
 def file_extent(path: Path | str) -> tuple[Bounds, CRS | None]:
@@ -44,7 +44,7 @@ def footprint(bounds: Bounds, crs: CRS, target: CRS) -> BaseGeometry:
 
 def height_scale(path: Path, given: str | None, crs: CRS | None) -> tuple[float, tuple[str, ...]]:
     """Metres per unit of a raster's heights, and any doubt. `given` and `crs` are the user's."""
-    metres, stated = SI_PER["length"], height_unit(path)
+    metres, stated = METRES_PER, height_unit(path)
     if given and stated and not np.isclose(metres[given], metres[stated], rtol=1e-4):
         message = f"{path.name} is tagged as in {stated}, but its heights are read in {given}."
         return metres[given], (Notice("heights_in_other_unit", message, given=given),)
@@ -62,7 +62,7 @@ def height_unit(path: Path | str) -> str | None:
         stated = unit_named(dataset.units[0] or "")
         axes = CRS.from_user_input(dataset.crs).axis_info if dataset.crs else []
     vertical = [unit_named(axis.unit_name) for axis in axes if axis.direction == "up"]
-    return next((unit for unit in (stated, *vertical) if unit in SI_PER["length"]), None)
+    return next((unit for unit in (stated, *vertical) if unit in METRES_PER), None)
 
 
 def _vector_extent(path: Path | str) -> tuple[Bounds, CRS | None]:

@@ -18,7 +18,7 @@ from hkgis.geofiles.offline import stay_offline
 from hkgis.geofiles.placing import is_in_feet, vector_crs
 from hkgis.geofiles.vectors import VECTOR_SUFFIXES, read_features
 from hkgis.notices import Notice
-from hkgis.tables import AS_FOUND, Table, TableFormat, read_table, without_sentinels
+from hkgis.tables import AS_FOUND, QUANTITIES, Table, TableFormat, read_table, without_sentinels
 from hkgis.tables.headers import ROLES, matching
 from hkgis.tables.stated import stated_units
 
@@ -36,7 +36,7 @@ class Points:
 
     def unit_doubts(self, column: str, crs: CRS) -> tuple[str, ...]:
         """What to tell if `column`, of points that are in `crs`, is only assumed to be metres."""
-        if stated_units(self.table, column, "length"):
+        if stated_units(self.table, column, QUANTITIES["level"]) or self.table.format.units:
             return ()
         name = Path(self.table.source).name
         headers = matching(self.table.columns, ROLES["x"])
@@ -65,7 +65,7 @@ def read_points(
     suffix = Path(path).suffix.lower()
     if suffix == ".gpx":
         table = gpx_table(Path(path), format.sheet)
-        return Points(np.column_stack([*map(table.numbers, table.columns[:2])]), LONLAT, table)
+        return Points(_places(table, *table.columns[:2]), LONLAT, table)
     if suffix in VECTOR_SUFFIXES:
         frame = read_features(path, "point", format.sheet)
         xy = shapely.get_coordinates(frame.geometry.values)
@@ -74,13 +74,17 @@ def read_points(
         )
     table = read_table(path, format=format)
     x, y = _coordinate_columns(table, columns or {})
-    xy = np.column_stack([table.numbers(x), table.numbers(y)])
+    xy = _places(table, x, y)
     if not (matching([x], ROLES["longitude"]) and matching([y], ROLES["latitude"])):
         return Points(xy, None, table)
     # Projected coordinates are often headed longitude and latitude too.
     known = np.abs(xy[np.isfinite(xy).all(axis=1)])
     in_degrees = len(known) > 0 and np.median(known, axis=0).max() <= 360
     return Points(xy, LONLAT if in_degrees else None, table)
+
+
+def _places(table: Table, *columns: str) -> Floats:
+    return np.column_stack([table.measure(column, "coordinate") for column in columns])
 
 
 def _coordinate_columns(table: Table, names: Mapping[str, str | int | None]) -> tuple[str, str]:

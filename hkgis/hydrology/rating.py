@@ -61,8 +61,10 @@ def read_rating(
     """
     table, names = read_table(path, format=format), columns or {}
     # INDEP and DEP head the two in a USGS rating.
-    flow_column = table.column("discharge", name=names.get("discharge"), aliases=["dep"])
-    level_column = table.column("level", name=names.get("level"), aliases=["indep"])
+    flow_column = table.column(
+        "discharge", name=names.get("discharge"), aliases=["dep"], units=discharge_units
+    )
+    level_column = table.column("level", name=names.get("level"), aliases=["indep"], units=units)
     if (level_column.upper(), flow_column.upper()) == ("INDEP", "DEP"):
         table = table.with_unit(level_column, "ft").with_unit(flow_column, "cfs")
     flows = table.measure(flow_column, "discharge", units=discharge_units)

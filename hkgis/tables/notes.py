@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from hkgis.tables.cells import fold, words_of
-from hkgis.tables.unit_names import units_among
+from hkgis.tables.unit_names import unit_named, units_among
 
 UNIT_WORDS = "units?|unidade?s?|unites?|[a-z]*einheit(?:en)?|uom"
 
@@ -33,7 +33,7 @@ _ASIDE = re.compile(
     r"|accuracy|resolution|precision|transducer|antenna|horizontal\w*|coord\w*|koordinat\w*"
     r"|positions?|xy|grid|map|projection|linear|distances?|area|catchment)\b"
 )
-_DATE_PATTERN = re.compile(r"(?i)\bhh?:mm\b|\b[dyajt]+[-/.]mm\b|\bmm[-/.:][dyajts]+\b")
+_DATE_PATTERN = re.compile(r"(?i)\bhh?:mm\b|\b[dyajt]+[-/.]mm\b|\bmm[-/.:](?:[dyajt]+|ss)\b")
 _INTRODUCTION = re.compile(rf"\b(?:in|em|en|{UNIT_WORDS}) $")
 _FIGURE = re.compile(r"(?<!\S)(?!(?:19|20)\d\d |88 |0\d{4} )\d+ (?:\| )?$")
 _DATUM = re.compile(
@@ -96,6 +96,10 @@ def announced_units(notes: Iterable[str]) -> Iterator[Announced]:
                 clause = before[before.rfind("|", 0, last[0].start()) + 1 :] if last else before
                 yield Announced(before, unit, bool(of_one_figure or _ASIDE.search(clause)))
                 start = end
+        # A single letter is a unit only where one is announced, and nothing follows.
+        before, _, last_word = words[start:].rstrip(" |").rpartition(" ")
+        if _INTRODUCTION.search(before.rstrip(" |") + " ") and (symbol := unit_named(last_word)):
+            yield Announced(f"{before} ", symbol, bool(_ASIDE.search(before)))
 
 
 def _with_breaks(line: str) -> str:

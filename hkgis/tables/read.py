@@ -230,7 +230,7 @@ def _distinct(header: list[str]) -> list[str]:
 
 def _unit_moved_up(name: str, column: str) -> tuple[str, str]:
     """Where a unit was typed beside the numbers, as in "3.2 m", the header takes it."""
-    first = re.match(r"\n*[-+]?[\d.,]+ ?([^\d\s.,:/-][^\n]{0,10})(?:\n|$)", column[:1000])
+    first = re.match(r"\n*[-+]?[\d.,]+ ?([^\d\s.,:/-][^\n]{0,14})(?:\n|$)", column[:1000])
     unit = first and unit_named(first[1])
     if not first or unit in (None, "%") or split_header(name)[1] not in (None, unit):
         return name, column

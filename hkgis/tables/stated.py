@@ -13,7 +13,7 @@ from hkgis.tables.agency_codes import code_in_cell, code_in_header, holds_codes
 from hkgis.tables.cells import kind_of, words_of
 from hkgis.tables.dimensions import DIMENSIONS, ZERO_OF, unit_of
 from hkgis.tables.dimensions import si_per as si_per
-from hkgis.tables.headers import is_known, split_header
+from hkgis.tables.headers import ROLES, is_known, matching, split_header
 from hkgis.tables.notes import UNIT_WORDS, Announced, quantity_of
 from hkgis.tables.quantities import QUANTITIES, Quantity
 from hkgis.tables.unit_names import unit_in_remark, unit_named, unknown_unit
@@ -98,6 +98,9 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity | str)
         return [implied]
     if noted := units_for(column, table.announced, quantity):
         return noted
+    general = (one.unit for one in table.announced if one.is_general and not one.is_aside)
+    if unclaimed := [unit for unit in general if _is_unclaimed(table, column, unit)]:
+        return unclaimed[:1]
     unknown = unknown_unit(column)
     return [unknown] if unknown and not quantity_of(words_of(unknown)) else []
 
@@ -114,7 +117,9 @@ def _units_by_row(table: AnnotatedColumns, column: str, quantity: Quantity) -> l
         cells = table.text(header)
         units = {cell: unit_in_cell(cell) for cell in set(cells) if kind_of(cell) == "text"}
         # Beside "depth" and "speed", a column "unit" serves whichever it fits.
-        fits = any(map(quantity.takes, units.values()))
+        fits = any(map(quantity.takes, units.values())) or any(
+            _is_unclaimed(table, column, unit) for unit in units.values()
+        )
         if fits or not is_known(column) or quantity_of(words_of(header)):
             last = next(units[cell] for cell in cells if cell in units)
             return [last := units.get(cell, last) for cell in cells]
@@ -131,6 +136,20 @@ def _units_by_code(table: AnnotatedColumns, column: str) -> list[str]:
     if not any(codes.values()):
         return []
     return [code.unit if (code := codes[cell]) else f'the unit of code "{cell}"' for cell in cells]
+
+
+def _is_unclaimed(table: AnnotatedColumns, column: str, unit: str) -> bool:
+    """Whether it is a unit, and no other column of the table can be in it."""
+    if not (unit_named(unit) or unknown_unit(f"({unit})")):
+        return False
+    others = [one for one in table.columns if one != column and table.kind(one) == "number"]
+    if unit in ("m", "ft", "us-ft", "deg") and matching(others, ROLES["x"]):
+        return False
+    owners = [name for name, of in QUANTITIES.items() if of.takes(unit)]
+    return not any(
+        not is_known(other) or any(matching([other], ROLES[name]) for name in owners)
+        for other in others
+    )
 
 
 def unit_given(units: str, quantity: Quantity) -> str:
@@ -185,6 +204,8 @@ def unit_headers(headers: Sequence[str], column: str) -> list[str]:
 def units_for(column: str, announced: Sequence[Announced], quantity: Quantity | None) -> list[str]:
     """The units that the notes give for a column: by its name or quantity, or else in general."""
     stem = split_header(column)[0]
+    if its_own := [one.unit for one in announced if one.subject == f"{stem} in "]:
+        return list(dict.fromkeys(its_own))
     named = quantity_of(stem)
     dimension = (quantity and quantity.dimension) or ""
     meant = (named,) if named else _MEASURED_IN.get(dimension, (dimension,))

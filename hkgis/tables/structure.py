@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from hkgis.tables.cells import Kind, Row, kind_of
 from hkgis.tables.headers import is_known, split_header
-from hkgis.tables.unit_names import unit_named
+from hkgis.tables.unit_names import unit_named, unknown_unit
 
 Pattern = tuple[tuple[int, Kind], ...]  # the columns that hold values, and of which kind
 
@@ -125,7 +125,7 @@ def _is_units(row: Row) -> bool:
     cells = [cell for cell in row.cells if kind_of(cell) != "blank"]
     bracketed = [bool(re.fullmatch(r"[(\[].*[)\]]", cell)) for cell in cells]
     if pattern_of(row) or any(
-        is_known(cell) and not re.match(r"(?i)[(\[]|yyyy|hh", cell) for cell in cells
+        is_known(cell) and not re.match(r"[(\[]|(?i:yyyy|hh)|V$", cell) for cell in cells
     ):
         return False
     is_rdb_types = 2 * sum(bool(re.fullmatch(r"\d+[sdnSDN]", cell)) for cell in cells) >= len(cells)
@@ -133,8 +133,10 @@ def _is_units(row: Row) -> bool:
 
 
 def _with_units(header: list[str], units: list[str]) -> list[str]:
-    padded = units + [""] * len(header)
+    padded = [unit.strip("()[]") for unit in units] + [""] * len(header)
     return [
-        f"{name} ({unit.strip('()[]')})" if unit_named(unit) and not split_header(name)[1] else name
+        f"{name} ({unit})"
+        if (unit_named(unit) or unknown_unit(f"({unit})")) and not split_header(name)[1]
+        else name
         for name, unit in zip(header, padded, strict=False)
     ]

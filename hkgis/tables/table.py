@@ -18,7 +18,7 @@ from hkgis.tables.cells import Kind, exact, fold, kind_of
 from hkgis.tables.dates import parse_times
 from hkgis.tables.format import AS_FOUND, TableFormat
 from hkgis.tables.headers import ROLES, matching, split_header
-from hkgis.tables.notes import Announced, announced_units, gap_codes
+from hkgis.tables.notes import Announced, announced_units, gap_codes, quantity_of
 from hkgis.tables.numbers import BadCell, all_nines, marks_shown, parse_numbers, tidy
 from hkgis.tables.quantities import QUANTITIES
 from hkgis.tables.stated import is_amount, size_of, stated_units, units_for, units_to_read_in
@@ -186,8 +186,9 @@ class Table:
             other = next((name for name in of.units if name not in (unit, of.unit)), None)
             example = f'as in "{split_header(column)[0]} ({other})"'
             raise InputError(
-                f'{self.source}: the column "{column}" {said}, and most of it is then outside '
-                f"{least:,.0f} to {f'{most:,.0f} {of.unit}'.strip()}, which no {of.in_words} is. "
+                f'{self.source}: the column "{column}" {said}. Most of it is then outside '
+                f"{least:,.0f} to {most:,.0f}, which is too far for {of.in_words}"
+                + (f" in {of.unit}. " if of.unit else ". ")
                 + (f"Write the right unit in the header, {example}." if other else "Correct it.")
             )
         note_read(self.source, column, quantity, unit, values)
@@ -278,6 +279,8 @@ class Table:
             return True
         if of.dimension is None:  # "Households" is a count, but "kWh per household" is not.
             return split_header(column)[1] in (None, "%")
+        if role == "discharge" and quantity_of(split_header(column)[0]) == "speed":
+            return False  # Its m/s has lost no ³.
         stated = stated_units(self, column, of)
         if stated:
             return of.takes(stated[0])

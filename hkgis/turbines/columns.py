@@ -7,8 +7,7 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.tables import TableFormat, read_table
-from hkgis.tables.headers import SI_PER
+from hkgis.tables import QUANTITIES, TableFormat, read_table
 from hkgis.turbines.schema import Tables
 
 MOST_ROWS = 1_000_000
@@ -29,49 +28,39 @@ _ALIASES = {
     "reynolds": ("re", "reynolds number"),
     "rpm": ("generator rpm", "generator speed", "ng", "rotacao", "revoluciones"),
     "rotor_rpm": ("turbine rpm", "rotor speed", "turbine speed", "nt"),
-    "current": ("amps", "amperes", "corrente", "corriente", "i"),
-    "voltage": ("volts", "tensao", "voltaje", "tension"),
     "rated_kw": ("rated power", "rating", "kw", "power", "potencia"),
     "per_kw": ("price per kw", "cost per kw"),
     "price": ("cost", "total", "preco", "precio", "custo", "costo"),
 }
+_QUANTITY_OF = {"rotor_rpm": "rpm", "rated_kw": "power"}
 
 
 @dataclass(frozen=True, eq=False)
 class Columns:
-    """The complete rows of a table: `values` by role, and each one's stated unit.
-
-    Currents and voltages are in A and V, and all else is as written.
-    """
+    """The complete rows of a table: `values` by role, converted, and each one's stated unit."""
 
     path: Path
     values: dict[str, Floats]
     units: dict[str, str | None]
     warnings: tuple[str, ...]
 
-    def in_si(self, role: str, quantity: str, default: str) -> Floats:
-        factors, unit = SI_PER[quantity], self.units[role] or default
-        if unit not in factors:
-            raise InputError(
-                f"{self.path}: the {role} is in {unit}, which is not a unit of {quantity} that "
-                f"hkgis reads ({', '.join(factors)}). Convert the column."
-            )
-        return self.values[role] * factors[unit]
-
-    def speeds(self) -> Floats:
-        return self.in_si("speed", "speed", "m/s")
-
-    def watts(self, *, default: str) -> Floats:
+    def watts(self) -> Floats:
         if "power" in self.values:
-            return self.in_si("power", "power", default)
+            return self.values["power"]
         if {"voltage", "current"} <= self.values.keys():
             return self.values["voltage"] * self.values["current"]
         raise InputError(f"{self.path}: it needs a column of power, or of voltage and current.")
 
 
 def read_columns(
-    path: Path, roles: tuple[str, ...], *, optional: tuple[str, ...] = (), options: Tables = USUAL
+    path: Path,
+    roles: tuple[str, ...],
+    *,
+    optional: tuple[str, ...] = (),
+    options: Tables = USUAL,
+    power_in: str = "W",
 ) -> Columns:
+    """`power_in` is the unit of a power whose column states none."""
     table = read_table(path, format=TableFormat(decimal=options.decimal, sheet=options.sheet))
     if len(table) > MOST_ROWS:
         raise InputError(f"{path}: {len(table):,} rows; a turbine's table may have {MOST_ROWS:,}.")
@@ -81,10 +70,13 @@ def read_columns(
         header = table.column(role, name=name, aliases=aliases, required=role in roles)
         if header is not None and (role in roles or header not in headers.values()):
             headers[role] = header
-    values = {role: table.numbers(header) for role, header in headers.items()}
+    values = {}
+    for role, header in headers.items():
+        quantity = role if role in QUANTITIES else _QUANTITY_OF.get(role, "number")
+        default = power_in if quantity == "power" else None
+        values[role] = table.measure(header, quantity, default=default)
     # A column that was left blank throughout must not take every row with it.
     values = {role: v for role, v in values.items() if role in roles or np.isfinite(v).any()}
     keep, warnings = table.complete(*values.values())
     units = {role: table.unit(header) for role, header in headers.items()}
-    values |= {role: v / 1000 for role, v in values.items() if units[role] in ("mA", "mV")}
     return Columns(path, {role: v[keep] for role, v in values.items()}, units, warnings)

@@ -60,14 +60,16 @@ def fit_correlation(rated_kw: ArrayLike, speed: ArrayLike, per_kw: ArrayLike) ->
 def read_quotes(path: Path, *, options: Tables = USUAL) -> tuple[Correlation, tuple[str, ...]]:
     """Fit a table of rated_kw, speed, and price (of one turbine) or per_kw. Also gives warnings."""
     columns = read_columns(
-        path, ("rated_kw", "speed"), optional=("per_kw", "price"), options=options
+        path, ("rated_kw", "speed"), optional=("per_kw", "price"), options=options, power_in="kW"
     )
-    rating, per_kw = columns.in_si("rated_kw", "power", "kW") / 1000, columns.values.get("per_kw")
+    rating, per_kw = columns.values["rated_kw"] / 1000, columns.values.get("per_kw")
+    if per_kw is None and columns.units.get("price") == "kW":  # as in "Price (USD/kW)"
+        per_kw = columns.values["price"]
     if per_kw is None:
         if "price" not in columns.values:
             raise InputError(f"{path}: quotes need a column named price or per_kw.")
         per_kw = columns.values["price"] / np.where(rating > 0, rating, np.nan)
     try:
-        return fit_correlation(rating, columns.speeds(), per_kw), columns.warnings
+        return fit_correlation(rating, columns.values["speed"], per_kw), columns.warnings
     except InputError as error:
         raise InputError(f"{path}: {error}") from error

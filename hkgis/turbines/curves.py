@@ -8,6 +8,7 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
 from hkgis.notices import Notice
+from hkgis.tables import DIMENSIONS
 from hkgis.turbines.columns import Columns, read_columns
 from hkgis.turbines.design import PowerCurve
 from hkgis.turbines.schema import Rows, TurbineFile
@@ -46,13 +47,17 @@ def columns_of(
     folder: Path,
 ) -> Columns:
     """A table named by the turbine file, or rows typed in it in the order of the roles."""
+    power_in = file.performance.power_units or "kW"
     if isinstance(source, str):
-        return read_columns(folder / source, roles, optional=optional, options=file.tables)
+        path = folder / source
+        return read_columns(path, roles, optional=optional, options=file.tables, power_in=power_in)
     widths = {len(row) for row in source}
     if len(widths) != 1 or not len(roles) <= min(widths) <= len(roles + optional):
         extra = f", or every row that and {optional[0]}" if optional else ""
         raise InputError(f"Every row must be [{', '.join(roles)}]{extra}.")
     values = dict(zip(roles + optional, np.array(source, dtype=float).T, strict=False))
+    if "power" in values:
+        values["power"] = values["power"] * DIMENSIONS["power"][power_in]
     return Columns(Path(), values, dict.fromkeys(values), ())
 
 
@@ -75,9 +80,8 @@ def read_power_curve(
     units, stated = file.performance.power_units, columns.units["power"]
     if units and stated in ("W", "kW") and units != stated:
         raise InputError(f'The header of {source} says {stated}, but power_units = "{units}".')
-    watts = columns.watts(default=units or "kW")
     speed, power, ct = _by_ascending(
-        "power_curve", columns.speeds(), watts, columns.values.get("ct")
+        "power_curve", columns.values["speed"], columns.watts(), columns.values.get("ct")
     )
     if speed[0] < 0 or speed[-1] > FASTEST_WATER:
         raise InputError(

@@ -77,7 +77,7 @@ def read_bench(path: Path, *, options: Tables = USUAL) -> Bench:
         path, ("rpm",), optional=("power", "current", "voltage"), options=options
     )
     rpm, current = columns.values["rpm"], columns.values.get("current")
-    watts = columns.watts(default="W")
+    watts = columns.watts()
     try:
         power = fit_line(rpm, watts)
         amperes = None if current is None else fit_line(rpm, current)

@@ -88,14 +88,7 @@ def _blade(section: BladeSection, file: TurbineFile, folder: Path) -> Blade:
             hub_ratio=0.2 if hub is None else hub,
         )
     columns = columns_of(section.stations, ("radius", "chord", "twist"), (), file, folder)
-    twist = columns.values["twist"]
-    stations = np.column_stack(
-        [
-            columns.in_si("radius", "length", "m"),
-            columns.in_si("chord", "length", "m"),
-            np.degrees(twist) if columns.units["twist"] == "rad" else twist,
-        ]
-    )
+    stations = np.column_stack([columns.values[role] for role in ("radius", "chord", "twist")])
     hub_radius = None if hub is None else hub * diameter / 2
     return blade_from_stations(
         stations, airfoil, diameter, count=section.count, hub_radius=hub_radius

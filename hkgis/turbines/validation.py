@@ -49,9 +49,9 @@ def validate(design: Design, path: Path) -> Validation:
     """
     measured = ("power", "voltage", "current", "rpm", "rotor_rpm", "tsr")
     columns = read_columns(path, ("speed",), optional=measured)
-    values, speed = dict(columns.values), columns.speeds()
+    values, speed = dict(columns.values), columns.values["speed"]
     if "power" in values or {"voltage", "current"} <= values.keys():
-        values["power"] = columns.watts(default="W")
+        values["power"] = columns.watts()
     tsr, warnings = _measured_tsr(design, values, speed), columns.warnings
     if tsr is None or design.tip_speed_ratio is None:
         keep = np.ones(len(speed), dtype=bool)

@@ -160,7 +160,7 @@ def _surface_levels(file: NamedTable, frame: Frame) -> tuple[Observations, tuple
     points = read_points(file.path, columns=file.columns, format=file.format)
     column = points.table.column("level", name=file.columns.get("level"))
     crs, units = points.crs or frame.typed_crs, file.unit("level")
-    levels = points.table.in_si(column, "length", units=units)
+    levels = points.table.measure(column, "level", units=units)
     keep, warnings = points.table.complete(points.xy, levels)
     xy = transform_points(points.xy[keep], crs, frame.crs)
     doubts = () if units else points.unit_doubts(column, crs)

@@ -25,8 +25,8 @@ def read_observations(
     if file := section.table("levels"):
         xy, points, crs = _points(file, section, frame)
         table, names, units = points.table, file.columns, file.unit("level")
-        column = table.column("level", name=names.get("level"), aliases=["z", "elevation"])
-        levels = table.in_si(column, "length", units=units) + section.vertical_offset
+        column = table.column("level", name=names.get("level"), units=units)
+        levels = table.measure(column, "level", units=units) + section.vertical_offset
         warnings += () if units else points.unit_doubts(column, crs)
         columns = {"level_xy": xy, "levels": levels}
         keep, dropped = table.complete(xy, levels)
@@ -60,9 +60,11 @@ def _points(
 def _velocities(table: Table, names: dict[str, str]) -> dict[str, Floats]:
     parts = [table.column(role, name=names.get(role), required=False) for role in "uv"]
     if all(parts) and "speed" not in names:
-        vectors = np.column_stack([table.in_si(part, "speed") for part in parts])
+        vectors = np.column_stack([*map(table.measure, parts, "uv")])
         return {"velocities": vectors, "speeds": np.hypot(*vectors.T)}
-    return {"speeds": np.abs(table.in_si(table.column("speed", name=names.get("speed")), "speed"))}
+    return {
+        "speeds": np.abs(table.measure(table.column("speed", name=names.get("speed")), "speed"))
+    }
 
 
 def _discharges(
@@ -74,8 +76,8 @@ def _discharges(
 ) -> Floats:
     """A row's own, or else the section's, or else the record's at the row's time; or NaN."""
     found = np.full(len(table), usual or np.nan)
-    if column := _discharge_column(table, names):
-        given = table.in_si(column, "discharge")
+    if column := table.column("discharge", name=names.get("discharge"), required=False):
+        given = table.measure(column, "discharge")
         if (still := np.flatnonzero(given <= 0)).size:
             raise table.error(int(still[0]), column, "is no discharge of a flowing river")
         found = np.where(np.isnan(given), found, given)
@@ -98,11 +100,3 @@ def _discharges(
         )
         warnings.append(Notice("observed_flow_unknown", message, "warning" if record else "note"))
     return found
-
-
-def _discharge_column(table: Table, names: dict[str, str]) -> str | None:
-    """Not "flow speed" or "flow direction", which the role would also match."""
-    column = table.column("discharge", name=names.get("discharge"), required=False)
-    others = ("speed", "veloc", "depth", "angle", "unit")
-    is_other = column and "discharge" not in names and any(w in column.lower() for w in others)
-    return None if is_other else column

@@ -30,8 +30,9 @@ def read_soundings(
     points = read_points(file.path, columns=file.columns, format=file.format)
     table, are_elevations = points.table, section.kind == "elevation"
     column = _value_column(table, section)
-    units = file.unit("elevation" if are_elevations else "depth")
-    values = table.in_si(column, "length", units=units)
+    quantity = "elevation" if are_elevations else "depth"
+    units = file.unit(quantity)
+    values = table.measure(column, quantity, units=units)
     keep, warnings = table.complete(points.xy, values)
     values, offset, draft = values[keep], section.vertical_offset, section.transducer_depth
     if are_elevations:
