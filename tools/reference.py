@@ -4,6 +4,9 @@ import importlib
 import inspect
 import json
 import pkgutil
+import re
+from collections.abc import Sequence
+from math import isfinite
 from pathlib import Path
 
 from pydantic.fields import FieldInfo
@@ -14,6 +17,7 @@ from hkgis.results.fields import Field, Layer
 from hkgis.study import Study
 from hkgis.study.base import TableFile
 from hkgis.study.load import heading
+from hkgis.tables import QUANTITIES
 from hkgis.tables.toml import section_of, tables
 
 GENERATED = "<!-- Written by tools/reference.py from the code. Edit the code, then run it. -->"
@@ -86,7 +90,25 @@ def python_reference() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def input_files() -> str:
+    """The page as it stands, with the list of quantities written anew between its marks."""
+    rows = [
+        (
+            f"`{name}`",
+            ", ".join(quantity.units) or "none",
+            "{:,.0f} to {:,.0f}".format(*quantity.span) if isfinite(quantity.span[1]) else "any",
+            ", ".join(quantity.headers[:8]),
+        )
+        for name, quantity in QUANTITIES.items()
+        if quantity.names
+    ]
+    page = (Path(__file__).parents[1] / "docs/input-files.md").read_text(encoding="utf-8")
+    listed = _table("Quantity|Units|Credible, in the first unit|Usual headers", rows)
+    return re.sub(r"(?s)(?<=from the code\. -->\n).*?(?=<!-- end -->)", f"\n{listed}\n\n", page)
+
+
 PAGES = {
+    "docs/input-files.md": input_files,
     "docs/study-keys.md": study_reference,
     "docs/outputs.md": output_reference,
     "docs/python.md": python_reference,
@@ -136,8 +158,8 @@ def _one_line(text: str | None) -> str:
     return " ".join((text or "").split()).replace("|", r"\|")
 
 
-def _table(headers: str, rows: list[tuple[str, str, str]]) -> str:
-    lines = [headers.split("|"), ["---"] * 3, *rows]
+def _table(headers: str, rows: Sequence[tuple[str, ...]]) -> str:
+    lines = [headers.split("|"), ["---"] * (headers.count("|") + 1), *rows]
     return "\n".join(f"| {' | '.join(line)} |" for line in lines)
 
 

@@ -313,7 +313,7 @@ def test_a_column_of_units_serves_the_column_that_it_fits(tmp_path):
 
 
 def test_speeds_that_cannot_be_metres_a_second_are_refused(tmp_path):
-    with pytest.raises(InputError, match=r"outside -10 to 10 m/s.*speed \(cm/s\)"):
+    with pytest.raises(InputError, match=r"outside -10 to 10.* in m/s.*speed \(cm/s\)"):
         table_of(tmp_path, "x,speed\n1,95\n2,120\n").in_si("speed", "speed")
 
 
