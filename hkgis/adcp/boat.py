@@ -33,7 +33,7 @@ class Boat:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Disagreement:
     """How much more discharge GPS gives than bottom track, as shares of that by GPS.
 
     `along` comes from their tracks' parting along the flow, as they do over a moving bed.
@@ -68,7 +68,7 @@ def boat_of(
     return Boat(velocity, "gps" if wanted == "gps" else "bottom", turn, share)
 
 
-def compare(run: Run, declination: Declination | None) -> Comparison | None:
+def compare(run: Run, declination: Declination | None) -> Disagreement | None:
     """Over the ensembles that have both. None if they are few, or the run is no crossing."""
     if declination is None:
         return None
@@ -83,10 +83,10 @@ def compare(run: Run, declination: Declination | None) -> Comparison | None:
     is_enough = known.sum() >= 10 and run.share_with(np.where(known, 0, np.nan)) > 1 - _ENOUGH
     if not is_enough or abs(whole) <= LEAST_ACROSS * np.abs((past + gps) * gps) @ weights:
         return None
-    return Comparison(*(float(part / whole) for part in parts))
+    return Disagreement(*(float(part / whole) for part in parts))
 
 
-def gps_errs_more(section: list[Comparison]) -> bool:
+def gps_errs_more(section: list[Disagreement]) -> bool:
     """Whether the compass and GPS cost the mean discharge more than the bed's movement does."""
     if not section:
         return False

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hkgis.adcp.boat import Comparison
+from hkgis.adcp.boat import Disagreement
 from hkgis.adcp.declination import Declination
 from hkgis.adcp.recording import Recording
 from hkgis.adcp.run import Run
@@ -128,7 +128,7 @@ def _disagree(used: Declination, found: Declination) -> bool:
 
 
 def of_references(
-    made: Mapping[Run, Transect], compared: Mapping[Run, Comparison]
+    made: Mapping[Run, Transect], compared: Mapping[Run, Disagreement]
 ) -> Iterator[Notice]:
     """Where bottom track and GPS give discharges that no moving bed reconciles."""
     for run, one in made.items():
