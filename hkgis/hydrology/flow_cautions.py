@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.spatial import KDTree
 
+from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.hydrology.control import OutletControl
@@ -14,6 +15,7 @@ from hkgis.units import GRAVITY
 _NOTABLE_SHIFT = 0.05  # m
 _STILL, _TORRENT = 0.1, 3.5  # m/s. Few rivers average more over a whole reach, even in flood.
 _RAPID = 0.7  # A Froude number. The mesh smears a short fall, which then shows as less than 1.
+_PONDED = 0.1  # A Froude number. Chosen: in 6 m of water it is 0.8 m/s.
 
 
 def flow_warnings(
@@ -88,12 +90,25 @@ def _about_outlet(
             "flow, so the rating was moved by that much. Are they on one datum?",
         )
     outlet = design.outlets[index]
-    width = np.linalg.norm(np.diff(design.mesh.nodes[outlet.edges], axis=1), axis=2).sum()
-    shallowest = field.depth[outlet.edges].min()
-    if outlet.level is not None and shallowest > max(5, width / 10):
+    widths = np.linalg.norm(np.diff(design.mesh.nodes[outlet.edges], axis=1), axis=2).ravel()
+    depths = field.depth[outlet.edges]
+    if outlet.level is not None and is_drowned(widths, depths, field.outflows[index]):
         yield Notice(
             "deep_outlet",
-            f"The water at outlet {index + 1} is {shallowest:,.0f} m deep even at its shallowest. "
-            "Is its level on the bed's datum?",
+            f"The water at outlet {index + 1} is {depths.min():,.0f} m deep even at its "
+            "shallowest, which is more than its flow needs. Is its level on the bed's datum?",
             "grave",
         )
+
+
+def is_drowned(widths: Floats, depths: Floats, discharge: float) -> bool:
+    """Whether a section's water stands far above its bed. `depths` (n, 2) end each of `widths`.
+
+    Between walls the water is deep at the edges too. But there it runs, and the bed alone, filled
+    to its highest point, could not carry it.
+    """
+    width, shallowest = widths.sum(), depths.min()
+    mean = np.average(depths.mean(axis=1), weights=widths)
+    critical, of_bed = width * np.sqrt(GRAVITY * np.abs([mean, mean - shallowest]) ** 3)
+    is_deep = shallowest > max(5, width / 10)
+    return bool(is_deep and discharge < max(_PONDED * critical, of_bed))
