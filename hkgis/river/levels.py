@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import ndimage, optimize
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.river.course import Course
+from hkgis.river.days import GREATEST_STAGE, one_level_a_place
 from hkgis.river.profile import ERRORS_OF_FALL, POOL, LongProfile
 
 _VELOCITY_HEAD = 0.03  # m. By about this much the surface strays from the energy line.
@@ -17,16 +17,19 @@ _LEAST_STEP = 0.75  # m
 _STEP_SLOPES = 5.0  # An abrupt step is this many times as steep as the river on either side of it.
 _ABRUPT = 10.0  # Times the river's mean slope.
 _STEP_SURROUNDINGS = 5000.0  # m
-_GREATEST_STAGE = 20.0  # m. No river's level strays further from its median.
+_STEP_SPACINGS = (12.5, 25.0, 50.0, 100.0, 200.0)  # m, up to that of SWOT's nodes.
+_NOTABLE_RISE = 0.25  # m, far more than the error of a surveyed level.
+_OFTEN = 0.05  # Of the levels.
 _OFF_THE_WATER = 500.0  # m, or a width of the river if that is more.
 
 
 @dataclass(frozen=True, eq=False)
 class LevelPoints:
-    """Water levels (m) at points. `day` numbers the passes of a satellite, or is all zero.
+    """Water levels (m) at points. `day` numbers the days or a satellite's passes, or is all zero.
 
     `error` (m) is the least that their source is known to have. `is_barrier` and `is_lake` are
     what it says of each point, and `area` (km²) is the drainage area there, or NaN.
+    `day_names` are what messages call the days, by their numbers.
     """
 
     xy: Floats
@@ -37,6 +40,7 @@ class LevelPoints:
     is_lake: Bools
     area: Floats
     warnings: tuple[str, ...] = ()
+    day_names: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, xy: Floats, level: Floats) -> "LevelPoints":
@@ -58,7 +62,8 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
     along, is_on = points.on(course)
     used = is_on & np.isfinite(points.level)
     spacing = max(course.arm_width / 2, 50.0)
-    places, levels = _one_level_a_place(along[used], points.level[used], points.day[used], spacing)
+    measured = along[used], points.level[used], points.day[used]
+    places, levels, of_days = one_level_a_place(*measured, spacing, points.day_names)
     if len(places) < 2 or np.ptp(places) < course.arm_width:
         message = (
             f"A slope needs levels to trust at two places on the river. Of the {len(along):,} "
@@ -66,14 +71,18 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
             f"place{'s' * (len(places) != 1)}."
         )
         raise InputError.coded("too_few_levels", message)
-    _refuse_rising(course, places, levels)
+    _refuse_rising(course, places, levels, of_days)
     scatter = max(_scatter(places, levels), float(np.median(points.error[used])))
     error = float(np.hypot(scatter, _VELOCITY_HEAD))
+    warnings = [*map(Notice.of, points.warnings), *of_days]
+    if not points.error[used].any():
+        warnings += _about_rises(levels)
     kept = ~_spikes(places, levels, ERRORS_OF_FALL * error)
     places, fitted = places[kept], optimize.isotonic_regression(levels[kept], increasing=False).x
     barriers = _spans(along[is_on], points.is_barrier[is_on])
-    steps = _merged(np.vstack([_steps(places, fitted, error), barriers]))
-    warnings = [_step_notice(course, step, places, fitted) for step in steps]
+    found = [_steps(places[some], fitted[some], error) for some in _thinned(places)]
+    steps = _merged(np.vstack([*found, barriers]))
+    warnings += [_step_notice(course, step, places, fitted) for step in steps]
     if left_out := int(np.sum(~kept)):
         message = (
             f"The levels at {left_out:,} places contradict their neighbours, and are left out."
@@ -83,32 +92,7 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
     return LongProfile(places, fitted, error, steps, lakes, tuple(warnings))
 
 
-def _one_level_a_place(
-    along: Floats, level: Floats, day: Ints, spacing: float
-) -> tuple[Floats, Floats]:
-    """The median level of each place, with each day's stage taken out (Tukey's median polish).
-
-    A place where half of the passes are far from the rest has no level to trust.
-    """
-    rows = pd.DataFrame({"along": along, "level": level, "day": day})
-    if rows["day"].nunique() < 2:
-        found = rows.groupby(along.round())[["along", "level"]].median()
-        return found["along"].to_numpy(), found["level"].to_numpy()
-    rows["place"] = along // spacing
-    is_near = (level - rows.groupby("place")["level"].transform("median")).abs() < _GREATEST_STAGE
-    rows = rows[is_near & (is_near.groupby(rows["place"]).transform("mean") > 0.6)]
-    stage = pd.Series(0.0, rows.index)
-    for _ in range(10):
-        usual = (rows["level"] - stage).groupby(rows["place"]).transform("median")
-        # A place that one pass alone has seen says nothing of that pass's stage.
-        is_shared = rows.groupby("place")["day"].transform("nunique") > 1
-        above = (rows["level"] - usual).where(is_shared)
-        stage = above.groupby(rows["day"]).transform("median").fillna(0)
-    found = rows.assign(level=rows["level"] - stage).groupby("place")[["along", "level"]].median()
-    return found["along"].to_numpy(), found["level"].to_numpy()
-
-
-def _refuse_rising(course: Course, along: Floats, level: Floats) -> None:
+def _refuse_rising(course: Course, along: Floats, level: Floats, of_days: list[Notice]) -> None:
     third = max(len(level) // 3, 1)
     upper, lower = float(np.median(level[:third])), float(np.median(level[-third:]))
     if lower > upper + _VELOCITY_HEAD:
@@ -117,7 +101,19 @@ def _refuse_rising(course: Course, along: Floats, level: Floats) -> None:
             f"The levels rise downstream, from {upper:.2f} m near ({x:.0f}, {y:.0f}) to "
             f"{lower:.2f} m near ({east:.0f}, {north:.0f})."
         )
-        raise InputError(Notice("levels_rise", message, place=(x, y)))
+        raise InputError(Notice("levels_rise", " ".join([message, *of_days]), place=(x, y)))
+
+
+def _about_rises(level: Floats) -> list[Notice]:
+    """Levels of two days with no dates go up and down by the difference in stage."""
+    rises = np.diff(level)[np.diff(level) > _NOTABLE_RISE]
+    if len(rises) <= max(2, _OFTEN * len(level)):
+        return []
+    message = (
+        f"From one place to the next downstream the level rises {len(rises):,} times, usually by "
+        f"{np.median(rises):.2f} m. The levels are rough, or not all of one day and one datum."
+    )
+    return [Notice("levels_scatter", message)]
 
 
 def _scatter(along: Floats, level: Floats) -> float:
@@ -132,7 +128,7 @@ def _scatter(along: Floats, level: Floats) -> float:
     by_bends = 1.48 * np.median(np.abs(off) / np.sqrt(1 + share**2 + (1 - share) ** 2))
     # Levels that hardly ever rise err by less than the usual fall from one to the next.
     falls = -np.diff(level)
-    return float(by_bends if np.mean(falls < 0) > 0.05 else min(by_bends, np.median(falls) / 2))
+    return float(by_bends if np.mean(falls < 0) > _OFTEN else min(by_bends, np.median(falls) / 2))
 
 
 def _spikes(along: Floats, level: Floats, tolerance: float) -> Bools:
@@ -145,10 +141,22 @@ def _spikes(along: Floats, level: Floats, tolerance: float) -> Bools:
     # Nothing bounds the first level from above or the last from below, but the slope beside it.
     for end, near, far in ((0, 1, half + 1), (-1, -2, -half - 2)):
         slope = abs((usual[near] - usual[far]) / (along[near] - along[far]))
-        allowed = _STEP_SLOPES * slope * abs(along[end] - along[near]) + _GREATEST_STAGE
+        allowed = _STEP_SLOPES * slope * abs(along[end] - along[near]) + GREATEST_STAGE
         is_spike[end] = abs(level[end] - np.median(level[[near, 2 * near - end, far]])) > allowed
         is_spike[end] |= (level[end] - usual[near]) * (near - end) < -max(tolerance, _LEAST_STEP)
     return is_spike
+
+
+def _thinned(along: Floats) -> list[Ints]:
+    """The places that surveys of each spacing would have.
+
+    Between dense levels, their errors break one fall into many drops that are too small to count.
+    """
+    chosen = (
+        np.union1d(np.unique((along - along[0]) // spacing, return_index=True)[1], [len(along) - 1])
+        for spacing in _STEP_SPACINGS
+    )
+    return list({len(some): some for some in chosen}.values())
 
 
 def _steps(along: Floats, level: Floats, error: float) -> Floats:

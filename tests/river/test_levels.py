@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
@@ -70,6 +71,64 @@ def test_a_steeper_part_is_no_dam_and_a_lake_has_no_estimate(course):
     slope, _, reasons = profile.slopes(EDGES)
     assert not len(profile.steps) and slope[[5, 13]] == pytest.approx([2e-4, 1e-3], rel=0.01)
     assert set(reasons[35:]) == {LEVEL_WATER}
+
+
+@pytest.mark.parametrize("spacing", [1, 5, 20, 100])
+@pytest.mark.parametrize(("length", "noise"), [(10, 0.02), (400, 0.02), (400, 0.1), (800, 0.05)])
+def test_a_fall_is_found_however_dense_the_levels_are(course, spacing, length, noise):
+    along = np.arange(30_000, 50_000, spacing, float)
+    level = np.interp(along, [30e3, 40e3, 40e3 + length, 50e3], [100, 98, 94, 92])
+    noisy = level + np.random.default_rng(spacing).normal(0, noise, len(along))
+    ((start, end),) = profile_of(course, along, noisy).steps
+    assert (start, end) == pytest.approx((40e3, 40e3 + length), abs=250)
+
+
+@pytest.mark.parametrize("spacing", [1, 5, 20, 100])
+@pytest.mark.parametrize("noise", [0.02, 0.1])
+def test_dense_levels_make_no_fall_of_a_steeper_part(course, spacing, noise):
+    along = np.arange(0, 30_000, spacing, float)
+    level = np.interp(along, [0, 10e3, 16e3, 30e3], [100, 98, 92, 89.2])
+    noisy = level + np.random.default_rng(spacing).normal(0, noise, len(along))
+    assert not len(profile_of(course, along, noisy).steps)
+
+
+def of_days(course, *days):
+    """The profile of (places, stage) for each day, and the codes of its warnings."""
+    along = np.concatenate([places for places, _ in days])
+    day = np.repeat(range(len(days)), [len(places) for places, _ in days])
+    points = LevelPoints.of(at(along), free(along) + np.array([stage for _, stage in days])[day])
+    profile = fit_profile(course, replace(points, day=day))
+    return profile, {notice.code for notice in profile.warnings}
+
+
+@pytest.mark.parametrize(
+    "days",
+    [
+        [(NODES, 0), (NODES[:150] + 100, 1)],
+        [(NODES[::5], 0), (NODES[2:150:5], -0.4)],
+        [(NODES[50 * day : 50 * day + 54] + 100 * (day % 2), 0.7 * day) for day in range(6)],
+    ],
+    ids=["between", "sparse", "a chain"],
+)
+def test_days_that_overlap_give_the_slope_of_one(course, days):
+    profile, codes = of_days(course, *days)
+    assert profile.slopes(EDGES)[0] == pytest.approx(SLOPE, rel=0.02)
+    assert codes == {"levels_brought_to_one_day"}
+
+
+@pytest.mark.parametrize(
+    ("gap", "stage", "is_told"), [(0, 0, False), (0, 0.3, True), (50, 0, True)]
+)
+def test_days_that_do_not_overlap_are_told_unless_the_surface_runs_on(course, gap, stage, is_told):
+    codes = of_days(course, (NODES[:150], 0), (NODES[150 + gap :], stage))[1]
+    assert codes == ({"levels_of_several_days"} if is_told else set())
+
+
+def test_two_days_with_no_dates_are_told(course):
+    level = free(NODES) + 0.5 * (np.arange(len(NODES)) % 2) * (NODES < 30_000)
+    assert [notice.code for notice in profile_of(course, NODES, level).warnings] == [
+        "levels_scatter"
+    ]
 
 
 def test_a_short_lake_is_slow_or_has_no_estimate(course):
