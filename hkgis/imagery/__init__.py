@@ -7,7 +7,7 @@ from hkgis.lazy import on_first_use
 if TYPE_CHECKING:
     from hkgis.imagery.combine import WaterMap, combine_water, read_other_date
     from hkgis.imagery.image import Image, has_red_and_blue_swapped
-    from hkgis.imagery.products import guess_bands
+    from hkgis.imagery.products import bands_of, guess_bands
     from hkgis.imagery.products.product import BandChoice
     from hkgis.imagery.rasters import is_url
     from hkgis.imagery.read import image_extent, image_files, read_image

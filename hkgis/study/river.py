@@ -4,6 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
+from hkgis.geofiles import VECTOR_SUFFIXES
 from hkgis.river import HOUSEHOLD_KWH, LONGEST_CABLE
 from hkgis.study.base import (
     ONE_OR_MORE,
@@ -37,6 +38,11 @@ class RiverSection(TableSection):
     images: Files = ()
     """Satellite scenes of any dates, in place of `water`. With neither, the line and the widths
     in `levels` stand in for banks."""
+    bands: dict[str, Annotated[Whole, Field(ge=1)]] | None = None
+    """Band numbers for `blue`, `green`, `red`, `nir`, `swir1`... in each of `images` that is a
+    single raster."""
+    water_values: Annotated[tuple[Number, ...], ONE_OR_MORE] = ()
+    """The classes that are water in the rasters of `water`, as in `[80]` for ESA WorldCover."""
     threshold: Number | None = None
     """The least value of a raster that is water. By default a mask's one value above 0, or half
     of the time in a raster of occurrence."""
@@ -64,6 +70,12 @@ class RiverSection(TableSection):
     def _one_source_of_each(self) -> Self:
         if self.water and self.images:
             raise ValueError("water and images each show the water: keep one")
+        if self.water_values and self.threshold is not None:
+            raise ValueError("water_values and threshold each say what is water: keep one")
+        if self.water_values and all(p.suffix.lower() in VECTOR_SUFFIXES for p in self.water):
+            raise ValueError("water_values are the classes of a raster, and water names none")
+        if self.bands and not self.images:
+            raise ValueError("bands are those of images, and there are none")
         if self.slope and self.levels:
             raise ValueError("slope and levels each give the water surface: keep one")
         if not (self.slope or self.levels):

@@ -77,6 +77,11 @@ def guess_bands(path: Path | str) -> dict[str, int] | None:
     return {name: n for name, n in numbers.items() if n <= count and name != "swir1"}
 
 
+def bands_of(path: Path | str, numbers: BandChoice | None) -> BandChoice | None:
+    """Band `numbers` that hold for many scenes, if this one is a single raster."""
+    return numbers if _is_stack(path) else None
+
+
 def _is_stack(path: Path | str | None) -> bool:
     return (
         path is not None

@@ -11,7 +11,7 @@ from pyproj import CRS
 from hkgis.crs import LONLAT, parse_crs, transform_points
 from hkgis.errors import InputError
 from hkgis.geofiles import file_extent
-from hkgis.imagery import image_extent
+from hkgis.imagery import bands_of, image_extent
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame
 from hkgis.pipeline.input_files import input_files
@@ -109,9 +109,11 @@ def _lay_out(
     ends, warnings = frame.typed_points(np.array([section.upstream, section.downstream])), ()
     if section.water:
         given = section.water, crs, search_bounds(ends)
-        water = call(read_water, *given, assumed_crs=typed, threshold=section.threshold)
+        wet = {"threshold": section.threshold, "water_values": section.water_values}
+        water = call(read_water, *given, assumed_crs=typed, **wet)
     elif section.images:
-        water, warnings = call(water_of_scenes, section.images, crs, ends, assumed_crs=typed)
+        scenes = section.images, crs, ends
+        water, warnings = call(water_of_scenes, *scenes, assumed_crs=typed, bands=section.bands)
     elif all(read):
         water = water_of_levels(levels)
     else:
@@ -141,7 +143,7 @@ def _frame(study: Study, section: RiverSection, levels: list[LevelFile | None]) 
     if study.crs:
         typed = parse_crs(study.crs)
     elif section.images:
-        typed = image_extent(section.images[0])[1]
+        typed = image_extent(section.images[0], bands=bands_of(section.images[0], section.bands))[1]
     elif section.water:
         typed = file_extent(section.water[0])[1]
     if not typed:

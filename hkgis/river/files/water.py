@@ -1,5 +1,6 @@
 """Water from masks, water-occurrence rasters, polygons or scenes, a window at a time."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -21,7 +22,8 @@ from hkgis.river.water import pixel_outlines, water_of_pixels
 
 _WINDOW = 2048  # Pixels a side.
 _LEAST_MARGIN = 50_000.0  # m
-_MOST_CLASSES = 12  # A raster with more values than this holds shares, not classes.
+_MOST_CLASSES = 45  # A raster with more values than this holds shares. CORINE has 44 classes.
+_ALWAYS_WET = 95  # Per cent. A river's channel is wet more often than this.
 _BYTE_GAP = 255
 
 
@@ -38,11 +40,12 @@ def read_water(
     *,
     assumed_crs: CRS | None = None,
     threshold: float | None = None,
+    water_values: Sequence[float] = (),
 ) -> BaseGeometry:
     """All the water of rasters and polygon files that reach into `bounds`, in `crs`.
 
-    A pixel is water from `threshold` up. By default that is a mask's one value above zero, or
-    half the time in a raster of occurrence.
+    A pixel is water if it has one of `water_values`, or else from `threshold` up. By default that
+    is a mask's one value above zero, or half the time in a raster of occurrence.
     """
     drawn: list[BaseGeometry] = []
     outlines: list[BaseGeometry] = []
@@ -53,7 +56,8 @@ def read_water(
             continue
         with opened_raster(path) as dataset:
             source = crs_of_file(path, own_crs(dataset.crs), assumed_crs)
-            found = list(_wet_pixels(dataset, _windows(dataset, source, crs, bounds), threshold))
+            windows = _windows(dataset, source, crs, bounds)
+            found = list(_wet_pixels(dataset, windows, threshold, water_values))
             if found:
                 outlines += list(transform_geometry(np.array(found, object), source, crs))
                 pixels.append(_pixel_size(dataset, source, crs))
@@ -76,37 +80,55 @@ def _windows(dataset: DatasetReader, source: CRS, crs: CRS, bounds: Bounds) -> l
 
 
 def _wet_pixels(
-    dataset: DatasetReader, windows: list[Window], threshold: float | None
+    dataset: DatasetReader, windows: list[Window], threshold: float | None, classes: Sequence[float]
 ) -> Iterator[BaseGeometry]:
-    values = np.zeros(1)
-    for window in windows:
-        found = dataset.read(1, window=window, masked=True).compressed()
-        found = found[np.isfinite(found) & (found > 0)]
-        values = np.union1d(values, found.round(2) if found.dtype.kind == "f" else found)
-    # In a raster with other values, an untagged 255 is the usual mark for no data.
-    highest = (
-        _BYTE_GAP - 1 if len(values) > 2 and values[-1] == _BYTE_GAP > 2 * values[-2] else None
-    )
-    if threshold is None:
-        threshold = _threshold(values[1:-1] if highest else values[1:], dataset.name)
+    least, most = (0, 0) if classes else _wet_range(dataset, windows, threshold)
     for window in windows:
         found = dataset.read(1, window=window, masked=True)
-        wet = np.ma.filled((found >= threshold) & (found <= (highest or np.inf)), False)
-        if wet.any():
+        wet = np.isin(found.data, classes) if classes else (found >= least) & (found <= most)
+        if (wet := np.ma.filled(wet, False) & ~np.ma.getmaskarray(found)).any():
             corner = Affine.translation(window.col_off, window.row_off)
             yield from pixel_outlines(wet, dataset.transform * corner)
 
 
-def _threshold(values: Floats, name: str) -> float:
-    """From the distinct `values` above zero."""
-    if not len(values) or values[-1] <= 1:
+def _wet_range(
+    dataset: DatasetReader, windows: list[Window], threshold: float | None
+) -> tuple[float, float]:
+    pixels: Counter[float] = Counter()
+    for window in windows:
+        found = dataset.read(1, window=window, masked=True).compressed()
+        found = found[np.isfinite(found) & (found >= 0)]
+        values, counts = np.unique(found[found > 0].round(2), return_counts=True)
+        pixels.update(dict(zip(values.tolist(), counts.tolist(), strict=True)))
+        pixels[0] += int(np.sum(found == 0))
+    above = sorted(value for value in pixels if value > 0)
+    # In a raster with other values, an untagged 255 is the usual mark for no data.
+    has_gaps = len(above) > 1 and above[-1] == _BYTE_GAP > 2 * above[-2]
+    if has_gaps:
+        del pixels[_BYTE_GAP]
+    least = _threshold(+pixels, dataset.name) if threshold is None else threshold
+    return least, _BYTE_GAP - 1 if has_gaps else np.inf
+
+
+def _threshold(pixels: Counter[float], name: str) -> float:
+    """From the number of `pixels` that have each value."""
+    values = sorted(value for value in pixels if value > 0)
+    if not values or values[-1] <= 1:
         return 0.5
     if len(values) == 1:
-        return float(values[0])
-    if values[-1] <= 100 and (values[-1] >= 50 or len(values) > _MOST_CLASSES):
+        return values[0]
+    # Land classes lie between 1 and 100 too. But they are few, and dry land is not 0 among them.
+    is_graded = len(values) > _MOST_CLASSES or any(value % 1 for value in values)
+    is_on_dry_land = values[-1] > _ALWAYS_WET and pixels[0] > pixels.total() / 2
+    is_mask = len(pixels) == 2 and values[0] < 50 <= values[1]
+    if values[-1] <= 100 and (is_graded or is_on_dry_land or is_mask):
         return 50.0
-    listed = ", ".join(f"{value:g}" for value in values[:8]) + ", ..." * (len(values) > 8)
-    message = f"{name} holds the values {listed}, and does not say which of them are water."
+    listed = [f"{value:g} ({pixels[value] / pixels.total():.1%})" for value in sorted(pixels)]
+    message = (
+        f"{name} is no mask, and does not look like a raster of water occurrence. Which of its "
+        f"values are water? With their shares of the area, they are "
+        f"{', '.join(listed[:_MOST_CLASSES])}{', ..' * (len(listed) > _MOST_CLASSES)}."
+    )
     raise InputError.coded("water_classes_unknown", message)
 
 
