@@ -54,7 +54,13 @@ class LevelPoints:
         is_beyond = (away > course.arm_width / 2) & (
             np.minimum(along, course.length - along) < away
         )
-        return along, (away <= max(_OFF_THE_WATER, course.arm_width)) & ~is_beyond
+        is_near = away <= max(_OFF_THE_WATER, course.arm_width)
+        # One at an end itself is just off the water too. It serves where the others fall short.
+        within = along[is_near & ~is_beyond & np.isfinite(self.level)]
+        if not len(within) or np.ptp(within) < course.length / 2:
+            to_ends = np.linalg.norm(self.xy[:, None] - course.line[[0, -1]], axis=2)
+            is_beyond &= to_ends.min(axis=1) > course.arm_width
+        return along, is_near & ~is_beyond
 
 
 def fit_profile(course: Course, points: LevelPoints) -> LongProfile:

@@ -61,10 +61,10 @@ class RiverSection(TableSection):
     studies: Annotated[Whole, Field(ge=0, le=200)] = 5
     """For how many of the best villages, or else stretches, to write a reach study."""
     columns: Columns = Field(default_factory=dict)
-    """Names or positions of the `x`, `y`, `level` or `time` in `levels`, where unusual."""
+    """Names or positions of the `x`, `y`, `level`, `width` or `time` in `levels`, where unusual."""
 
     def roles(self) -> dict[str, Roles]:
-        return {"levels": {**PLACE, "level": "level", "time": None}}
+        return {"levels": {**PLACE, "level": "level", "width": "width", "time": None}}
 
     @model_validator(mode="after")
     def _one_source_of_each(self) -> Self:

@@ -142,6 +142,11 @@ def test_levels_say_nothing_of_the_river_beyond_them(course):
     assert not any(reasons[:20]) and set(reasons[23:]) == {NO_LEVELS}
 
 
+def test_two_levels_at_the_very_ends_give_the_slope(course):
+    ends = np.array([0.0, LENGTH])
+    assert profile_of(course, ends, free(ends)).mean_slope == pytest.approx(SLOPE, rel=0.01)
+
+
 def test_levels_that_rise_are_refused_with_the_place(course):
     with pytest.raises(InputError, match=r"rise downstream, from 9\d\.\d\d m near \(4\d{5}, "):
         profile_of(course, NODES, free(NODES)[::-1])
@@ -183,7 +188,23 @@ def points_of(course, *paths):
     return level_points([read_level_file(path).in_crs(CRS(UTM), None) for path in paths], course)
 
 
-@pytest.mark.parametrize("form", ["reply", "csv", "geojson reply", "shapefile", "ids", "distances"])
+def compact(features):
+    """A feature for each node, with a list of texts in each field."""
+    nodes = [
+        {
+            "type": "Feature",
+            "properties": node.drop(columns="geometry").astype(str).to_dict("list"),
+            "geometry": node.geometry.iloc[0].__geo_interface__,
+        }
+        for _, node in features.groupby("node_id")
+    ]
+    return {"type": "FeatureCollection", "features": nodes}
+
+
+FORMS = ["reply", "csv", "geojson reply", "shapefile", "ids", "distances"]
+
+
+@pytest.mark.parametrize("form", [*FORMS, "compact", "compact reply", "quoted", "UTF-16"])
 def test_swot_passes_give_the_slope_in_every_form(course, tmp_path, form):
     table, path, more = passes(), tmp_path / "levels.json", []
     features = gpd.GeoDataFrame(table, geometry=shapely.points(table[["p_lon", "p_lat"]]), crs=4326)
@@ -193,6 +214,13 @@ def test_swot_passes_give_the_slope_in_every_form(course, tmp_path, form):
         features.astype({"node_id": str}).to_file(path := tmp_path / "nodes.shp")
     elif form == "geojson reply":
         path.write_text(json.dumps({"results": {"csv": "", "geojson": features.to_geo_dict()}}))
+    elif form == "compact":
+        path.write_text(json.dumps(compact(features)))
+    elif form == "compact reply":
+        path.write_text(json.dumps({"results": {"csv": "", "geojson": compact(features)}}))
+    elif form in ("quoted", "UTF-16"):
+        text = json.dumps(table.to_csv(index=False))
+        (path := tmp_path / "levels.csv").write_text(text, "utf-8" if form == "quoted" else form)
     elif form == "reply":
         write_reply(path, table)
     else:
@@ -202,6 +230,28 @@ def test_swot_passes_give_the_slope_in_every_form(course, tmp_path, form):
     profile = fit_profile(course, points_of(course, path, *more))
     assert not len(profile.steps)
     assert profile.slopes(EDGES)[0] == pytest.approx(SLOPE, rel=0.1)
+
+
+@pytest.mark.parametrize(
+    ("version", "sword", "codes"),
+    [
+        ("16", "sa_sword_nodes_hb61_v16.csv", []),
+        ("7b", "sa_sword_nodes_hb61_v17b.csv", []),
+        ("16", "nodes.csv", ["sword_version_unknown"]),
+        ("", "sa_sword_nodes_hb61_v16.csv", ["sword_version_unknown"]),
+        ("16", "sa_sword_nodes_hb61_v17b.csv", None),
+        ("7b", "sa_sword_nodes_hb61_v16.csv", None),
+    ],
+)
+@pytest.mark.parametrize("key", ["node_id", "p_dist_out"])
+def test_ids_are_joined_only_within_a_version(course, tmp_path, key, version, sword, codes):
+    table = passes()[[key, "wse", "time_str"]].assign(sword_version=version)
+    files = write_reply(tmp_path / "reply.json", table), write_sword(tmp_path / sword)
+    if codes is None:
+        with pytest.raises(InputError, match=r"reply\.json.*version 1[67].*version 1[67]"):
+            points_of(course, *files)
+    else:
+        assert [notice.code for notice in points_of(course, *files).warnings] == codes
 
 
 def test_a_reply_that_cannot_be_placed_names_the_fields_to_request(course, tmp_path):

@@ -59,6 +59,8 @@ def _unmixed(wet: Bools, contrast: list[Floats], seen: Bools) -> Floats:
     if not (inner.any() and outer.any()):
         return fraction
     shore = seen & ~inner & ~outer
+    if not shore.any():  # Cloud or ice hides all the banks.
+        return fraction
     along, length = np.zeros((2, shore.sum()))
     for band in contrast:
         water, land = _nearby(band, inner, shore), _nearby(band, outer, shore)

@@ -67,7 +67,10 @@ def read_river(given: Path | Study, problems: Problems, call: Call = operator.ca
         problems.add(mistakes)
         assert study and study.river
         section = study.river
-        read = [problems.attempt(read_level_file, file.path) for file in section.tables("levels")]
+        read = [
+            problems.attempt(read_level_file, file.path, columns=file.columns, format=file.format)
+            for file in section.tables("levels")
+        ]
         if (frame := problems.attempt(_frame, study, section, read)) is None:
             raise problems
         crs, typed = frame.crs, frame.typed_crs

@@ -1,44 +1,58 @@
 """Levels from SWORD's nodes, SWOT's RiverSP files, Hydrocron's replies, or any points."""
 
-import json
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
+from hkgis.arrays import Bools, Floats
 from hkgis.crs import LONLAT, transform_geometry, transform_points
 from hkgis.errors import InputError
-from hkgis.geofiles import VECTOR_SUFFIXES, crs_of_file, read_features, read_points, vector_crs
+from hkgis.geofiles import crs_of_file
 from hkgis.notices import Notice
 from hkgis.river.course import Course
+from hkgis.river.files.level_tables import FILL, field_of, read_level_table
 from hkgis.river.levels import LevelPoints
 from hkgis.river.water import water_of_line
-from hkgis.tables import AS_FOUND, Table, first_bytes, read_table, read_text, text_table
+from hkgis.tables import AS_FOUND, QUANTITIES, Table, TableFormat
 
 _FIELDS = (
-    *("wse", "width", "p_width", "facc", "dist_out", "p_dist_out", "node_id", "reach_id"),
-    *("node_q", "reach_q", "obstr_type", "lakeflag", "p_lon", "p_lat", "lon", "lat"),
+    *("facc", "dist_out", "p_dist_out", "node_id", "reach_id"),
+    *("node_q", "reach_q", "obstr_type", "lakeflag"),
 )
-_FILL = -999.0  # SWORD fills with −9999, and SWOT with −999999999999.
 _DEGRADED = 2  # SWOT's quality runs from 0, good, through suspect and degraded to 3, bad.
 _LAKE = 1  # SWORD's lakeflag.
 # The least error (m) of a level. SWORD's come from a terrain model, and fall in steps.
 _SWORD_ERROR, _SWOT_ERROR = 0.4, 0.1
 _SAME_NODE = 300.0  # m, between two distances from the outlet.
+# SWORD's version, as a field or a file's name gives it. Hydrocron writes "7b" for 17b, and
+# RiverSP's versions C and D were made with 16 and 17b.
+_VERSION_IN_FIELD = re.compile(r"v?1?(\d)(?:[a-z]|[.,]0)?")
+_VERSION_IN_NAME = re.compile(r"(?<![a-z])v(1\d)[a-z]?(?![a-z\d])|_p[ig]([cd])\d_")
+_VERSION_OF_PRODUCT = {"c": "16", "d": "17"}
+_VERSION_UNKNOWN = Notice(
+    "sword_version_unknown",
+    "Levels with no coordinates were placed by SWORD's ids or distances, but not every file says "
+    "which version of SWORD it uses. In another version the same id may lie kilometres away. "
+    "Request the fields p_lon and p_lat from Hydrocron.",
+)
 
 
 @dataclass(frozen=True, eq=False)
 class LevelFile:
-    """`rows` has SWORD's and SWOT's fields, with NaN where a file has none, and `x`, `y`, `day`.
+    """`rows` has SWORD's and SWOT's fields, with NaN where a file has none.
 
-    `lines` are the reaches of a RiverSP file. All coordinates are in `crs`.
+    It also has `x`, `y`, `day` and SWORD's `version`. `lines` are the reaches of a RiverSP file.
+    All coordinates are in `crs`. `unit_doubts` gives what to tell of the levels' unit, once the
+    file's own CRS is known.
     """
 
     name: str
@@ -46,40 +60,84 @@ class LevelFile:
     crs: CRS | None
     lines: tuple[BaseGeometry, ...] = ()
     warnings: tuple[str, ...] = ()
+    unit_doubts: Callable[[CRS], tuple[str, ...]] | None = None
 
     def in_crs(self, crs: CRS, assumed: CRS | None) -> "LevelFile":
         source = crs_of_file(self.name, self.crs, assumed)
         xy = transform_points(self.rows[["x", "y"]].to_numpy(), source, crs)
         x, y = np.where(np.isfinite(xy), xy, np.nan).T
         lines = tuple(transform_geometry(line, source, crs) for line in self.lines)
-        return replace(self, rows=self.rows.assign(x=x, y=y), crs=crs, lines=lines)
+        told = self.unit_doubts(source) if self.unit_doubts else ()
+        doubts = tuple(doubt for doubt in told if Notice.of(doubt).severity != "note")
+        return LevelFile(self.name, self.rows.assign(x=x, y=y), crs, lines, self.warnings + doubts)
 
 
-def read_level_file(path: Path) -> LevelFile:
-    """One file as it was downloaded, with its fills and its bad passes as NaN."""
-    start = b"" if path.is_dir() else first_bytes(path, 2000).lstrip(b"\xef\xbb\xbf \t\r\n")
-    if start.startswith(b"{") and b"FeatureCollection" not in start.split(b'"results"')[0]:
-        found = _hydrocron(path)
-    elif path.suffix.lower() in VECTOR_SUFFIXES:
-        found = _vector(path)
+def read_level_file(
+    path: Path, *, columns: Mapping[str, str] | None = None, format: TableFormat = AS_FOUND
+) -> LevelFile:
+    """One file as it was downloaded, with its fills and its bad passes as NaN.
+
+    `columns` names the "x", "y", "level", "width" or "time" where their headers are unusual.
+    """
+    found = read_level_table(path, columns := columns or {}, format)
+    points, table = found.points, found.points.table
+    names = {name.lower(): name for name in table.columns}
+    rows = pd.DataFrame({name: field_of(table, name) for name in _FIELDS})
+    is_product = "wse" in names and bool(names.keys() & {*_FIELDS, "time_str", "p_lon"})
+    if is_product:  # Its fields are known, so the names that were given are for other files.
+        level, width, time = names["wse"], names.get("width"), names.get("time_str")
+        table = table.with_unit(level, "m")
     else:
-        table = read_table(path)
-        names = {name.lower() for name in table.columns}
-        is_swot = "wse" in names and names & {"time_str", "p_dist_out", "p_lon"}
-        found = _swot_table(table, path) if is_swot and "x" not in names else _points(path)
-    rows = found.rows.reindex(columns=[*_FIELDS, "x", "y", "day"])
-    rows[list(_FIELDS)] = rows[list(_FIELDS)].astype(float).mask(lambda values: values <= _FILL)
-    is_bad = (rows[["node_q", "reach_q"]] >= _DEGRADED).any(axis=1)
-    rows["wse"], rows["day"] = (
-        rows["wse"].mask(is_bad),
-        rows["day"].astype("string").fillna(path.name),
-    )
+        level = table.column("level", name=columns.get("level") or names.get("wse"))
+        width = table.column("width", name=columns.get("width"), required=False)
+        time = table.column("time", name=columns.get("time"), required=False)
+        time = time if time and ("time" in columns or table.is_dated(time)) else None
+    is_bad = (rows[["node_q", "reach_q"]] >= _DEGRADED).any(axis=1).to_numpy()
+    rows["wse"] = _measured(table, level, "level", is_bad)
+    rows["width"] = _measured(table, names.get("p_width"), "width")
+    if rows["width"].isna().any():
+        rows["width"] = rows["width"].fillna(pd.Series(_measured(table, width, "width")))
+    is_sword = bool(names.keys() & {"facc", "dist_out"})
+    rows["day"] = pd.Series(_days(table, time) if time else None, rows.index, "string")
+    rows["day"] = rows["day"].fillna("SWORD" if is_sword else path.name)
+    rows["version"] = _versions(table, names.get("sword_version"), path)
+    rows["x"], rows["y"] = points.xy.T
+    crs, warnings = points.crs, table.all_warnings
+    if crs is None and is_sword and np.nanmax(np.abs(points.xy)) <= 180:
+        crs = LONLAT  # SWORD calls longitude and latitude x and y.
     if lost := int(rows["wse"].isna().sum()):
         message = f"{path.name}: {lost:,} of {len(rows):,} levels are missing or flagged as bad."
-        found = replace(
-            found, warnings=(*found.warnings, Notice("levels_flagged", message, "note"))
-        )
-    return replace(found, rows=rows)
+        warnings += (Notice("levels_flagged", message, "note"),)
+    is_stated = is_product or format.unit_for(QUANTITIES["level"])
+    doubts = None if is_stated else partial(points.unit_doubts, level)
+    return LevelFile(path.name, rows, crs, found.lines, warnings, doubts)
+
+
+def _measured(
+    table: Table, column: str | None, quantity: str, is_bad: Bools | bool = False
+) -> Floats:
+    """Most of a granule may be fills and bad passes, so they go before the rest is judged."""
+    if column is None:
+        return np.full(len(table), np.nan)
+    values, unit, _ = table.converted(column, quantity)
+    return table.accept(column, quantity, unit, np.where(is_bad | (values <= FILL), np.nan, values))
+
+
+def _days(table: Table, column: str) -> list[str | None]:
+    """Days need only be told apart, so dates that cannot be read serve as they are written."""
+    with suppress(InputError):
+        days = table.times(column).astype("datetime64[D]")
+        return [None if np.isnat(day) else str(day) for day in days]
+    return [re.sub(r"[T ]*\d+:\d\d.*", "", cell) or None for cell in table.text(column)]
+
+
+def _versions(table: Table, column: str | None, path: Path) -> list[str]:
+    """Of SWORD, for each row; empty where it is not known."""
+    named = _VERSION_IN_NAME.search(path.name.lower())
+    usual = (named[1] or _VERSION_OF_PRODUCT[named[2]]) if named else ""
+    cells = table.text(column) if column else [""] * len(table)
+    stated = (_VERSION_IN_FIELD.fullmatch(cell.lower()) for cell in cells)
+    return [f"1{version[1]}" if version else usual for version in stated]
 
 
 def water_of_levels(files: Sequence[LevelFile]) -> BaseGeometry:
@@ -87,7 +145,7 @@ def water_of_levels(files: Sequence[LevelFile]) -> BaseGeometry:
     for is_sword in (True, False):
         parts = []
         for file in files:
-            rows = file.rows.assign(width=file.rows["p_width"].fillna(file.rows["width"]))
+            rows = file.rows
             if file.lines and not is_sword:
                 parts += [
                     line.buffer(w / 2)
@@ -108,24 +166,59 @@ def water_of_levels(files: Sequence[LevelFile]) -> BaseGeometry:
 def level_points(files: Sequence[LevelFile], course: Course) -> LevelPoints:
     """The levels of all the files. Those with no coordinates are placed by the others' nodes."""
     known = pd.concat([file.rows for file in files]).dropna(subset=["x", "y"])
-    rows = pd.concat([_placed(file, known, course) for file in files]).dropna(subset=["x", "y"])
+    placed = [_placed(file, known, course) for file in files]
+    rows = pd.concat([rows for rows, _ in placed]).dropna(subset=["x", "y"])
+    days, day_names = pd.factorize(rows["day"])
     is_sword = rows["facc"].notna() | rows["dist_out"].notna()
     is_swot = rows[["node_q", "reach_q", "p_dist_out", "node_id", "reach_id"]].notna().any(axis=1)
     return LevelPoints(
         rows[["x", "y"]].to_numpy(),
         rows["wse"].to_numpy(),
-        pd.factorize(rows["day"])[0],
+        days,
         np.select([is_sword, is_swot], [_SWORD_ERROR, _SWOT_ERROR], 0.0),
         (rows["obstr_type"] > 0).to_numpy(),
         (rows["lakeflag"] == _LAKE).to_numpy(),
         rows["facc"].to_numpy(),
+        tuple(dict.fromkeys(notice for _, notices in placed for notice in notices)),
+        tuple(day_names),
     )
 
 
-def _placed(file: LevelFile, known: pd.DataFrame, course: Course) -> pd.DataFrame:
-    rows = file.rows.copy()
-    if rows["x"].notna().any():
-        return rows
+def _placed(
+    file: LevelFile, known: pd.DataFrame, course: Course
+) -> tuple[pd.DataFrame, list[Notice]]:
+    """In another version of SWORD the same id may be a node kilometres away."""
+    if file.rows["x"].notna().any():
+        return file.rows, []
+    nodes = known.dropna(subset=["node_id", "reach_id", "dist_out"], how="all")
+    parts, notices = [], []
+    # A missed pass may name no version.
+    measured = file.rows.dropna(subset="wse") if file.rows["wse"].notna().any() else file.rows
+    for version, rows in measured.groupby("version"):
+        usable = nodes[nodes["version"] == version] if version else nodes
+        if not (version and len(usable)):
+            usable = nodes[nodes["version"] == ""] if version else nodes
+            notices += [_VERSION_UNKNOWN] * (len(usable) > 0)
+        if len(nodes) and (usable.empty or usable["version"].replace("", None).nunique() > 1):
+            others = " and ".join(sorted(set(nodes["version"]) - {""}))
+            message = (
+                f"{file.name} has no coordinates. Its ids are of SWORD version "
+                f"{version or 'unknown'}, and those of the nodes of version {others}. The same id "
+                "may be another place there. Request the fields p_lon and p_lat from Hydrocron."
+            )
+            raise InputError.coded("sword_versions_differ", message)
+        parts.append(_at_nodes(rows.copy(), usable, course))
+    if (rows := pd.concat(parts))["x"].isna().all():
+        message = (
+            f"{file.name} has no coordinates, and no SWORD node among the levels has its ids or "
+            "its distances. Request the fields p_lon and p_lat from Hydrocron too, with node_q or "
+            "reach_q."
+        )
+        raise InputError.coded("levels_not_placed", message)
+    return rows, notices
+
+
+def _at_nodes(rows: pd.DataFrame, known: pd.DataFrame, course: Course) -> pd.DataFrame:
     for key in ("node_id", "reach_id"):
         # A reach's level is that of its middle. A node that is not known stays unplaced.
         if rows[key].notna().any():
@@ -143,95 +236,4 @@ def _placed(file: LevelFile, known: pd.DataFrame, course: Course) -> pd.DataFram
             direction="nearest", tolerance=_SAME_NODE,
         )  # fmt: skip
         rows.loc[asked.index, ["x", "y"]] = near[["x", "y"]].to_numpy()
-    if rows["x"].isna().all():
-        message = (
-            f"{file.name} has no coordinates, and no SWORD node among the levels has its ids or "
-            "its distances. Request the fields p_lon and p_lat from Hydrocron too, with node_q or "
-            "reach_q."
-        )
-        raise InputError.coded("levels_not_placed", message)
     return rows
-
-
-def _hydrocron(path: Path) -> LevelFile:
-    try:
-        reply = json.loads(read_text(path))
-        results = reply.get("results", reply)
-        text, features = results.get("csv"), (results.get("geojson") or {}).get("features")
-        if not text and features:
-            return _of_features(gpd.GeoDataFrame.from_features(features, LONLAT), path)
-    except (ValueError, AttributeError, TypeError, KeyError) as error:
-        raise InputError(f"{path} is not a whole reply of Hydrocron: {error}.") from None
-    if not isinstance(text, str) or not text:
-        raise InputError(f"{path} holds no levels: {str(reply.get('error', reply))[:200]}")
-    return _swot_table(text_table(text, path, AS_FOUND), path)
-
-
-def _columns(table: Table) -> pd.DataFrame:
-    names = {name.lower(): name for name in table.columns}
-    found: dict[str, Any] = {
-        field: pd.to_numeric(table.text(names[field]), errors="coerce")
-        if "time_str" in names
-        else table.numbers(names[field])
-        for field in _FIELDS
-        if field in names
-    }
-    if "time_str" in names:
-        found["day"] = [cell[:10] for cell in table.text(names["time_str"])]
-    return pd.DataFrame(found, range(len(table)))
-
-
-def _swot_table(table: Table, path: Path) -> LevelFile:
-    rows = _columns(table).reindex(columns=[*_FIELDS, "day"])
-    if not any(name.lower() == "wse" for name in table.columns):
-        raise InputError(f"{path} has no levels. Request the field wse from Hydrocron too.")
-    x, y = (
-        rows[f"p_{name}"].fillna(rows[name]).mask(lambda v: v <= _FILL) for name in ("lon", "lat")
-    )
-    return LevelFile(path.name, rows.assign(x=x, y=y), LONLAT, warnings=table.warnings)
-
-
-def _points(path: Path) -> LevelFile:
-    points = read_points(path)
-    table, rows = points.table, _columns(points.table)
-    if "wse" not in rows:
-        rows["wse"] = table.in_si(table.column("level"), "length")
-    if "width" not in rows and (column := table.column("width", required=False)):
-        rows["width"] = table.in_si(column, "length")
-    crs = points.crs
-    if crs is None and {"facc", "dist_out"} & set(rows) and np.nanmax(np.abs(points.xy)) <= 180:
-        crs = LONLAT  # SWORD calls longitude and latitude x and y.
-    rows["x"], rows["y"] = points.xy.T
-    return LevelFile(path.name, rows, crs, warnings=table.warnings)
-
-
-def _vector(path: Path) -> LevelFile:
-    try:
-        return _points(path)
-    except InputError as of_points:
-        try:
-            lines = read_features(path, "line")
-        except InputError:
-            raise of_points from None
-    return _of_features(lines, path)
-
-
-def _of_features(frame: gpd.GeoDataFrame, path: Path) -> LevelFile:
-    fields = frame.rename(columns=str.lower).reset_index(drop=True)
-    if "wse" not in fields:
-        raise InputError(f"{path} has no field wse with the level of each feature.")
-    rows = pd.DataFrame(
-        {name: pd.to_numeric(fields[name], errors="coerce") for name in _FIELDS if name in fields}
-    )
-    shapes = frame.geometry.to_numpy()
-    is_lines = bool((shapely.get_dimensions(shapes) == 1).all())
-    middles = (
-        shapely.line_interpolate_point(shapes, 0.5, normalized=True)
-        if is_lines
-        else shapely.centroid(shapes)
-    )
-    rows["x"], rows["y"] = shapely.get_x(middles), shapely.get_y(middles)
-    if "time_str" in fields:
-        rows["day"] = fields["time_str"].astype(str).str[:10]
-    crs = vector_crs(frame.crs, frame.total_bounds)
-    return LevelFile(path.name, rows, crs, tuple(shapes) if is_lines else ())
