@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pyogrio
 from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
 
 from hkgis.export.legend import Legend, geometry_type
 from hkgis.export.qgis.vector_styles import qml
@@ -48,11 +49,26 @@ def write_layers(
     """Add `layers` to the GeoPackage at `path`, which is made if need be.
 
     Each gets a description, field aliases and a QGIS style. The file's other layers and styles
-    are kept, and a style that a user has made the default stays so.
+    are kept, and a style that a user has made the default stays so. A failed write raises OSError.
     """
     if not layers:
         return
-    legend = Legend(currency, screening)
+    try:
+        _write_layers(layers, path, Legend(currency, screening))
+    except (DataSourceError, DataLayerError, sqlite3.DatabaseError) as error:
+        # GDAL tells of a full disk by quoting whichever statement failed, which may fill pages.
+        cause = str(error).rpartition("failed: ")[2][:120]
+        raise _unwritten(path, cause) from error
+
+
+def _unwritten(path: Path, cause: str) -> OSError:
+    return OSError(
+        f"{path.name} could not be finished ({cause}). Most likely the disk is full, or your "
+        "quota is used up"
+    )
+
+
+def _write_layers(layers: dict[str, GeoDataFrame], path: Path, legend: Legend) -> None:
     with plainly_named(path) as plain:
         for name, frame in layers.items():
             _write_features(name, frame, plain, legend)
@@ -60,7 +76,7 @@ def write_layers(
         database.executescript(f"BEGIN; {_TABLES}")
         for name, frame in layers.items():
             if not _is_whole(database, name, frame):
-                raise OSError(f"layer {name} of {path.name} is incomplete")
+                raise _unwritten(path, f"its layer {name} is incomplete")
             _describe_fields(database, name, frame, legend)
             _add_style(database, name, qml(name, frame, legend))
         database.commit()

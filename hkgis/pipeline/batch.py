@@ -14,6 +14,7 @@ from geopandas import GeoDataFrame
 from hkgis.crs import LONLAT
 from hkgis.errors import HkgisError
 from hkgis.export import (
+    is_reserved,
     ranked,
     ranking_row,
     ranking_warnings,
@@ -25,13 +26,16 @@ from hkgis.notices import Notice
 from hkgis.pipeline.cache import SharedCaches
 from hkgis.pipeline.clock import Progress
 from hkgis.pipeline.inputs import Stage
-from hkgis.pipeline.output import OutputFolder
+from hkgis.pipeline.output import SUMMARY, OutputFolder
 from hkgis.pipeline.study_run import run_study, short_name
 from hkgis.pipeline.summary import add_notices, json_ready
 from hkgis.pipeline.workers import DEATH, Workers
 from hkgis.results import RESULTS_FORMAT
 from hkgis.study.advice import to_tell
 from hkgis.version import __version__
+
+_LAYERS, _RANKING, _REPORT = "results.gpkg", "ranking.csv", "report.html"
+_OWN_FILES = (_LAYERS, _RANKING, _REPORT, SUMMARY)
 
 
 @dataclass(frozen=True)
@@ -86,14 +90,17 @@ def run_batch(
 
 def folder_names(studies: Sequence[Path]) -> list[str]:
     """Distinct names, even on a disk that ignores case: the folder's is added, then a number."""
-    uses = Counter(short_name(study).casefold() for study in studies)
+    # A leading dot would hide the folder, and Windows drops dots and spaces at the end.
+    stems = [short_name(study).strip(". ") or "study" for study in studies]
+    uses = Counter(stem.casefold() for stem in stems)
     names: dict[str, str] = {}
-    for study in studies:
-        name = base = short_name(study).lstrip(".") or "study"
+    for study, name in zip(studies, stems, strict=True):
         if uses[name.casefold()] > 1:
             above = study.parent.parent if name == study.parent.name else study.parent
-            name = base = f"{above.name}-{name}"
-        number = 1
+            name = f"{above.name}-{name}"
+        if is_reserved(name) or name.casefold() in _OWN_FILES:
+            name = f"study-{name}"
+        base, number = name, 1
         while name.casefold() in names:
             number += 1
             name = f"{base}-{number}"
@@ -143,9 +150,9 @@ def _combine(outcomes: tuple[Outcome, ...], folder: OutputFolder) -> Batch:
     def write(staged: Path, _: object) -> None:
         currency = moneys[0].split()[0] if len(moneys) == 1 else "money"
         screening = bool(ranking["screening"][ranking["status"] == 0].all())
-        write_layers(layers, staged / "results.gpkg", currency=currency, screening=screening)
-        write_csv(table, staged / "ranking.csv")
-        write_ranking_report(table, notices, staged / "report.html")
+        write_layers(layers, staged / _LAYERS, currency=currency, screening=screening)
+        write_csv(table, staged / _RANKING)
+        write_ranking_report(table, notices, staged / _REPORT)
 
     written_to, notes = folder.publish(write, json_ready(summary, folder.path), layers)
     return Batch(outcomes, ranking, written_to, (*notices, *notes))

@@ -1,6 +1,5 @@
 """The files of a reach study that a river's screening hands over."""
 
-import re
 import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
@@ -15,6 +14,7 @@ from pyproj import CRS
 from shapely.geometry.base import BaseGeometry
 
 from hkgis.crs import crs_text, transform_geometry, working_crs
+from hkgis.export import is_reserved
 from hkgis.hydrology import Record
 from hkgis.reach import lengthened
 from hkgis.river import ReachToSurvey
@@ -23,7 +23,6 @@ from hkgis.study.schema import Study
 from hkgis.tables import toml_value
 
 _PASSED_ON = ("turbines", "plant", "cable", "economics", "uncertainty", "demand", "supply")
-_RESERVED = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.I)  # Windows has no such folders.
 _PAST_THE_BANK = 2.0  # m, so that rounding leaves no line short of it.
 _HEAD = """\
 # A reach from the screening of a whole river. It runs as it is, on a guessed bed.
@@ -47,7 +46,7 @@ def folder_names(names: Sequence[str]) -> list[str]:
         letters = unicodedata.normalize("NFC", name)
         words = "".join(c if unicodedata.category(c)[0] in "LMN" else " " for c in letters).split()
         stem = "-".join(words)[:40].strip("-")
-        stem = f"village-{stem}".strip("-") if not stem or _RESERVED.fullmatch(stem) else stem
+        stem = f"village-{stem}".strip("-") if not stem or is_reserved(stem) else stem
         choices = (stem, *(f"{stem}-{number}" for number in range(2, len(names) + 2)))
         free = next(choice for choice in choices if choice.casefold() not in taken)
         taken[free.casefold()] = free

@@ -1,11 +1,9 @@
 import signal
-import sqlite3
 import zipfile
 from contextlib import contextmanager
 
 import netCDF4
 import numpy as np
-import pyogrio.errors
 import pytest
 import rasterio
 
@@ -97,7 +95,6 @@ def test_a_disk_that_fills_at_any_point_raises(tmp_path, name):
     results = channel_results()
     WRITERS[name](results, tmp_path / name)
     whole = (tmp_path / name).stat().st_size
-    errors = (OSError, sqlite3.Error, pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError)
     for size in np.linspace(0, whole - 1, 16).astype(int).tolist():
-        with pytest.raises(errors), room_for(size):
+        with pytest.raises(OSError), room_for(size):
             WRITERS[name](results, tmp_path / f"{size}{name}")

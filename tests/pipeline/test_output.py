@@ -16,6 +16,7 @@ import shapely
 from hkgis import HkgisError, InputError
 from hkgis.export.geopackage import write_layers
 from hkgis.pipeline.output import OutputFolder, swap
+from tests.export.test_folder import room_for
 
 TEXTS = ("flow.nc", "map.qgz", "rasters/depth.tif")
 BED = "bed/bed.txt"  # The same in every run, unless a test says otherwise.
@@ -150,6 +151,18 @@ def test_a_full_disk_leaves_the_earlier_results(tmp_path):
         publish(tmp_path, "new", failure=OSError(errno.ENOSPC, "No space left on device"))
     assert runs_in(tmp_path) == {"old"}
     assert not (tmp_path / swap.STAGED).exists()
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.parametrize("size", [1000, 20_000, 60_000, 90_000])
+def test_a_quota_that_stops_the_geopackage_is_told_plainly_and_loses_nothing(tmp_path, size):
+    publish(tmp_path, "old")
+    pyogrio.write_dataframe(points("mine"), tmp_path / "results.gpkg", layer="my boat")
+    with pytest.raises(HkgisError, match="disk is full") as caught, room_for(size):
+        publish(tmp_path, "new")
+    assert len(str(caught.value)) < 300 + len(str(tmp_path))
+    assert runs_in(tmp_path) == {"old"}
+    assert gpd.read_file(tmp_path / "results.gpkg", layer="my boat")["run"][0] == "mine"
 
 
 def test_a_file_that_will_not_move_undoes_the_swap(tmp_path, monkeypatch):

@@ -73,6 +73,13 @@ def test_a_scheduler_address_that_makes_no_sense_is_bad_input():
         Workers(scheduler="nonsense://")
 
 
+def test_no_folder_is_named_like_a_device_of_windows_or_a_file_of_the_batch():
+    stems = ["CON", "com1", "nul.2020", "Report.html", "summary.json", "study-con", "conde", "x. "]
+    names = folder_names([Path(f"/a/{stem}.toml") for stem in stems])
+    assert names[:5] == [f"study-{stem}" for stem in stems[:5]]
+    assert names[5:] == ["study-con-2", "conde", "x"]
+
+
 def test_studies_of_one_name_get_folders_of_their_own():
     paths = ["/a/rio/study.toml", "/b/rio/study.toml", "/a/x.toml", "/b/X.toml", "/c/b/X.toml"]
     names = folder_names([*map(Path, paths), Path("/a/y.toml")])
