@@ -12,12 +12,16 @@ from rich.text import Text
 
 from hkgis.cli._notices import print_notices
 from hkgis.digits import rounded
-from hkgis.export import amount, counted, ranking_headline
+from hkgis.export import COLUMNS_HEADER, amount, column_rows, counted, ranking_headline, sum_rows
 from hkgis.pipeline import Assessment
 from hkgis.pipeline.batch import Batch
 from hkgis.results import DECISION_WORDS, OPTION_NAMES
 
 _SITES_SHOWN = 10
+_OF_WORDS = (
+    *("Village", "Turbine", "Supply", "Study", "Level of", "Verdict"),
+    *("Column", "Read as", "Unit in file", "Unit", "Figure", "From"),
+)
 
 
 class JsonProgress:
@@ -48,15 +52,21 @@ class Terminal:
     def line(self, text: str = "", style: str | None = None) -> None:
         self.console.print(text, style=style, soft_wrap=True)
 
-    def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    def table(self, headers: Sequence[str], rows: Iterable[Sequence[str]], title: str = "") -> None:
         table = Table(box=None, pad_edge=False, collapse_padding=True, padding=(0, 2))
         for header in headers:
-            words = header in ("Village", "Turbine", "Supply", "Study", "Level of", "Verdict")
+            words = header in _OF_WORDS
             table.add_column(header, justify="left" if words else "right", overflow="fold")
         for row in rows:
             table.add_row(*map(Text, row))
-        self.line()
+        self.line(f"\n{title}" if title else "", "bold")
         self.console.print(table)
+
+    def understood(self, read: list[dict[str, Any]], sums: list[dict[str, Any]]) -> None:
+        for file, rows in column_rows(read).items():
+            self.table(COLUMNS_HEADER, rows, file)
+        if sums:
+            self.table(["Figure", "Value", "Unit", "From"], sum_rows(sums))
 
     def warnings(self, warnings: Sequence[str]) -> None:
         if warnings:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,12 @@ from hkgis.pipeline.inputs import Inputs, Stage, read_inputs
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.depth import given_levels
 from hkgis.pipeline.reading.river import read_river
+from hkgis.pipeline.summary import json_ready
+from hkgis.pipeline.understood import note_sums, understanding, width_of
 from hkgis.reach import Reach, channel_of
 from hkgis.river import expected_river_triangles
 from hkgis.sections import section_spacing
-from hkgis.study import listed, parse_study
+from hkgis.study import Study, listed, parse_study, unused_units
 from hkgis.study.advice import advised, to_tell
 
 # Fitted to benchmarks/scale.py; good to a factor of two or three on another machine.
@@ -44,21 +47,44 @@ class Estimate:
 
 @dataclass
 class Checked:
-    """`levels` are (what, metres) on the study's datum. `error` lists all problems, if any."""
+    """`levels` are (what, metres) on the study's datum. `error` lists all `problems`, if any.
+
+    `understood` has the summary's `read` and `sums`, as far as the reading came.
+    """
 
     levels: list[tuple[str, float]] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     estimate: Estimate | None = None
     error: InputError | None = None
+    problems: list[str] = field(default_factory=list)
+    understood: dict[str, Any] = field(default_factory=dict)
 
 
 def check_study(path: Path) -> Checked:
     checked, problems = Checked(), Problems()
-    study, mistakes = parse_study(path)
+    with understanding() as understood:
+        try:
+            study, mistakes = parse_study(path)
+        except InputError as error:  # It names the file itself.
+            checked.error, checked.problems = error, [advised(error.notice)]
+        else:
+            if study and study.river:
+                problems.attempt(_check_river, path, checked)
+            else:
+                _check_reach(path, study, mistakes, checked, problems)
+            if study and not problems.found:
+                problems.add(unused_units(study, understood.read))
+    if problems.found:
+        checked.error, checked.problems = InputError(listed(path, problems.found)), problems.found
+    checked.understood = json_ready(understood.figures(), path.absolute().parent)
+    return checked
+
+
+def _check_reach(
+    path: Path, study: Study | None, mistakes: list[Notice], checked: Checked, problems: Problems
+) -> None:
     has_flow = not study or mistakes or study.inlet or study.outlet or study.mesh.path
     until: Stage = "plant" if has_flow else "depth"
-    if study and study.river:
-        return _check_river(path)
     if until == "depth":
         message = "With no inlet or outlet, this study runs only --until depth."
         checked.warnings.append(Notice("no_open_ends", message, "note"))
@@ -71,25 +97,19 @@ def check_study(path: Path) -> Checked:
         checked.warnings = [*to_tell(checked.warnings)]
         if meshed and until == "plant":
             checked.estimate = _estimate(inputs, *meshed)
-    if problems.found:
-        checked.error = InputError(listed(path, problems.found))
-    return checked
 
 
-def _check_river(path: Path) -> Checked:
-    try:
-        inputs = read_river(path, Problems())
-    except Problems as error:
-        return Checked(error=InputError(listed(path, error.found)))
+def _check_river(path: Path, checked: Checked) -> None:
+    inputs = read_river(path, Problems())
     river, villages = inputs.river, len(inputs.settlements)
     triangles = expected_river_triangles(river.course)
     seconds = (
         _BASE_SECONDS + _SECONDS_PER_RIVER_TRIANGLE * triangles + villages * _SECONDS_PER_VILLAGE
     )
     levels = zip(("upstream end", "downstream end"), river.profile.level[[0, -1]], strict=True)
-    warnings = to_tell((*river.warnings, *inputs.warnings))
-    estimate = Estimate(triangles, 1, 2 * _BASE_MEGABYTES, seconds)
-    return Checked([*levels] if inputs.section.levels else [], [*warnings], estimate)
+    checked.levels += levels if inputs.section.levels else ()
+    checked.warnings += to_tell((*river.warnings, *inputs.warnings))
+    checked.estimate = Estimate(triangles, 1, 2 * _BASE_MEGABYTES, seconds)
 
 
 def _look_at_depth(inputs: Inputs, checked: Checked, problems: Problems) -> Meshed | None:
@@ -99,6 +119,8 @@ def _look_at_depth(inputs: Inputs, checked: Checked, problems: Problems) -> Mesh
     problems.add([advised(found.problem)] if found.problem else [])
     checked.levels += found.levels.items()
     checked.warnings += found.warnings
+    if found.reach:
+        note_sums(width_of(found.reach))
     if found.reach is None or inputs.until == "depth":
         return None
     _look_at_reach(found.reach, inputs, checked, problems)
@@ -111,6 +133,7 @@ def _look_at_mesh(inputs: Inputs, checked: Checked, problems: Problems) -> Meshe
     domain = inputs.domain
     if domain is None or not (domain.inlets and domain.outlets):
         return None
+    note_sums(width_of(domain.reach))
     for name, edges in zip(inputs.study.ends(), (*domain.inlets, *domain.outlets), strict=True):
         checked.levels.append((f"{name} bed, lowest", float(np.min(domain.bed[edges]))))
     problems.attempt(inputs.setup.problem, domain)

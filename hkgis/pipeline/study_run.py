@@ -6,7 +6,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from hkgis.errors import InputError
-from hkgis.export import write_results
+from hkgis.export import is_reserved, write_results
 from hkgis.pipeline import reading
 from hkgis.pipeline.assessment import Assessment
 from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
@@ -16,9 +16,10 @@ from hkgis.pipeline.inputs import STAGES, Inputs, Stage, read_inputs
 from hkgis.pipeline.output import OutputFolder
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.stages import Stages, stage_names
-from hkgis.pipeline.summary import add_notices
+from hkgis.pipeline.summary import add_notices, understood_summary
+from hkgis.pipeline.understood import Understood, understanding, width_of
 from hkgis.pipeline.workers import Workers
-from hkgis.study import Study, listed, parse_study
+from hkgis.study import Study, listed, parse_study, unused_units
 
 DEFAULT_FOLDER = Path("output")
 WAITING = "waiting for another run in this folder"
@@ -53,7 +54,8 @@ def short_name(study: Path | Study) -> str:
     """
     if isinstance(study, Study):
         if study.name != study._source.name:
-            return "-".join(re.findall(r"\w+", str(study.name)))[:60] or "study"
+            name = "-".join(re.findall(r"\w+", str(study.name)))[:60] or "study"
+            return f"study-{name}" if is_reserved(name) else name
         study = study._source.files[0]
     return (study.stem.lower() == "study" and study.resolve().parent.name) or study.stem
 
@@ -78,23 +80,25 @@ def run_study(
     cache.hold_writes()
     try:
         with threadpool_limits(1):
-            with early.stage("reading"):
+            with early.stage("reading"), understanding() as understood:
                 parsed = parse_study(study)[0]
                 inputs = (
                     reading.read_river(study, problems, cache.call)
                     if parsed and parsed.river
                     else read_inputs(study, until, problems, cache.call)
                 )
+            problems.add([] if problems.found else unused_units(inputs.study, understood.read))
             problems.raise_any()
             with folder:
                 cache.write_held()
-                return _assess(inputs, until, folder, cache, workers, progress, early)
+                return _assess(inputs, understood, until, folder, cache, workers, progress, early)
     except Problems as error:
         raise InputError(listed(study, error.found)) from None
 
 
 def _assess(
     inputs: "Inputs | reading.RiverInputs",
+    understood: Understood,
     until: Stage,
     folder: OutputFolder,
     cache: Cache,
@@ -114,6 +118,8 @@ def _assess(
         if found is None:
             raise problems
         results = collect(inputs, found)
+        understood.sums.extend([width_of(found.channel.reach)] if found.channel else [])
+    results.summary.update(understood_summary(inputs.study, understood))
     results.summary["seconds"] = early.seconds | clock.seconds
 
     def write(staged: Path, call: Call) -> None:

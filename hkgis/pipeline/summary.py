@@ -17,6 +17,7 @@ from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import scores
 from hkgis.pipeline.stages import Findings
+from hkgis.pipeline.understood import Understood
 from hkgis.results import RESULTS_FORMAT
 from hkgis.results.catalogue import PLANT_KEYS
 from hkgis.study import FlowSection, Study
@@ -54,7 +55,7 @@ def whole_summary(
     study: Study, crs: CRS, files: Iterable[Path], figures: dict[str, Any], warnings: Iterable[str]
 ) -> dict[str, Any]:
     """Every key is always there; one that belongs to a stage that did not run is None."""
-    folder = study._source.files[0].parent if study._source.files else Path.cwd()
+    folder = _folder_of(study)
     summary = {
         "format": RESULTS_FORMAT,
         "version": __version__,
@@ -70,6 +71,15 @@ def whole_summary(
     }
     add_notices(summary, warnings)
     return json_ready(summary, folder)
+
+
+def understood_summary(study: Study, understood: Understood) -> dict[str, Any]:
+    """The summary's `read` and `sums`."""
+    return dict(json_ready(understood.figures(), _folder_of(study)))
+
+
+def _folder_of(study: Study) -> Path:
+    return study._source.files[0].parent if study._source.files else Path.cwd()
 
 
 def add_notices(summary: dict[str, Any], warnings: Iterable[str]) -> None:

@@ -106,5 +106,18 @@ SUMMARY = {
     ),
     "settings": Field("Settings", "", "The study with every default filled in."),
     "inputs": Field("Inputs", "", "SHA-256 of each input file."),
+    "read": Field(
+        "What was read",
+        "",
+        "Each column that was used: its `file`, `column`, `quantity`, `unit` in the file and "
+        "`rows`, with the `least`, `mean` and `most` after conversion. See "
+        "[checking a study](running.md#checking-a-study).",
+    ),
+    "sums": Field(
+        "Totals and means",
+        "",
+        "Figures to judge the inputs by, such as the mean discharge: each has a stable `code`, a "
+        "`label`, `value` and `unit`, and the `file` that it comes from.",
+    ),
     "written": Field("Written", "", "The `files` and `layers` that the next run may replace."),
 }

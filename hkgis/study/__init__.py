@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         RecordSection,
     )
     from hkgis.study.handover import folder_names, study_files
-    from hkgis.study.load import listed, load_study, parse_study
+    from hkgis.study.load import listed, load_study, parse_study, unused_units
     from hkgis.study.plant import PlantSection
     from hkgis.study.river import GaugeSection, RiverSection
     from hkgis.study.schema import Study

@@ -1,7 +1,7 @@
 """The kinds of value that the study file's sections are built from."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,7 +24,15 @@ from pydantic import (
 from hkgis.crs import parse_crs
 from hkgis.errors import InputError
 from hkgis.geofiles import VECTOR_SUFFIXES
-from hkgis.tables import QUANTITIES, TableFormat, is_workbook, section_of, unit_named, words_of
+from hkgis.tables import (
+    QUANTITIES,
+    ColumnRead,
+    TableFormat,
+    is_workbook,
+    section_of,
+    unit_named,
+    words_of,
+)
 
 
 class KeyGroup(BaseModel):
@@ -232,6 +240,24 @@ class TableSection(TableKeys):
         """That of the section's first table."""
         found = (table.format for key in self.roles() for table in self.tables(key))
         return next(found, TableFormat())
+
+    def unused_units(self, read: Sequence[ColumnRead]) -> Iterator[str]:
+        """What only the reading shows: a unit for a column that the table does not have."""
+        roles = self.roles()
+        files = [(key, file) for key in roles for file in self._files(key)]
+        for keys, served in ((self, files), *((file, [(key, file)]) for key, file in files)):
+            paths = {str(file.path) for _, file in served}
+            if not keys.units or paths - {one.file for one in read}:
+                continue  # This run does not need them all.
+            held = dict.fromkeys(one.quantity for one in read if one.file in paths)
+            every = {role: of for key, _ in served for role, of in roles[key].items()}
+            entries = {keys.units: keys.units} if isinstance(keys.units, str) else keys.units
+            for name, unit in entries.items():
+                entry = unit if isinstance(keys.units, str) else {name: unit}
+                if not held.keys() & _by_quantity(entry, every):
+                    names = " and ".join(file.path.name for _, file in served)
+                    used = ", ".join(of for of in held if of in every.values())
+                    yield f'units: "{name}" is for no column that was read from {names} ({used}).'
 
     def _files(self, key: str) -> Iterator[TableFile]:
         given = getattr(self, key)

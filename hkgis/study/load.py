@@ -11,9 +11,9 @@ from pydantic_core import ErrorDetails
 
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.study.base import InputFile
+from hkgis.study.base import InputFile, TableFile, TableSection
 from hkgis.study.schema import STUDY_FORMAT, Origin, Study
-from hkgis.tables import read_toml, tables
+from hkgis.tables import ColumnRead, read_toml, tables
 
 _MAX_BYTES = 1_000_000
 _REPEATED = ("inlet", "outlet", "gauge")  # The tables that a study may have several of.
@@ -60,6 +60,16 @@ def listed(study: Path | Study, problems: Sequence[str]) -> str:
     if len(problems) == 1:
         return f"{name}: {problems[0]}"
     return f"{name} has {len(problems)} problems:" + "".join(f"\n- {p}" for p in problems)
+
+
+def unused_units(study: Study, read: Sequence[ColumnRead]) -> list[str]:
+    """A problem for each entry of `units` whose table turned out to have no such column."""
+    found: list[str] = []
+    for key, value in study:
+        for section in value if isinstance(value, tuple) else [value]:
+            if isinstance(section, TableSection):
+                found += (f"{heading((key,))} {text}" for text in section.unused_units(read))
+    return [Notice("units_unused", text) for text in found]
 
 
 def heading(path: tuple[str, ...]) -> str:
@@ -153,7 +163,11 @@ def _suggestion(path: tuple[str, ...]) -> str:
     known = list(schema[path[:-1]].model_fields) if path[:-1] in schema else []
     if close := difflib.get_close_matches(key, known, n=1):
         return f"Did you mean {close[0]}?"
-    homes = [table for table, model in schema.items() if key in model.model_fields]
+    homes = [
+        table
+        for table, model in schema.items()
+        if key in model.model_fields and model is not TableFile
+    ]
     if homes:
         where = " or ".join(heading(home) if home else "the top of the file" for home in homes)
         return f"It belongs under {where}."

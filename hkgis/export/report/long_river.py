@@ -18,6 +18,7 @@ from hkgis.export.report.assumptions import (
     file_name,
 )
 from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
+from hkgis.export.report.understood import understood_chapter
 from hkgis.results import DECISION_WORDS, DRAWS, OPTIMISTIC_END, PROBABLE_SITE, Results
 
 
@@ -66,8 +67,7 @@ def river_chapters(gallery: Gallery, notes: Chapter | None) -> Iterator[Chapter]
     yield Chapter("profile", "Long profile", [*gallery.charts("long_profile"), *tables])
     if len(lines := results.layers.get("survey", ())):
         yield Chapter("next", "Next step", _next_step(lines))
-    if notes:
-        yield notes
+    yield from filter(None, (notes, understood_chapter(results)))
     yield assumptions_with(results, {"River": _given(results)})
 
 

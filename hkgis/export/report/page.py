@@ -23,6 +23,7 @@ from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
 from hkgis.export.report.supply import supply_chapter
 from hkgis.export.report.turbines import turbines_chapter
+from hkgis.export.report.understood import understood_chapter
 from hkgis.results import DECISION_WORDS, Results
 
 
@@ -60,6 +61,7 @@ def _reach_chapters(gallery: Gallery, notes: Chapter | None) -> Iterable[Chapter
         river.sections_chapter(gallery),
         checklist_chapter(gallery.results),
         notes,
+        understood_chapter(gallery.results),
         assumptions_chapter(gallery.results),
     )
 

@@ -21,6 +21,7 @@ from hkgis.hydrology import (
 )
 from hkgis.pipeline.frame import Frame
 from hkgis.pipeline.problems import Problems
+from hkgis.pipeline.understood import Sum, note_sums
 from hkgis.study import MANNING_RANGE, InletSection, NamedTable, OutletSection, RecordSection, Study
 
 _ZONE_FIELDS = ("manning", "manning_n", "mannings_n", "n", "roughness", "rugosidade", "rugosidad")
@@ -49,7 +50,7 @@ def read_setup(study: Study, frame: Frame, record: Record | None, problems: Prob
 def read_study_record(section: RecordSection) -> Record:
     (table,), rating = section.tables("path"), section.table("rating")
     units = table.unit("level" if rating else "discharge")
-    return read_record(
+    record = read_record(
         table.path,
         units=units,
         factor=section.factor,
@@ -58,6 +59,9 @@ def read_study_record(section: RecordSection) -> Record:
         station=section.station,
         format=table.format,
     )
+    label = "Mean discharge" + (f", times {section.factor:g}" if section.factor != 1 else "")
+    note_sums(Sum("mean_discharge", label, record.mean_m3s, "m3/s", table.path))
+    return record
 
 
 def _rating(table: NamedTable, discharge_units: str | None, **more: Any) -> Rating:

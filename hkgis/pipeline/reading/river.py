@@ -19,6 +19,7 @@ from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.flow import read_study_record
 from hkgis.pipeline.reading.plant import read_plant_settings
 from hkgis.pipeline.reading.supply import read_village
+from hkgis.pipeline.understood import Sum, note_sums
 from hkgis.plant import PlantSettings
 from hkgis.river import (
     Gauge,
@@ -77,6 +78,7 @@ def read_river(given: Path | Study, problems: Problems, call: Call = operator.ca
         levels = [file and problems.attempt(file.in_crs, crs, typed) for file in read]
         gauges = [problems.attempt(_gauge, table, frame) for table in study.gauge or [study.record]]
         laid = problems.attempt(_lay_out, study, frame, levels, gauges, call)
+        note_sums(*(_sums(laid) if laid else ()))
         plant = problems.attempt(read_plant_settings, study, frame)
         found = plant and study.villages and problems.attempt(_villages, study, frame, plant)
     if not (study.gauge or study.record or study.flow.discharge or section.discharge or mistakes):
@@ -87,6 +89,15 @@ def read_river(given: Path | Study, problems: Problems, call: Call = operator.ca
     warnings = (*(text for file in levels if file for text in file.warnings), *remarks)
     files = input_files(study, opened)
     return RiverInputs(study, section, crs, laid, plant, villages, settlements, warnings, files)
+
+
+def _sums(river: River) -> tuple[Sum, ...]:
+    width, level = float(np.median(river.stretches.width)), river.profile.level
+    return (
+        Sum("river_width", "Median width of the river", width, "m"),
+        Sum("river_length", "Length of the river", river.course.length / 1000, "km"),
+        Sum("river_fall", "Fall of the river", float(level[0] - level[-1]), "m"),
+    )
 
 
 def _gauge(table: RecordSection | None, frame: Frame) -> Gauge | None:
@@ -166,6 +177,11 @@ def _villages(
         columns=section.columns,
         format=section.table_format,
         household_kwh=section.household_kwh,
+    )
+    total = float(np.nansum(found.daily_kwh))
+    note_sums(
+        Sum("villages", "Villages", len(found.names), "", section.path),
+        Sum("villages_load", "Load of all villages", total, "kWh/d", section.path),
     )
     latitudes = [None] * len(found.xy)
     if not frame.crs.is_engineering:

@@ -6,6 +6,7 @@ from pathlib import Path
 from hkgis.economics import Assumption, Finance
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
+from hkgis.pipeline.understood import Sum, note_sums
 from hkgis.plant import PlantSettings
 from hkgis.siting.demand import VILLAGE_PROFILE, Amounts, Profile, daily_by_month, hourly_load
 from hkgis.study import DemandSection, Study, SupplySection
@@ -28,10 +29,21 @@ def read_demand(
     """A reach's `plant` with its demand, the village if there is a `[supply]`, and warnings."""
     assert study.demand
     load = _read_load(study.demand, study.supply)
+    _note_load(load, study.demand)
     plant = replace(plant, daily_kwh=load.daily_kwh, load_profile=load.profile)
     if study.supply is None:
         return plant, None, load.warnings
     return plant, *_village(study.supply, load, plant.finance, frame.latitude)
+
+
+def _note_load(load: Load, demand: DemandSection) -> None:
+    kw = hourly_load(load.daily_kwh, load.profile)
+    file = demand.profile if isinstance(demand.profile, Path) else None
+    daily = 24 * float(kw.mean())
+    note_sums(
+        Sum("daily_load", "Load", daily, "kWh/d", None if demand.daily_kwh else file),
+        Sum("peak_load", "Load in the highest hour", float(kw.max()), "kW", file),
+    )
 
 
 def _read_load(demand: DemandSection, supply: SupplySection | None) -> Load:
@@ -62,6 +74,8 @@ def read_village(
 ) -> tuple[Village, tuple[str, ...]]:
     """Without a `demand` the village uses 1 kWh a day, to be scaled."""
     load = _read_load(demand or DemandSection(daily_kwh=1.0), supply)
+    if demand:
+        _note_load(load, demand)
     return _village(supply, load, finance, latitude)
 
 
@@ -74,6 +88,9 @@ def _village(
         message = "The study has local coordinates, so the panels are taken to be at the equator."
         warnings.append(Notice("latitude_unknown", message))
     sunshine, remarks = _sunshine(supply, latitude or 0.0)
+    label = "Sunshine, assumed" if supply.sun is None else "Sunshine"
+    file = supply.sun if isinstance(supply.sun, Path) else None
+    note_sums(Sum("daily_sun", label, sunshine.daily_kwh_m2, "kWh/m2/d", file))
     if supply.fuel_per_litre is None:
         message = "The price of diesel fuel is a default. Far up a river it may be much higher."
         warnings.append(Notice("fuel_price_assumed", message, "note"))
