@@ -42,7 +42,7 @@ _UNDER: dict[str, _Codes] = {
 _LAYOUTS = {
     "parameter/parametre": _CANADA,
     **dict.fromkeys(("resultat_obs", "resultat_obs_elab"), _HUBEAU),
-    **dict.fromkeys(("agency_cd", "monitoring_location_id"), _USGS),
+    **dict.fromkeys(("agency_cd", "monitoring_location_id", "flow_cd", "flow_inst_cd"), _USGS),
 }
 _IN_HEADER = re.compile(rf"(?<![\d.])(?:{'|'.join(_USGS)})(?!\d)")
 _FLAGS = re.compile(r"\b(?:cd|code|qual\w*|flags?|status|approv\w*)\b")

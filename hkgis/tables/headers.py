@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from hkgis.tables.cells import words_of
-from hkgis.tables.dimensions import DIMENSIONS
 from hkgis.tables.quantities import QUANTITIES
 from hkgis.tables.unit_names import BRACKETS, take_unit, unit_in_remark, unit_words, with_period
 
@@ -37,7 +36,6 @@ _NAMES = {
 ROLES = {role: tuple(names.split(", ")) for role, names in _NAMES.items()}
 ROLES |= {name: quantity.headers for name, quantity in QUANTITIES.items()}
 _KNOWN = {name for role, names in ROLES.items() if role != "number" for name in names}
-SI_PER = DIMENSIONS
 
 # A header with one of these is about the quantity, and is not the quantity itself.
 _ABOUT = re.compile(

@@ -6,7 +6,6 @@ from typing import Protocol
 
 import numpy as np
 
-from hkgis.arrays import Floats
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.tables.agency_codes import code_in_cell, code_in_header, holds_codes
@@ -175,14 +174,6 @@ def is_amount(unit: str, quantity: Quantity) -> bool:
 def _are_alike(one: str, other: str, quantity: Quantity) -> bool:
     same_size = np.allclose(size_of(one, quantity), size_of(other, quantity), rtol=1e-4, atol=0)
     return same_size and is_amount(one, quantity) == is_amount(other, quantity)
-
-
-def to_si(
-    table: AnnotatedColumns, column: str, quantity: str, units: str | None, default: str | None
-) -> Floats:
-    of = Quantity(quantity, quantity)
-    found = units_to_read_in(table, column, of, units, default)
-    return np.array([size_of(unit, of)[0] for unit in found] or [1.0])
 
 
 def unit_headers(headers: Sequence[str], column: str) -> list[str]:

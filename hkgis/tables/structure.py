@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
+from hkgis.tables.agency_codes import code_in_header
 from hkgis.tables.cells import Kind, Row, kind_of
 from hkgis.tables.headers import is_known, split_header
 from hkgis.tables.unit_names import unit_named, unknown_unit
@@ -39,9 +40,13 @@ def is_data(row: Row, pattern: Pattern) -> bool:
 
 
 def _names_columns(row: Row, pattern: Pattern) -> bool:
-    """Whether two known names stand over values, whatever else does: x, y, depth, 1, 2, 3."""
-    cells = (row.cells[at] for at, _ in pattern if at < len(row.cells))
-    return sum(kind_of(cell) == "text" and is_known(cell) for cell in cells) > 1
+    """Whether two known names stand over values, whatever else does: x, y, depth, 1, 2, 3.
+
+    An agency's code such as 00060 may be the second.
+    """
+    cells = [row.cells[at] for at, _ in pattern if at < len(row.cells)]
+    names = sum(kind_of(cell) == "text" and is_known(cell) for cell in cells)
+    return names > 1 or (names == 1 and any(map(code_in_header, cells)))
 
 
 def _is_setting(row: Row, pattern: Pattern) -> bool:

@@ -205,7 +205,7 @@ def test_any_table_of_date_and_discharge(tmp_path, header, units, factor):
         ("date,rain\n2020-01-01,5", {}, "no column for the discharge"),
         ("date,stage\n2020-01-01,5", {}, "needs a rating"),
         ("date,flow\n2020-01-01,5\n2020-01-01,9", {}, "time of day is missing"),
-        ("date,flow\n2020-01-01,9999999", {}, "which no discharge is"),
+        ("date,flow\n2020-01-01,9999999", {}, "outside -100,000 to 400,000"),
         ("date,flow\n2020-01-01,5\n2020-01-02,1234567", {}, "more than any river"),
         ("date,flow\n2020-01-01,Ice", {}, "every value is missing"),
         ("date,flow\n2020-01-01,5", {"factor": 0}, "factor"),

@@ -11,6 +11,7 @@ import pytest
 from hkgis.errors import InputError
 from hkgis.hydrology import Rating, read_levels, read_record
 from hkgis.tables import TableFormat, columns_read, read_table
+from tests.hydrology.builders import days, write
 from tests.hydrology.test_files import DURATION, MONTHLY, rdb
 from tests.hydrology.test_stated import CFS, DAYS, FLOWS, STAGES, features, plain, rows, saved
 
@@ -60,6 +61,19 @@ def test_cases_that_are_refused(cases, name, cause):
 def test_a_code_in_a_header_gives_the_unit(tmp_path, header):
     text = f"date,00060_Maximum,00010_Mean,{header},{header}_cd\n"
     path = saved(tmp_path, text + rows("{day},9000,12.5,{value},A", FLOWS / CFS))
+    assert read_record(path).discharge_m3s == pytest.approx(FLOWS)
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("datetime,00060", "{day},{value}"),
+        ("site_no,datetime,00060,00060_cd,00065,00065_cd", "01234567,{day},{value},A,3.2,A"),
+        ("site_no,Date,Flow,Flow_cd", "01234567,{day},{value},A"),
+    ],
+)
+def test_usgs_tables_as_its_libraries_save_them(tmp_path, header, row):
+    path = saved(tmp_path, f"{header}\n" + rows(row, FLOWS / CFS))
     assert read_record(path).discharge_m3s == pytest.approx(FLOWS)
 
 
@@ -133,6 +147,13 @@ TWO_STATIONS = {
     "on one river": "river,clave,date,flow\n"
     + rows("Ebro,7001,{day},{value}")
     + rows(f"Ebro,7002,{LATER},{{value}}", 5 * FLOWS),
+    "under a word for east": "est,date,flow\n"
+    + rows("7001,{day},{value}")
+    + rows(f"7002,{LATER},{{value}}", 5 * FLOWS),
+    "saved as decimals": "station,date,flow\n"
+    + rows("7001.0,{day},{value}")
+    + rows(f"7002.0,{LATER},{{value}}", 5 * FLOWS),
+    "at other hours": "punto,date,flow\n" + rows("7001,{day} 00:00,{value}\nB,{day} 12:00,9.5"),
     "reservoirs": "date,nome_reservatorio,flow\n"
     + rows("{day},7001,{value}")
     + rows(f"{LATER},Beta,{{value}}", 5 * FLOWS),
@@ -147,6 +168,24 @@ def test_stations_are_never_merged(tmp_path, layout):
         read_record(path)
     with pytest.raises(InputError, match=r'no station "7003".*"7001" or'):
         read_record(path, station="7003")
+
+
+@pytest.mark.parametrize("times", [1, 5])
+def test_plain_labels_are_stations_if_the_flow_jumps_between_them(tmp_path, times):
+    flows = 50 + 20 * np.sin(np.arange(200) / 58)
+    flows[100:] *= times
+    labels = ["Alto"] * 100 + ["Bajo"] * 100
+    path = write(tmp_path / "a.csv", "sted,date,flow", labels, days("2020-01-01", 200), flows)
+    if times == 1:
+        assert read_record(path).days == 200
+    else:
+        with pytest.raises(InputError, match='station to "Alto" or "Bajo"'):
+            read_record(path)
+
+
+def test_a_river_may_head_its_own_flows(tmp_path):
+    path = saved(tmp_path, "date,River\n2020-01-01,5\n2020-01-02,7\n")
+    assert read_record(path, columns={"discharge": "River"}).mean_m3s == 6
 
 
 def test_stations_in_a_duration_table(tmp_path):
@@ -237,6 +276,8 @@ def test_a_key_that_cannot_be_honoured_is_named(tmp_path, text, keys, cause):
         "Pumped flow (l/s),Note",
         "Vazão captada (l/s),Note",
         "Town (Ml/d),Level",
+        "Works (Ml/d),Level",
+        "Irrigation (cfs),Level",
         "Town (m3/s),Storage (hm3)",
     ],
 )

@@ -16,9 +16,12 @@ PLAIN_VALUES = (
     *("tagesmittelwert", "tagesmittel"),
 )
 _TAKEN_OUT = re.compile(
-    r"\b(?:(?:with)?drawa?l?s?|withdrawn|abstract\w*|extrac\w*|demand\w*|consum\w*|supply|pump\w*"
-    r"|evapo\w*|seepage|leak\w*|loss\w*|sewage|capta[cd]\w*|retirad\w*|abastec\w*|bombe\w*"
+    r"\b(?:(?:with)?drawa?l?s?|withdrawn|abstract\w*|extrac\w*|demand\w*|consum\w*|supply|pump(?:s|ed|ing|age)?"
+    r"|evapo\w*|seepage|leak\w*|loss(?:es)?|sewage|capta[cd]\w*|retirad\w*|abastec\w*|bombe\w*"
     r"|prelev\w*|\w*entnahme\w*)\b"
+)
+_ONE_USE = re.compile(
+    r"\b(?:urban\w*|municipal\w*|industr\w*|irriga\w*|riego|diver[st]\w*|intake|spill\w*)\b"
 )
 _OF_A_BALANCE = re.compile(
     r"\b(?:storage|volume?n?|reserva|(?:in|out)flows?|[ad]e?fluenc\w*|entradas?|salidas?)\b"
@@ -75,10 +78,12 @@ def _check_beside_others(column: str, numeric: list[str], request: Request) -> N
     """A unit shows that a column is a flow, but not that it is the river's."""
     stem, unit = split_header(column)
     others = [other for other in numeric if other != column]
-    if quantity_of(stem) == "discharge" or not others:
+    if quantity_of(stem) == "discharge":
         return
+    if _ONE_USE.search(stem) or (unit in _OF_WATERWORKS and re.search(r"\b(?:city|town)\b", stem)):
+        raise _no_river(column, "may be only a part of it", request)
     balance = [other for other in others if _OF_A_BALANCE.search(words_of(other))]
-    if balance or unit in _OF_WATERWORKS:
+    if balance or (others and unit in _OF_WATERWORKS):
         beside = f'"{(balance or others)[0]}"'
         raise _no_river(column, f"may be a withdrawal or a loss, beside {beside}", request)
 

@@ -6,10 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
+from hkgis.errors import InputError
 from hkgis.hydrology.files.columns import PLAIN_VALUES
-from hkgis.hydrology.files.series import Request
+from hkgis.hydrology.files.series import Request, plain_numbers
 from hkgis.tables import Table, code_in_header, quantity_of, words_of
-from hkgis.tables.headers import ROLES, is_known, matching, split_header
+from hkgis.tables.headers import ROLES, matching, split_header
 
 # Headers in plain words without spaces. The earlier pattern names the record.
 CODE_OF = "(?:id|no|nr|num|number|numero|nummer|code|cod|codigo|ref|reference|cd)(?:de|da|dela)?"
@@ -30,7 +31,10 @@ _STATIONS = [
 _OTHER_LABELS = re.compile(
     r"\b(?:[qc]ual\w*|calidad|flags?|status|statut|estado|symbol\w*|grade|approv\w*|consist\w*|cd"
     r"|correction|remarks?|comments?|notes?|obs\w*|method\w*|metodo|source|fonte|fuente|type|tipo"
-    r"|rating|curv[ae]|version|sensor|logger|serial|instrument|file|year|ano|wy|season|period\w*)\b"
+    r"|rating|curv[ae]|version|sensor|logger|serial|instrument|file|year|ano|wy|gates?|state|mode|season|period\w*)\b"
+)
+_NAMES_A_PLACE = re.compile(
+    rf"(?:\w+ )?(?:{_PLACES[0]}|site|location)|{NAME_OF}|place|point|punto|ponto|lugar|local"
 )
 _A_CODE = re.compile(r"(?!(?:18|19|20)\d\d(?:$|\D))[A-Za-z_-]*\d[\w.-]{3,}")  # but not a year
 _TIME_PARTS = ("year", "month", "day", "clock", "minute", "exceedance")
@@ -44,9 +48,10 @@ def of_station(
     With `infer`, so does a column under any other header, if its cells behave as stations do.
     """
     columns = [c for pattern in (*_STATIONS, *also) for c in headed(table, pattern)]
-    # "Gauge" may as well head the readings.
-    columns = [c for c in columns if _holds_labels(table, c)]
-    if infer and all(len(set(table.text(column)) - {""}) == 1 for column in columns):
+    # Numbers under a bare "river" or "reservoir" may be its flow or its level.
+    values = [c for c in headed(table, _PLACES[2]) if table.kind(c) == "number"]
+    columns = [c for c in columns if c not in values and _holds_labels(table, c)]
+    if infer and all(len(set(_written(table, column)) - {""}) == 1 for column in columns):
         columns = _inferred(table, request) + columns
     asked = [c for c in columns if request.station and any(map(request.wants, set(table.text(c))))]
     if not asked and any(map(request.wants_column, table.columns)):
@@ -65,17 +70,29 @@ def of_station(
 def _codes(table: Table, column: str) -> list[str]:
     """A spreadsheet may name each station in its first row only."""
     cells = as_first_spelled(table, column)
+    codes = {cell: _without_zero(cell).removeprefix("USGS-") for cell in set(cells)}
     last = next(filter(None, cells))
-    return [(last := cell or last).removeprefix("USGS-") for cell in cells]
+    return [codes[last := cell or last] for cell in cells]
+
+
+def _without_zero(cell: str) -> str:
+    """A column of whole numbers with a gap in it may be saved as 7001.0."""
+    return cell[:-2] if re.fullmatch(r"\d+\.0", cell) else cell
+
+
+def _written(table: Table, column: str) -> list[str]:
+    return str(table.cells[column]).split("\n")
 
 
 def _holds_labels(table: Table, column: str) -> bool:
-    cells = set(table.text(column)) - {""}
-    return bool(cells) and not any(re.fullmatch(r"-?\d*[.,]\d+", cell) for cell in cells)
+    """A bare "gauge" may as well head the readings, but a station's code may be 12.209."""
+    cells = set(map(_without_zero, set(_written(table, column)))) - {""}
+    has_decimals = any(re.fullmatch(r"-?\d*[.,]\d+(?:e0)?", cell) for cell in cells)
+    return bool(cells) and (not has_decimals or column in headed(table, _STATIONS[0]))
 
 
 def _inferred(table: Table, request: Request) -> list[str]:
-    """The columns that tell apart rows of one time, or whose codes each head a block of rows."""
+    """The columns that tell apart rows of one time, or whose labels each head a block of rows."""
     when = [c for role in _TIME_PARTS for c in matching(table.columns, ROLES[role])]
     when += [c for c in table.columns if table.kind(c) == "date"]
     rest = [c for c in table.columns if c not in when and table.kind(c) != "blank"]
@@ -90,23 +107,41 @@ def _inferred(table: Table, request: Request) -> list[str]:
         if 2 * len(distinct) > len(codes) or not (is_asked or len(distinct) > 1):
             continue
         in_blocks = sum(1 for _ in groupby(codes)) == len(distinct)
-        if in_blocks and (is_asked or all(map(_A_CODE.fullmatch, distinct))):
+        are_codes = is_asked or all(map(_A_CODE.fullmatch, distinct))
+        if _NAMES_A_PLACE.fullmatch(words_of(column)) or (
+            in_blocks and (are_codes or _jumps_between(table, codes, request))
+        ):
             found.append(column)
         elif when and (is_asked or len(distinct) <= len(codes) / 4):
-            moments = list(zip(*map(table.text, when), strict=True))
-            apart = len(set(zip(codes, moments, strict=True)))
-            if apart > 0.95 * len(codes) and len(set(moments)) < 0.8 * len(codes):
+            moments = list(zip(*(_written(table, part) for part in when), strict=True))
+            are_shared = len(set(moments)) < 0.8 * len(codes)
+            if are_shared and len(set(zip(codes, moments, strict=True))) > 0.95 * len(codes):
                 found.append(column)
     return found
 
 
+def _jumps_between(table: Table, codes: list[str], request: Request) -> bool:
+    """Whether the values change far more from one block to the next than they do within any."""
+    columns = matching(table.columns, (*ROLES[request.role], *PLAIN_VALUES))
+    try:
+        values = plain_numbers(table, columns[0])
+    except (IndexError, InputError):  # What is wrong with them is told once they are read.
+        return False
+    known = np.isfinite(values)
+    changes, labels = np.abs(np.diff(values[known])), np.array(codes)[known]
+    across = labels[1:] != labels[:-1]
+    if not across.any() or np.sum(~across) < 20:
+        return False
+    return bool(np.median(changes[across]) > 3 * np.percentile(changes[~across], 95) > 0)
+
+
 def _may_label(table: Table, column: str, request: Request) -> bool:
     stem, unit = split_header(column)
-    is_measured = unit or is_known(column) or quantity_of(stem) or code_in_header(column)
+    is_measured = unit or quantity_of(stem) or code_in_header(column)
     named = [table.column(role, name=name) for role, name in request.columns.items()]
     return not (
         is_measured
-        or matching([column], PLAIN_VALUES)
+        or matching([column], (*ROLES["discharge"], *ROLES["level"], *PLAIN_VALUES))
         or _OTHER_LABELS.search(stem)
         or column in named
         or request.wants_column(column)
