@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from hkgis.tables.notes import UNIT_WORDS, quantities_in, quantity_of
     from hkgis.tables.numbers import without_sentinels
     from hkgis.tables.opened import files_opened, note_opened
+    from hkgis.tables.over_time import OverTime, rates_over_time
     from hkgis.tables.quantities import QUANTITIES, Quantity
     from hkgis.tables.read import read_table, text_table
+    from hkgis.tables.row_times import is_part_of_time
     from hkgis.tables.table import Converted, Table
     from hkgis.tables.text import first_bytes, is_workbook, read_text
     from hkgis.tables.toml import read_toml, section_of, tables, toml_value

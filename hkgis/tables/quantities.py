@@ -1,9 +1,11 @@
 """What a column of numbers can hold. No reader gets numbers without naming one of these."""
 
+import re
 from dataclasses import dataclass
 from math import inf
 from typing import Literal
 
+from hkgis.tables.cells import words_of
 from hkgis.tables.dimensions import DIMENSIONS, unit_of
 
 
@@ -15,6 +17,7 @@ class Quantity:
     value, in `unit`. `amount` is the dimension of what adds up in a step of time, as energy does
     for a load. `shared_time` is what rows with one time mean: the "same" value again, or parts
     whose "sum" or "mean" is wanted. Of several `headers` in one table, the earlier wins.
+    `unlike` is a pattern for the words that make a header another thing's, whatever else it says.
     """
 
     name: str
@@ -23,6 +26,7 @@ class Quantity:
     span: tuple[float, float] = (-inf, inf)
     amount: str | None = None
     shared_time: Literal["same", "sum", "mean"] = "same"
+    unlike: str = ""
 
     @property
     def headers(self) -> tuple[str, ...]:
@@ -40,6 +44,9 @@ class Quantity:
     @property
     def in_words(self) -> str:
         return self.name.replace("_", " ")
+
+    def is_unlike(self, header: str) -> bool:
+        return bool(self.unlike and re.search(rf"\b(?:{self.unlike})\b", words_of(header)))
 
     def takes(self, unit: str | None) -> bool:
         return bool(unit_of(unit, self.dimension) or unit_of(unit, self.amount))
@@ -113,37 +120,52 @@ _ALL = (
     Quantity(
         "load",
         "mean power",
-        "load, demand, carga, demanda, power, potencia, consumption, consumo, kw",
+        "load, demand, carga, demanda, power, potencia, consumption, consumo, energy, energia, "
+        "import, usage, verbrauch, consommation, kw, kwh",
         (0.0, 1e5),
         amount="energy",
         shared_time="sum",
+        unlike="export\\w*|reactive|reativa|reactiva|power factor|price|cost",
     ),
     Quantity(
         "irradiance",
         "irradiance",
-        "ghi, global horizontal irradiance, irradiance, irradiancia, allsky sfc sw dwn, g h, "
-        "shortwave radiation, radiation, radiacao, radiacion, sun",
+        "ghi, global horizontal irradiance, global horizontal radiation, global radiation, "
+        "radiacao global, radiacion global, rayonnement global, globalstrahlung, irradiance, "
+        "irradiancia, irradiation, allsky sfc sw dwn, g h, shortwave radiation, solar radiation, "
+        "ssrd, radiation, radiacao, radiacion, sun",
         (-50.0, 1500.0),
         amount="irradiation",
+        unlike="diffuse|difusa|dhi|dni|beam|tilted|inclinad[ao]|poa|gti|g i|net|longwave|clear sky"
+        "|extraterrestrial|uv",
         shared_time="mean",
     ),
     Quantity(
         "air_temperature",
         "temperature",
-        "temperature, air temperature, temperatura, temp air, temp, t2m",
+        "air temperature, dry bulb, dry bulb temperature, temperatura do ar bulbo seco horaria, "
+        "temperatura do ar, temperatura del aire, lufttemperatur, temp air, air temp, t2m, "
+        "temperature 2m, temp ins, ambient temperature, temperature, temperatura, temp",
         (-70.0, 60.0),
+        unlike="dew|orvalho|rocio|wet bulb|module|panel|cell|soil|water",
         shared_time="mean",
     ),
     Quantity(
         "daily_energy",
         "energy in a period",
-        "daily kwh, kwh per day, kwh day, kwh dia, daily, load, demand, kwh",
+        "daily kwh, kwh per day, kwh day, kwh dia, daily, load, demand, demanda, consumption, "
+        "consumo, consommation, verbrauch, carga, energy, energia, kwh",
         (0.0, 1e6),
+        unlike="(?:p[eo]r|kwh|wh|day|dia|month|mes|year|yr|ano) (?:household|hh|home|house|family"
+        "|familia|hogar|domicilio|vivienda|capita|person|customer|connection)"
+        "|solar|pv|fuel|price|cost|tariff",
     ),
     Quantity(
         "fuel_price",
         "price of fuel",
-        "fuel per litre, fuel per liter, fuel price, diesel price, fuel",
+        "fuel per litre, fuel per liter, fuel price, diesel price, price of fuel, price of diesel, "
+        "preco do diesel, preco diesel, precio del diesel, precio diesel, fuel, diesel, "
+        "combustivel, combustible",
         (0.0, 1e6),  # in any currency
     ),
     Quantity(

@@ -87,7 +87,9 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity | str)
     """
     if isinstance(quantity, str):
         quantity = QUANTITIES.get(quantity) or Quantity(quantity, quantity)
-    if unit := split_header(column)[1]:
+    # Over what adds up in time, a meter is the instrument.
+    named = re.sub("(?i)(?<!square )meter", " ", column) if quantity.amount else column
+    if unit := split_header(named)[1]:
         return [unit]
     if code := code_in_header(column):
         return [code.unit]

@@ -95,8 +95,10 @@ class Table:
         if name is not None:
             return self._named(str(name))
         usual = (*ROLES.get(role, (role,)), *aliases)
+        of = QUANTITIES.get(role)
+        headers = [column for column in self.columns if not (of and of.is_unlike(column))]
         fits = partial(self._has_unit_of, role, units)
-        found = matching(self.columns, usual, fits) if self.has_header else self._by_position(role)
+        found = matching(headers, usual, fits) if self.has_header else self._by_position(role)
         found = found or coded_as(self.columns, role)
         if role == "time":  # "Data" may be Portuguese for date or English for values
             dated = [column for column in self.columns if self.holds_dates(column)]
@@ -177,7 +179,9 @@ class Table:
         factor, zero = np.array([sizes[unit] for unit in found] or [(1.0, 0.0)]).T
         return Converted(values * factor + zero, ", ".join(names), any(kinds))
 
-    def accept(self, column: str, quantity: str, unit: str, values: Floats) -> Floats:
+    def accept(
+        self, column: str, quantity: str, unit: str, values: Floats, rows: int | None = None
+    ) -> Floats:
         """`values`, if most of them are credible. What was read is noted for the user to see."""
         of, known = QUANTITIES[quantity], values[np.isfinite(values)]
         least, most = of.span
@@ -191,7 +195,7 @@ class Table:
                 + (f" in {of.unit}. " if of.unit else ". ")
                 + (f"Write the right unit in the header, {example}." if other else "Correct it.")
             )
-        note_read(self.source, column, quantity, unit, values)
+        note_read(self.source, column, quantity, unit, values, rows)
         return values
 
     def in_si(self, column: str, quantity: str, **units: str | None) -> Floats:

@@ -39,13 +39,18 @@ def columns_read() -> Iterator[list[ColumnRead]]:
         _GATHERING.reset(token)
 
 
-def note_read(file: Path | str, column: str, quantity: str, unit: str, values: Floats) -> None:
-    """It replaces an earlier note on that column, as when one station's rows are picked."""
+def note_read(
+    file: Path | str, column: str, quantity: str, unit: str, values: Floats, rows: int | None = None
+) -> None:
+    """It replaces an earlier note on that column, as when one station's rows are picked.
+
+    `rows` is how many of the file's rows the `values` were made from, if not one each.
+    """
     known = values[np.isfinite(values)]
     if not known.size:
         return
     figures = map(float, (known.min(), known.mean(), known.max()))
-    read = ColumnRead(str(file), column, quantity, unit, known.size, *figures)
+    read = ColumnRead(str(file), column, quantity, unit, rows or known.size, *figures)
     for found in _GATHERING.get():
         same = (read.file, column, quantity)
         found[:] = [*(one for one in found if (one.file, one.column, one.quantity) != same), read]

@@ -1,0 +1,100 @@
+"""Rows that share a time: several meters, a row given twice, or the clocks going back."""
+
+import re
+
+import numpy as np
+
+from hkgis.arrays import Floats, Ints, Times
+from hkgis.errors import InputError
+from hkgis.notices import Notice
+from hkgis.tables.cells import words_of
+from hkgis.tables.quantities import Quantity
+from hkgis.tables.table import Table
+
+_FEW = 0.05  # The share of times that may come twice by accident.
+_CLOCK_CHANGE = np.timedelta64(1, "h")
+_SOURCE = (
+    "meter|medidor|contador|compteur|zahler|house|household|home|casa|customer|client|cliente"
+    "|consumer|user|building|feeder|phase|fase|circuit|station|estacao|estacion|site|device|serial"
+)
+_NAMES_A_SOURCE = re.compile(
+    rf"(?:(?:id|no|num\w*) (?:d[eo]l? )?)?(?:{_SOURCE})(?: ?(?:id|no|nr|number|name|code))?|\w*id"
+)
+_NAMES_A_QUANTITY = re.compile(
+    r"\b(?:param\w+|varia[bv]\w+|quantity|measure\w*|metric|channel|register|obis|direction|scenario)\b"
+)
+_NO_PART = re.compile(r"\b(?:total|sum|all|soma|suma|main|export\w*|generat\w+|forecast)\b")
+
+
+def separate_series(
+    table: Table, column: str, of: Quantity, times: Times, values: Floats
+) -> tuple[list[Ints], list[Notice]]:
+    """The dated rows of each meter or station, where a column tells apart several at one time."""
+    dated = np.flatnonzero(~np.isnat(times))
+    seconds = times[dated].astype(np.int64)
+    is_shared = _repeats(seconds) > _FEW * len(dated)
+    others = [name for name in table.columns if name != column and table.kind(name) != "date"]
+    named = [name for name in others if _NAMES_A_SOURCE.fullmatch(words_of(name))]
+    unnamed = [name for name in others if is_shared and table.kind(name) == "text"]
+    for header in dict.fromkeys(named + unnamed):
+        labels, group = np.unique(np.array(table.text(header))[dated], return_inverse=True)
+        if not 1 < len(labels) <= len(dated) / 4:
+            continue
+        if _repeats(seconds * len(labels) + group) > _repeats(seconds) / 2:
+            continue
+        groups: list[Ints] = np.split(
+            dated[np.argsort(group, kind="stable")], np.bincount(group).cumsum()[:-1]
+        )
+        groups = [rows for rows in groups if np.isfinite(values[rows]).any()]
+        if _overlap([times[rows] for rows in groups]):
+            return groups, [_of_several(table.source, header, labels.tolist(), of, header in named)]
+    return [dated], []
+
+
+def each_time_once(
+    table: Table, of: Quantity, times: Times, values: Floats
+) -> tuple[Times, Floats, list[Notice]]:
+    """One series in order. A time that comes again is not more of the same quantity."""
+    once, group = np.unique(times, return_inverse=True)
+    least, most = np.full((2, len(once)), np.nan)
+    np.fmin.at(least, group, values)
+    np.fmax.at(most, group, values)
+    differ, repeated = least < most, np.bincount(group, np.isfinite(values)) > 1
+    is_brief = differ.any() and np.ptp(once[differ]) < _CLOCK_CHANGE and not differ.all()
+    if differ.sum() > _FEW * len(once) and not is_brief:
+        raise InputError(
+            f"{table.source} has differing values of the {of.in_words} at {differ.sum():,} of its "
+            f"times, first at {once[differ][0]}. Either the time of day is missing, or it holds "
+            'several meters or stations: then add a column "meter" or "station" that names each.'
+        )
+    if not repeated.any():
+        return once, least, []
+    is_many = repeated.sum() > _FEW * len(once)
+    message = f"{table.source}: a time that comes more than once is counted once. " + (
+        f'{repeated.sum():,} times do. If they are of several meters, add a column "meter".'
+        if is_many
+        else f"The first is {once[repeated][0]}."
+    )
+    notice = Notice("times_counted_once", message, "warning" if is_many else "note")
+    return once, (least + most) / 2, [notice]
+
+
+def _repeats(keys: Ints) -> int:
+    return len(keys) - len(np.unique(keys))
+
+
+def _overlap(series: list[Times]) -> bool:
+    """Whether any two run side by side, and not one after the other."""
+    starts, ends = np.array(sorted((times.min(), times.max()) for times in series)).T
+    return bool((starts[1:] + _CLOCK_CHANGE < np.maximum.accumulate(ends)[:-1]).any())
+
+
+def _of_several(source: str, header: str, labels: list[str], of: Quantity, is_sure: bool) -> Notice:
+    shown = ", ".join(label[:30] for label in labels[:4]) + (", ..." if labels[4:] else "")
+    found = f'{source} holds {len(labels):,} series, by its column "{header}" ({shown}).'
+    odd = [label for label in labels if _NO_PART.search(words_of(label))]
+    if of.shared_time == "same" or odd or _NAMES_A_QUANTITY.search(words_of(header)):
+        doubt = f'"{odd[0]}" may be no part' if odd else "They may not all be parts"
+        raise InputError(f"{found} {doubt} of one {of.in_words}. Keep only the rows that count.")
+    message = f"{found} Their {of.shared_time} is taken as the {of.in_words}."
+    return Notice("several_series", message, "note" if is_sure else "warning")
