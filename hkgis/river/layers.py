@@ -101,7 +101,7 @@ def river_figures(screening: Screening, villages: DataFrame | None) -> dict[str,
     """`summary["river"]`."""
     river: River = screening.river
     known, lengths = river.stretches.is_estimated, np.diff(river.stretches.edges)
-    worth = None if villages is None else villages[villages["decision"] != "not_viable"]
+    worth = None if villages is None else villages[_may_gain(villages)]
     return {
         "length_km": river.course.length / 1000,
         "fall_m": river.profile.level[0] - river.profile.level[-1],
@@ -120,6 +120,11 @@ def river_figures(screening: Screening, villages: DataFrame | None) -> dict[str,
     }
 
 
+def _may_gain(villages: DataFrame) -> Any:
+    """A village whose load is not known is no reason to measure the river."""
+    return (villages["decision"] != "not_viable") & villages["daily_kwh"].notna()
+
+
 def river_verdict(
     river: River, costs: RiverCosts, villages: DataFrame | None, finance: Finance
 ) -> Verdict:
@@ -129,7 +134,7 @@ def river_verdict(
     """
     if not river.stretches.is_estimated.any():
         return Verdict("measure_first", "No stretch has an estimate; each says why.")
-    if villages is None:
+    if villages is None or villages["daily_kwh"].isna().all():
         names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
         known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
         shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
@@ -137,10 +142,11 @@ def river_verdict(
         grounds = Grounds(has_record=river.discharges.has_record)
         found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
         return Verdict(found.decision, f"In a good stretch, without a cable: {found.reason}")
-    is_open = villages["decision"] != "not_viable"
+    is_open, unknown = _may_gain(villages), int(villages["daily_kwh"].isna().sum())
+    rest = f" That leaves out {unknown:,} whose load is not given." if unknown else ""
     if not (worth := int(is_open.sum())):
         aim = "help no village" if finance.tariff is None else "pay at the tariff in no village"
-        return Verdict("not_viable", f"Even at the hopeful end, turbines would {aim}.")
+        return Verdict("not_viable", f"Even at the hopeful end, turbines would {aim}.{rest}")
     saving = int((villages["saving_per_year"][is_open] > 0).sum())
     counts = {
         f"would lower the cost in {saving:,}": saving,
@@ -150,5 +156,5 @@ def river_verdict(
         "measure_first",
         f"Of {len(villages):,} village{'s' * (len(villages) > 1)}, turbines "
         f"{' and '.join(filter(counts.get, counts))}. That rests on depths that were not measured: "
-        "sound the river, beginning at rank 1.",
+        f"sound the river, beginning at rank 1.{rest}",
     )

@@ -63,11 +63,12 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 def split_rows(lines: list[str], delimiter: str, path: Path) -> Iterator[Row]:
     """The rows that hold anything. A comment is split too, since it may be the header."""
-    taken = 0
+    taken, starts_with_values = 0, _starts_with_values(lines, delimiter)
     for index, line in enumerate(lines):
         if index < taken:
             continue
-        if comment := _COMMENT.match(line):
+        comment = _COMMENT.match(line)
+        if comment and not _starts_with_a_name(line, delimiter, starts_with_values):
             words = line[comment.end() :][:2000]
             # A comment is often spaced by hand, whatever separates the values.
             spaced = delimiter not in words or (delimiter == "\t" and "  " in words)
@@ -82,6 +83,22 @@ def split_rows(lines: list[str], delimiter: str, path: Path) -> Iterator[Row]:
             raise InputError(f"{path}, line {index + 1}: a cell is too long for a table.") from None
         if any(cells):
             yield Row(index + 1, cells)
+
+
+def _starts_with_values(lines: list[str], delimiter: str) -> bool:
+    """Whether the rows of data start with a number or a date, and not with a name."""
+    rows = (_split(line[:2000], delimiter) for line in lines[:600] if not _COMMENT.match(line))
+    firsts = [is_value(cells[0]) for cells in rows if any(map(is_value, cells))]
+    return 2 * sum(firsts) > len(firsts)
+
+
+def _starts_with_a_name(line: str, delimiter: str, starts_with_values: bool) -> bool:
+    """Whether what looks like a comment is the row of "#3 Camp", "#12" or "!Kheis"."""
+    if delimiter == SPACES or not re.match(r"#\d|(?:!|//)[^\W\d]", line):
+        return False
+    first, *rest = _split(line[:2000], delimiter)
+    is_name = not (starts_with_values and is_value(first.lstrip("#")))
+    return is_name and sum(map(is_value, rest)) >= 2
 
 
 def _end_of_quote(lines: list[str], start: int, delimiter: str) -> int:

@@ -80,7 +80,9 @@ def _villages(villages: GeoDataFrame, results: Results) -> Iterator[Block]:
         f"hopeful one is that of {stated(results, OPTIMISTIC_END)}."
     )
     is_open = villages["decision"] != "not_viable"
-    yield _ranked(villages[is_open], "Villages to measure first", currency)
+    yield _ranked(
+        villages[is_open & villages["daily_kwh"].notna()], "Villages to measure first", currency
+    )
     yield _supplies(villages[villages["saving_per_year"] > 0])
     has_site = villages["site_km"].notna()
     yield _ranked(villages[~is_open & has_site], "Villages where turbines lose", currency)

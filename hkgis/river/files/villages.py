@@ -1,6 +1,7 @@
 """A file of villages: points with a name and a load."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,24 +13,16 @@ from hkgis.errors import InputError
 from hkgis.geofiles import read_points
 from hkgis.notices import Notice
 from hkgis.river.defaults import HOUSEHOLD_KWH
-from hkgis.tables import Table, TableFormat
+from hkgis.tables import QUANTITIES, Table, TableFormat, words_of
+from hkgis.tables.headers import matching, split_header
 
 MOST_VILLAGES = 5000
-_NAMES = {
-    "name": ("village", "nome", "nombre", "comunidade", "comunidad", "localidad", "settlement"),
-    "daily_kwh": (
-        "daily kwh",
-        "kwh per day",
-        "kwh day",
-        "kwh dia",
-        "daily",
-        "load",
-        "demand",
-        "kwh",
-    ),
-    "households": ("homes", "houses", "domicilios", "familias", "hogares", "viviendas"),
-    "fuel_per_litre": ("fuel per litre", "fuel per liter", "fuel price", "diesel price", "fuel"),
-}
+_NAME_HEADERS = (
+    "village, community, settlement, town, hamlet, locality, place, nome, nombre, nom, comunidade, "
+    "comunidad, localidade, localidad, pueblo, poblado, centro poblado, povoado, aldeia, aldea, "
+    "caserio, vila, villa, localite, dorf, ort, site, location, label"
+)
+_PRICE = re.compile(r"\b(?:price|preco|precio|prix|\w*preis)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,33 +46,108 @@ def read_villages(
     household_kwh: float = HOUSEHOLD_KWH,
 ) -> VillageList:
     points = read_points(path, columns=columns, format=format)
-    table, warnings = points.table, list(points.table.warnings)
+    table, warnings = points.table, []
     if len(table) > MOST_VILLAGES:
         raise InputError(f"{path} has {len(table):,} villages; the limit is {MOST_VILLAGES:,}.")
-    found = {
-        role: table.column(role, name=columns.get(role), aliases=aliases, required=False)
-        for role, aliases in _NAMES.items()
-    }
-    if not (found["daily_kwh"] or found["households"]):
-        table.column("daily_kwh")
+    daily, homes = _loads(table, columns)
+    fuel = _amounts(table, _fuel_column(table, columns.get("fuel_per_litre")), "fuel_price")
     xy = transform_points(points.xy, points.crs or assumed_crs, crs)
     for row in np.flatnonzero(~np.isfinite(xy).all(axis=1)):
         raise InputError(
             f"{path}, {table.row_word} {table.lines[row]}: the village has no place in "
             f"{(points.crs or assumed_crs).name}. Are its coordinates missing, or exchanged?"
         )
-    daily, homes, fuel = (_amounts(table, found[role]) for role in list(_NAMES)[1:])
     if by_homes := int((np.isnan(daily) & (homes > 0)).sum()):
         message = f"{by_homes:,} villages are taken to use {household_kwh:g} kWh a day a household."
         warnings.append(Notice("household_load_assumed", message, "note"))
-    names = table.text(found["name"]) if found["name"] else [""] * len(table)
-    names = [name.strip() or f"Village {number}" for number, name in enumerate(names, 1)]
     daily = np.where(np.isnan(daily), homes * household_kwh, daily)
-    return VillageList(names, xy, daily, fuel, tuple(warnings))
+    names = _names(table, columns.get("name"))
+    names = [name.strip() or f"Village {number}" for number, name in enumerate(names, 1)]
+    if unknown := [name for name, load in zip(names, daily, strict=True) if not load > 0]:
+        message = (
+            f"{path} gives no load for {len(unknown):,} of its {len(names):,} villages, first for "
+            f"{unknown[0]}. They are not judged, and the river's verdict leaves them out."
+        )
+        warnings.append(Notice("villages_without_load", message))
+    return VillageList(names, xy, daily, fuel, (*table.all_warnings, *warnings))
 
 
-def _amounts(table: Table, column: str | None) -> Floats:
-    values = table.numbers(column) if column else np.full(len(table), np.nan)
-    if column and (values < 0).any():
+def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
+    """kWh a day, and households. A peak in kW beside them is passed over."""
+    of, name = QUANTITIES["daily_energy"], names.get("daily_kwh")
+    units = {column: split_header(column)[1] for column in table.columns}
+    others = [column for column, unit in units.items() if unit in QUANTITIES["power"].units]
+    rest = table if name or table.format.unit_for(of) else _without(table, others)
+    energy = rest.column(of.name, name=name, required=False)
+    in_kwh = [
+        column for column, unit in units.items() if of.takes(unit) and not of.is_unlike(column)
+    ]
+    energy = energy or (in_kwh[0] if len(in_kwh) == 1 else None)
+    homes = table.column("households", name=names.get("households"), required=False)
+    if not (energy or homes):
+        energy = table.column(of.name, required=False)  # Its unit is refused by name.
+    if not (energy or homes):
+        raise InputError(
+            f"{table.source} has no column for the load of a whole village: its columns are "
+            f'{", ".join(table.columns[:20])}. Head one "Demand (kWh/day)", "Demand (kWh/year)" '
+            'or "Households", or name it with the key columns.'
+        )
+    # "Monthly demand" has no unit, and still is not a day's.
+    usual = energy and split_header(f"{energy} (kWh)")[1]
+    usual = usual if of.takes(usual) and usual != "kWh" else None
+    return _amounts(table, energy, of.name, usual), _amounts(table, homes, "households")
+
+
+def _fuel_column(table: Table, name: str | None) -> str | None:
+    """Litres that are burnt and money that is spent are headed "fuel" too."""
+    of = QUANTITIES["fuel_price"]
+    if name is not None or table.format.unit_for(of):
+        return table.column(of.name, name=name, required=False)
+    by_volume = [column for column in table.columns if table.unit(column) in of.units]
+    others = [c for c in table.columns if c not in by_volume and not _PRICE.search(words_of(c))]
+    if found := _without(table, others).column(of.name, required=False):
+        return found
+    doubtful = by_volume or [column for column in others if split_header(column)[0] == "fuel"]
+    doubtful = [c for c in doubtful if not table.unit(c) or of.takes(table.unit(c))]
+    if len(doubtful) != 1 or table.kind(doubtful[0]) != "number":
+        return None
+    message = (
+        f'{table.source}: the column "{doubtful[0]}" is taken as the price of fuel. Head it "Fuel '
+        'price" if that is right, and else say what it is, as in "Fuel used (litres/day)".'
+    )
+    table.unit_warnings.append(Notice("fuel_column_assumed", message))
+    return doubtful[0]
+
+
+def _without(table: Table, columns: list[str]) -> Table:
+    return replace(
+        table, cells={name: of for name, of in table.cells.items() if name not in columns}
+    )
+
+
+def _names(table: Table, given: str | None) -> list[str]:
+    """Under a usual header, or else in the first column of text that tells the villages apart."""
+    if given is not None:
+        return table.text(table.column("name", name=given))
+    texts = [column for column in table.columns if table.kind(column) == "text"]
+    usual = ["name", *_NAME_HEADERS.split(", ")]
+    # "River name" and "District name" are alike in many rows.
+    varied = [column for column in texts if 2 * len(set(table.text(column))) > len(table)]
+    exact = [column for name in usual for column in table.columns if words_of(column) == name]
+    found = (
+        [column for column in exact if column in texts]
+        or matching(varied, usual[1:])
+        or matching(varied, usual[:1])
+        or varied
+        or exact
+    )
+    return table.text(found[0]) if found else [""] * len(table)
+
+
+def _amounts(table: Table, column: str | None, quantity: str, default: str | None = None) -> Floats:
+    if column is None:
+        return np.full(len(table), np.nan)
+    values = table.measure(column, quantity, default=default)
+    if (values < 0).any():
         raise table.error(int((values < 0).argmax()), column, "is negative.")
     return values
