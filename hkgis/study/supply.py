@@ -45,9 +45,9 @@ class DemandSection(TableSection):
     """Energy used in a day, kWh: one number, or one for each month. With a dated `profile` it may
     be left out; if given, that load is scaled to it."""
     profile: LoadProfile | None = None
-    """A file of the load in kW with its local date and time, 24 hourly weights from midnight on,
-    `"village"` (an evening peak of twice the mean) or `"flat"`. By default `"village"` with
-    `[supply]`, and else `"flat"`."""
+    """A file of the [load](supply.md#the-load), 24 hourly weights from midnight on, `"village"` (an
+    evening peak of twice the mean) or `"flat"`. By default `"village"` with `[supply]`, and else
+    `"flat"`."""
     columns: Columns = Field(default_factory=dict)
     """The headers of that file's `time` and `load`, where they are not recognised."""
 
@@ -71,11 +71,12 @@ class SupplySection(TableSection):
 
     sun: Sun | None = None
     """Sunshine on level ground, kWh/m² a day: one number, or one for each month. Or a file of a
-    year's hours, with the irradiance (GHI) in W/m² and perhaps the temperature in °C. By default
-    that of a half-clouded sky."""
+    year's hours: PVGIS, EPW, TMY3, or a table of the irradiance (GHI) and perhaps the temperature.
+    By default that of a half-clouded sky."""
     utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
-    """Says that this file's times are UTC, and that the village's clock is so many hours ahead:
-    -4 in Bolivia. Without it they are local. It also moves a load whose times are marked as UTC."""
+    """The hours by which the village's clock is ahead of UTC: -4 in Bolivia. With it a table of
+    sunshine is in UTC, and without it local; PVGIS, EPW and TMY3 state their own clock. It also
+    moves a load whose times are marked as UTC."""
     columns: Columns = Field(default_factory=dict)
     """The headers of that file's `time`, `ghi` and `temperature`, where they are not recognised."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None

@@ -1,6 +1,5 @@
-"""Reading a village's dated load, and a year of measured sunshine."""
+"""Reading a village's load, and a year of measured sunshine."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -8,21 +7,23 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.hydrology.seasons import HOUR
 from hkgis.notices import Notice
 from hkgis.supply import series
 from hkgis.supply.sun import Sunshine, measured_sunshine
-from hkgis.tables import Table, TableFormat, read_table, words_of
-from hkgis.tables.stated import stated_units
-
-_LOAD_NAMES = ("demand", "carga", "demanda", "power", "potencia", "consumption", "consumo", "kw")
-_GHI_NAMES = (
-    *("ghi wm2", "ghi whm2"),
-    *("global horizontal irradiance", "irradiance", "irradiancia", "allsky sfc sw dwn", "g h"),
-    *("shortwave radiation", "radiation", "radiacao", "radiacion", "sun"),
+from hkgis.supply.weather import PLAIN_TABLES, read_weather, weather_layout
+from hkgis.tables import (
+    QUANTITIES,
+    Converted,
+    OverTime,
+    Table,
+    TableFormat,
+    is_part_of_time,
+    note_read,
+    rates_over_time,
+    read_table,
 )
-_AIR_NAMES = ("temperatura", "temp air", "temp", "t2m")
-_KILOS_PER = {"": 0.001, "k": 1.0, "m": 1000.0}  # No village counts in milliwatts.
+
+_SAME_SKY = 5.0  # Degrees of latitude between a weather file's place and the village.
 
 
 def read_load(
@@ -38,86 +39,132 @@ def read_load(
     `utc_offset` (hours) moves only times that the file marks as UTC.
     """
     table = read_table(path, format=format)
-    column = _column(table, "load", names, _LOAD_NAMES)
-    time, told = table.column("time", name=names.get("time")), []
-    values = table.numbers(column) if any_unit else _kilowatts(table, column, time)
-    if (values < 0).any():
+    column = _column(table, "load", names.get("load"))
+    found, quantity = _load_as_written(table, column, any_unit)
+    if (found.values < 0).any():
         problem = "is negative. A load cannot be: leave the cell empty if it marks a gap."
-        raise table.error(int((values < 0).argmax()), column, problem)
-    if not _is_utc(table, time):
-        utc_offset = 0
-    elif utc_offset is None:
+        raise table.error(int((found.values < 0).argmax()), column, problem)
+    logged, unit = rates_over_time(table, column, "load", found, names.get("time"))
+    told = list(logged.warnings)
+    if not (unit or any_unit):
+        message = f'{table.source} does not give the unit of "{column}": kW is assumed.'
+        told.append(Notice("load_unit_assumed", message, "note"))
+    if logged.is_utc and utc_offset is None:
         message = f"{table.source} marks its times as UTC, but they are taken as the village's."
         told.append(Notice("load_in_utc", message))
-    year, dropped = _year(table, time, values, utc_offset)
-    load, gaps = series.filled(year, table.source)
+    local = logged.later_by(utc_offset or 0) if logged.is_utc else logged
+    load, gaps = series.filled(series.hours_of_a_year(local, table.source), table.source)
     if not load.any():
         raise InputError(f'{table.source}: the load in "{column}" is 0 in every hour.')
-    return load, (*dropped, *gaps, *told)
+    table.accept(column, quantity, unit, load, rows=_count(found.values))
+    is_typical_day = not logged.is_dated and logged.hours.sum() <= 24.5
+    return load, (*told, *(() if is_typical_day else gaps))
+
+
+def _load_as_written(table: Table, column: str, any_unit: bool) -> tuple[Converted, str]:
+    """With the quantity that it is. Amperes or shares of the peak give only a load's shape."""
+    try:
+        return table.converted(column, "load"), "load"
+    except InputError:
+        if not any_unit or table.format.units:
+            raise
+        return table.converted(column, "number"), "number"
 
 
 def read_sunshine(
-    path: Path, names: Mapping[str, str], format: TableFormat, utc_offset: float | None
+    path: Path,
+    names: Mapping[str, str],
+    format: TableFormat,
+    utc_offset: float | None,
+    latitude: float | None = None,
 ) -> tuple[Sunshine, tuple[str, ...]]:
-    """The times are local, or else UTC with the village's clock `utc_offset` hours ahead."""
-    table = read_table(path, format=format)
-    values = table.numbers(_column(table, "ghi", names, _GHI_NAMES))
-    time = table.column("time", name=names.get("time"))
-    year, dropped = _year(table, time, series.without_gap_codes(values), utc_offset)
-    year = series.dark_at_night(year)
-    if months := series.unknown_months(year):
-        raise InputError.coded(
-            "sun_part_of_a_year",
-            f"{table.source} covers only part of a year, and the seasons set the size of panels "
-            f"and battery. It lacks {', '.join(months)}.",
+    """The village's clock is `utc_offset` hours ahead of UTC.
+
+    A table's times are UTC if that is given, and else local. A weather file says what its own are.
+    """
+    layout = weather_layout(path)
+    if layout and (names or format.units or format.sheet):
+        if layout not in PLAIN_TABLES:
+            message = f"{path} is a file of {layout}, which fixes its columns and their units."
+            raise InputError.coded("sun_layout_fixed", message)
+    elif layout and (found := _from_weather(path, layout, utc_offset, latitude)):
+        return found
+    return _from_table(read_table(path, format=format), names, utc_offset or 0)
+
+
+def _from_weather(
+    path: Path, layout: str, utc_offset: float | None, latitude: float | None
+) -> tuple[Sunshine, tuple[str, ...]] | None:
+    if (weather := read_weather(path, layout)) is None:
+        return None
+    source, told = str(path), []
+    if utc_offset is None and weather.zone is None:
+        utc_offset = round(weather.longitude / 15)
+        message = f"{path} keeps UTC. By its longitude, local time is taken as UTC{utc_offset:+d}."
+        told.append(Notice("sun_zone_assumed", message, "note"))
+    if latitude is not None and abs(weather.latitude - latitude) > _SAME_SKY:
+        message = (
+            f"{path} is for latitude {weather.latitude:.1f}°, but the village is at "
+            f"{latitude:.1f}°. Its sunshine and its seasons may not be the village's."
         )
-    ghi, gaps = series.filled(year, table.source)
-    air = table.column(
-        "temperature", name=names.get("temperature"), aliases=_AIR_NAMES, required=False
+        told.append(Notice("sun_of_another_place", message))
+    shift = 0 if utc_offset is None else utc_offset - (weather.zone or 0)
+    starts, rows = np.unique(weather.starts, return_index=True)
+
+    def year_of(values: Floats) -> Floats:
+        known = np.isfinite(values := series.without_gap_codes(values[rows]))
+        hours = OverTime(starts[known], np.ones(known.sum()), values[known])
+        return series.hours_of_a_year(hours.later_by(shift), source)
+
+    ghi, gaps = series.year_of_sun(year_of(weather.ghi), source)
+    air = series.year_of_air(year_of(weather.air))
+    note_read(path, weather.columns[0], "irradiance", weather.ghi_unit, ghi, _count(weather.ghi))
+    if air is not None:
+        note_read(path, weather.columns[1], "air_temperature", "degC", air, _count(weather.air))
+    sunshine, odd = measured_sunshine(ghi, air, source)
+    return sunshine, (*told, *gaps, *odd)
+
+
+def _from_table(
+    table: Table, names: Mapping[str, str], shift: float
+) -> tuple[Sunshine, tuple[str, ...]]:
+    def read(column: str, quantity: str) -> tuple[Floats, str, int, tuple[str, ...]]:
+        found = table.converted(column, quantity)
+        is_gap = np.isnan(series.without_gap_codes(table.converted(column, "number").values))
+        found = found._replace(values=np.where(is_gap, np.nan, found.values))
+        logged, unit = rates_over_time(table, column, quantity, found, names.get("time"))
+        year = series.hours_of_a_year(logged.later_by(shift), table.source)
+        # Empty nights are usual, and the gaps that matter are told when they are filled.
+        told = [one for one in logged.warnings if Notice.of(one).code != "rows_incomplete"]
+        return year, unit, _count(found.values), tuple(told)
+
+    column = _column(table, "irradiance", names.get("ghi"))
+    year, unit, rows, told = read(column, "irradiance")
+    ghi, gaps = series.year_of_sun(year, table.source)
+    table.accept(column, "irradiance", unit, ghi, rows=rows)
+    air, column = (
+        None,
+        table.column("air_temperature", name=names.get("temperature"), required=False),
     )
-    air_c = None
-    if air and np.isfinite(degrees := series.without_gap_codes(table.numbers(air))).any():
-        by_hour, _ = _year(table, time, degrees, utc_offset)
-        air_c = np.nan_to_num(by_hour, nan=float(np.nanmean(by_hour))).ravel()
-    sunshine, odd = measured_sunshine(ghi, air_c, table.source)
-    return sunshine, (*dropped, *gaps, *odd)
+    if column and _count(series.without_gap_codes(table.converted(column, "number").values)):
+        year, unit, rows, more = read(column, "air_temperature")
+        air, told = series.year_of_air(year), (*told, *more)
+        if air is not None:
+            table.accept(column, "air_temperature", unit, air, rows=rows)
+    sunshine, odd = measured_sunshine(ghi, air, table.source)
+    return sunshine, (*dict.fromkeys(told), *gaps, *odd)
 
 
-def _kilowatts(table: Table, column: str, time: str) -> Floats:
-    """From a power, or from a meter's energy in each step."""
-    stated = set(stated_units(table, column, "power")) - {"m"}  # "Meter 7" is no length.
-    said = words_of(" ".join([column, *stated] if len(stated) == 1 else [column]))
-    if energy := re.search(r"\b([km]?) ?wh\b", said):
-        times = table.times(time)
-        steps = np.diff(np.unique(times[~np.isnat(times)])) / HOUR
-        step = np.median(steps) if len(steps) else 1.0
-        return table.numbers(column) * _KILOS_PER[energy[1]] / step
-    if power := re.search(r"\b([km])w\b|\bw$", said):
-        return table.numbers(column) * _KILOS_PER[power[1] or ""]
-    if stated:
-        return table.in_si(column, "power") / 1000
-    message = f'{table.source} does not give the unit of "{column}": kW is assumed.'
-    table.unit_warnings.append(Notice("load_unit_assumed", message, "note"))
-    return table.numbers(column)
-
-
-def _is_utc(table: Table, time: str) -> bool:
-    if re.search(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+−] ?\d)", time):
-        return True
-    stamps = [cell for cell in table.text(time) if cell]
-    return all(re.search(r"(?i)\d ?(?:z|utc|gmt|\+00:?(?:00)?)$", cell) for cell in stamps)
-
-
-def _column(table: Table, role: str, names: Mapping[str, str], aliases: tuple[str, ...]) -> str:
-    """By its header, or else the table's only column of numbers."""
+def _column(table: Table, quantity: str, name: str | None) -> str:
+    """By its header, or else the table's only column of values."""
+    if found := table.column(quantity, name=name, required=False):
+        return str(found)
     numeric = [column for column in table.columns if table.kind(column) == "number"]
-    found = table.column(role, name=names.get(role), aliases=aliases, required=len(numeric) != 1)
-    return str(found or numeric[0])
+    values = [column for column in numeric if not is_part_of_time(table, column)]
+    if len(values) == 1 and not QUANTITIES[quantity].is_unlike(values[0]):
+        return values[0]
+    return str(table.column(quantity))
 
 
-def _year(
-    table: Table, time: str, values: Floats, utc_offset: float | None
-) -> tuple[Floats, tuple[str, ...]]:
-    times = table.times(time) + np.timedelta64(round(3600 * (utc_offset or 0)), "s")
-    keep, warnings = table.complete(times, values)
-    return series.hours_of_a_year(times[keep], values[keep], table.source), warnings
+def _count(values: Floats) -> int:
+    return int(np.isfinite(values).sum())

@@ -1,57 +1,63 @@
 """A measured load or sunshine, of any step and span, as the hours of one year."""
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
-from hkgis.arrays import Floats, Times
+from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.hydrology.seasons import HOUR, MONTH_DAYS, MONTH_NAMES, durations, month_of
+from hkgis.hydrology.seasons import MONTH_DAYS, MONTH_NAMES, month_of
 from hkgis.notices import Notice
-from hkgis.siting.demand import DAYS, HOURS, MONTH_OF_DAY
+from hkgis.siting.demand import DAYS, MONTH_OF_DAY
+from hkgis.tables import OverTime
 
 _LONGEST_STEP = 3.0  # hours; a longer one hides the evening peak and the night.
 _NOTABLE_GAP = 0.05
 _FEW_DAYS = 5  # A month with fewer is not known.
 _LARGE_KW, _TOWN_KW = 300.0, 2000.0  # Mean loads.
-_LONGEST_SPAN_YEARS = 150
+_NEARBY_DAYS = 15
+_TWILIGHT = 50.0  # W/m²
 _FIRST_DAYS = np.cumsum(MONTH_DAYS, dtype=int) - MONTH_DAYS.astype(int)
 
 
-def hours_of_a_year(times: Times, values: Floats, source: str) -> Floats:
-    """The mean in each hour (365, 24), NaN where there is none. A value holds until the next.
+def hours_of_a_year(logged: OverTime, source: str) -> Floats:
+    """The mean in each hour (365, 24), NaN where there is none.
 
     Of several years, each hour comes from the latest that has it: a mean would hide the peaks of a
     load and the dull days of the sun.
     """
-    times, sample = np.unique(times, return_inverse=True)
-    values = np.bincount(sample, values) / np.bincount(sample)  # Summer time repeats an hour.
-    lasts = durations(times)
-    if (step := float(np.median(lasts))) > _LONGEST_STEP:
-        raise InputError(
-            f"{source} has a value every {step:g} hours. It needs one for each hour or so, with "
-            "the time of day beside the date."
-        )
-    first = times[0].astype("datetime64[D]")
-    starts = (times - first) / HOUR
-    if starts[-1] > _LONGEST_SPAN_YEARS * HOURS:
-        raise InputError(f"{source} runs from {first} to {times[-1]}: one of those is mistyped.")
-    lasts = np.where(lasts > max(_LONGEST_STEP, 1.5 * step), step, lasts)
-    knots = np.column_stack([starts, starts + lasts]).ravel()
-    edges = np.arange(24 * int(np.ceil(knots[-1] / 24)) + 1)
-
-    def per_hour(amounts: Floats) -> Floats:
-        sums = np.cumsum(np.column_stack([np.zeros(len(amounts)), amounts]))
-        return np.diff(np.interp(edges, knots, sums)).reshape(-1, 24)
-
-    covered = per_hour(lasts)
-    means = per_hour(values * lasts) / np.where(covered > 0.25, covered, np.nan)
-    dates = first + np.arange(len(means))
-    months, days = month_of(dates), (dates - dates.astype("datetime64[M]")).astype(int)
     year = np.full((DAYS, 24), np.nan)
-    for date in np.flatnonzero(days < MONTH_DAYS[months]):  # Not the leap day.
-        np.copyto(
-            year[_FIRST_DAYS[months[date]] + days[date]], means[date], where=covered[date] > 0.25
+    if not len(logged.values):
+        return year
+    if logged.step > _LONGEST_STEP:
+        raise InputError(
+            f"{source} has a value every {logged.step:g} hours. It needs one for each hour or so, "
+            "with the time of day beside the date."
         )
+    means = logged.hourly(*logged.days)
+    dates = logged.days[0] + np.arange(len(means))
+    months, days = month_of(dates), (dates - dates.astype("datetime64[M]")).astype(int)
+    known = np.isfinite(means)
+    for date in np.flatnonzero((days < MONTH_DAYS[months]) & known.any(axis=1)):  # No leap day.
+        np.copyto(year[_FIRST_DAYS[months[date]] + days[date]], means[date], where=known[date])
     return year
+
+
+def year_of_sun(year: Floats, source: str) -> tuple[Floats, list[Notice]]:
+    """The 8,760 hours of an irradiance, which must have every month."""
+    year = _dark_at_night(year)
+    if months := unknown_months(year):
+        raise InputError.coded(
+            "sun_part_of_a_year",
+            f"{source} covers only part of a year, and the seasons set the size of panels "
+            f"and battery. It lacks {', '.join(months)}.",
+        )
+    return filled(np.maximum(year, 0), source)
+
+
+def year_of_air(year: Floats) -> Floats | None:
+    """The 8,760 hours of a temperature, with its mean in the gaps; None if it is all gaps."""
+    known = np.isfinite(year)
+    return np.where(known, year, year[known].mean()).ravel() if known.any() else None
 
 
 def unknown_months(year: Floats) -> list[str]:
@@ -101,13 +107,19 @@ def load_warnings(load_kw: Floats, source: str, *, confirmed: bool) -> list[Noti
     return [notice]
 
 
-def dark_at_night(year: Floats) -> Floats:
-    """Sunshine with 0 before each day's first value and after its last, if nights are left out."""
+def _dark_at_night(year: Floats) -> Floats:
+    """Sunshine with 0 before each day's first value and after its last, if nights are left out.
+
+    Where the days around it have sun at that hour, it stays a gap: the station was out.
+    """
     known = np.isfinite(year)
-    if known.any(axis=0).all():
-        return year
+    days = known.any(axis=1, keepdims=True)
     after_dawn, before_dusk = known.cumsum(axis=1) > 0, known[:, ::-1].cumsum(axis=1)[:, ::-1] > 0
-    return np.where(known.any(axis=1, keepdims=True) & ~(after_dawn & before_dusk), 0, year)
+    lit, logged = (
+        uniform_filter1d(hours.astype(float), _NEARBY_DAYS, axis=0, mode="wrap")
+        for hours in (year > _TWILIGHT, days)
+    )
+    return np.where(days & ~(after_dawn & before_dusk) & (lit < logged / 2), 0, year)
 
 
 def without_gap_codes(values: Floats) -> Floats:

@@ -53,6 +53,12 @@ def shared_latitudes(degrees: Floats) -> Floats:
     return _SAME_SUN * np.round(degrees / _SAME_SUN)
 
 
+def noon_of(ghi_wm2: Floats, starts: ArrayLike) -> float:
+    """The time of day on which the sunshine is centred, of hours that start at those times."""
+    turns = np.exp(2j * np.pi * (np.asarray(starts) + 0.5) / 24)
+    return float(np.angle(ghi_wm2 @ turns) * 12 / np.pi % 24)
+
+
 def measured_sunshine(
     ghi_wm2: Floats, air_c: Floats | None, source: str
 ) -> tuple[Sunshine, list[Notice]]:
@@ -62,10 +68,10 @@ def measured_sunshine(
     if not 0.5 <= daily <= 10:
         raise InputError(
             f"{source}: its sunshine comes to {rounded(daily, 3)} kWh/m² a day, where 2 to 7 is "
-            f"usual. The column must be the irradiance on level ground in W/m², not kW/m² or J/m²."
+            f"usual. The column must be the irradiance on level ground, in W/m² unless its header "
+            'gives another unit, as in "GHI (kJ/m²)".'
         )
-    turns = np.exp(2j * np.pi * (np.arange(HOURS) + 0.5) / 24)
-    noon = float(np.angle(ghi @ turns) * 12 / np.pi % 24)
+    noon = noon_of(ghi, np.arange(HOURS))
     found = f"{source}: the sun is highest at about {int(noon)}:{int(noon % 1 * 6)}0 local time"
     if abs(noon - 12) > _WRONG_NOON:
         message = f"{found}, so its times are in the wrong time zone, probably UTC."

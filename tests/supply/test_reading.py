@@ -104,7 +104,7 @@ def test_a_part_of_a_year_of_load_is_repeated_with_a_warning(read):
         ({"sunshine": {"ghi": GHI}, "utc_offset": -4}, r"wrong time zone.*\+4"),
         ({"sunshine": {"time": TIMES[:4344], "ghi": GHI[:4344]}}, "part of a year.*July"),
         ({"sunshine": {"ghi": GHI / 1000}}, "W/m²"),
-        ({"sunshine": {"ghi": GHI, "temperature": GHI * 0 + 298}}, "°C"),
+        ({"sunshine": {"ghi": GHI, "temperature": GHI * 0 + 298}}, "air temperature in degC"),
         ({"sun": 18.0}, r"Sunshine of 18 .*\[supply\] sun.*MJ"),
     ],
 )

@@ -87,7 +87,7 @@ def _village(
     if latitude is None:
         message = "The study has local coordinates, so the panels are taken to be at the equator."
         warnings.append(Notice("latitude_unknown", message))
-    sunshine, remarks = _sunshine(supply, latitude or 0.0)
+    sunshine, remarks = _sunshine(supply, latitude)
     label = "Sunshine, assumed" if supply.sun is None else "Sunshine"
     file = supply.sun if isinstance(supply.sun, Path) else None
     note_sums(Sum("daily_sun", label, sunshine.daily_kwh_m2, "kWh/m2/d", file))
@@ -109,9 +109,12 @@ def _village(
     return village, (*warnings, *remarks)
 
 
-def _sunshine(supply: SupplySection, latitude: float) -> tuple[sun.Sunshine, tuple[str, ...]]:
+def _sunshine(
+    supply: SupplySection, latitude: float | None
+) -> tuple[sun.Sunshine, tuple[str, ...]]:
     if isinstance(supply.sun, Path):
-        return read_sunshine(supply.sun, supply.columns, supply.table_format, supply.utc_offset)
-    sunshine = sun.synthetic_sunshine(supply.sun, latitude)
+        format, offset = supply.table_format, supply.utc_offset
+        return read_sunshine(supply.sun, supply.columns, format, offset, latitude)
+    sunshine = sun.synthetic_sunshine(supply.sun, latitude or 0.0)
     assumed = f"The sunshine is assumed: {sunshine.daily_kwh_m2:.1f} kWh/m² a day."
     return sunshine, (Notice("sun_assumed", assumed),) if supply.sun is None else ()
