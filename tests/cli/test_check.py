@@ -43,7 +43,9 @@ def test_json_has_each_column_and_the_sums(hkgis_cli, tmp_path):
 
 
 def test_the_terminal_shows_the_same(hkgis_cli, tmp_path):
-    lines = [" ".join(line.split()) for line in hkgis_cli("check", gauged(tmp_path)).out.split("\n")]
+    lines = [
+        " ".join(line.split()) for line in hkgis_cli("check", gauged(tmp_path)).out.split("\n")
+    ]
     assert "Flow (cfs) discharge cfs 365 142 283 425 m³/s" in lines
     assert "Mean discharge, times 0.5 142 m³/s q.csv" in lines
 
