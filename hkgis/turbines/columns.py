@@ -7,8 +7,9 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
-from hkgis.tables import QUANTITIES, TableFormat, read_table
+from hkgis.tables import TableFormat, is_workbook, read_table
 from hkgis.turbines.schema import Tables
+from hkgis.turbines.table_keys import quantity_of, unit_of
 
 MOST_ROWS = 1_000_000
 USUAL = Tables()
@@ -32,7 +33,6 @@ _ALIASES = {
     "per_kw": ("price per kw", "cost per kw"),
     "price": ("cost", "total", "preco", "precio", "custo", "costo"),
 }
-_QUANTITY_OF = {"rotor_rpm": "rpm", "rated_kw": "power"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,10 @@ def read_columns(
     power_in: str = "W",
 ) -> Columns:
     """`power_in` is the unit of a power whose column states none."""
-    table = read_table(path, format=TableFormat(decimal=options.decimal, sheet=options.sheet))
+    said = {quantity_of(role).name: unit_of(role, options) for role in (*roles, *optional)}
+    given = {quantity: unit for quantity, unit in said.items() if unit}
+    sheet = options.sheet if is_workbook(path) else None  # [tables] may serve text files too.
+    table = read_table(path, format=TableFormat(options.decimal, options.date_order, sheet, given))
     if len(table) > MOST_ROWS:
         raise InputError(f"{path}: {len(table):,} rows; a turbine's table may have {MOST_ROWS:,}.")
     headers: dict[str, str] = {}
@@ -72,7 +75,7 @@ def read_columns(
             headers[role] = header
     values = {}
     for role, header in headers.items():
-        quantity = role if role in QUANTITIES else _QUANTITY_OF.get(role, "number")
+        quantity = quantity_of(role).name
         default = power_in if quantity == "power" else None
         values[role] = table.measure(header, quantity, default=default)
     # A column that was left blank throughout must not take every row with it.

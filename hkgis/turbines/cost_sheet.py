@@ -10,6 +10,7 @@ from hkgis.turbines.correlation import read_quotes
 from hkgis.turbines.crossflow import TYPES
 from hkgis.turbines.design import Design
 from hkgis.turbines.schema import TurbineFile, Validity
+from hkgis.turbines.table_keys import described
 
 NUNES_RANGE = Validity(diameter=(1.5, 2.2), rotor_kw=(2, 10), count=(1, 3))
 
@@ -18,9 +19,10 @@ def with_cost_model(file: TurbineFile, folder: Path) -> tuple[TurbineFile, tuple
     """The file with a way to price it, and any warnings about that."""
     sheet, kind = file.cost, file.rotor.kind
     if sheet.quotes is not None:
-        fit, warnings = read_quotes(folder / sheet.quotes, options=file.tables)
+        keys = described(sheet.quotes, file)
+        fit, warnings = read_quotes(folder / keys.path, options=keys)
         r2 = "too few quotes to test it" if fit.r2 is None else f"R² {fit.r2:.2f}"
-        law = f"{rounded(fit.a, 6)} P^{fit.b:.3f} V^{fit.c:.3f}, fitted to {sheet.quotes} ({r2})"
+        law = f"{rounded(fit.a, 6)} P^{fit.b:.3f} V^{fit.c:.3f}, fitted to {keys.path} ({r2})"
         file = file.model_copy(update={"assumed": file.assumed | {"cost per kW": law}})
         return _updated(file, fit.range, quotes=None, correlation=(fit.a, fit.b, fit.c)), warnings
     if sheet.given("price", "per_kw", "correlation"):

@@ -11,7 +11,8 @@ from hkgis.notices import Notice
 from hkgis.tables import DIMENSIONS
 from hkgis.turbines.columns import Columns, read_columns
 from hkgis.turbines.design import PowerCurve
-from hkgis.turbines.schema import Rows, TurbineFile
+from hkgis.turbines.schema import Rows, TableFile, TurbineFile
+from hkgis.turbines.table_keys import described
 
 FASTEST_WATER = 15.0  # m/s
 MOST_POINTS = 5000
@@ -40,7 +41,7 @@ class CpCurve:
 
 
 def columns_of(
-    source: str | Rows,
+    source: str | TableFile | Rows,
     roles: tuple[str, ...],
     optional: tuple[str, ...],
     file: TurbineFile,
@@ -48,9 +49,10 @@ def columns_of(
 ) -> Columns:
     """A table named by the turbine file, or rows typed in it in the order of the roles."""
     power_in = file.performance.power_units or "kW"
-    if isinstance(source, str):
-        path = folder / source
-        return read_columns(path, roles, optional=optional, options=file.tables, power_in=power_in)
+    if isinstance(source, str | TableFile):
+        keys = described(source, file)
+        path = folder / keys.path
+        return read_columns(path, roles, optional=optional, options=keys, power_in=power_in)
     widths = {len(row) for row in source}
     if len(widths) != 1 or not len(roles) <= min(widths) <= len(roles + optional):
         extra = f", or every row that and {optional[0]}" if optional else ""
@@ -62,7 +64,7 @@ def columns_of(
 
 
 def read_cp_curve(
-    source: str | Rows, file: TurbineFile, folder: Path
+    source: str | TableFile | Rows, file: TurbineFile, folder: Path
 ) -> tuple[CpCurve, tuple[str, ...]]:
     columns = columns_of(source, ("tsr", "cp"), ("ct",), file, folder)
     values = columns.values
@@ -73,13 +75,15 @@ def read_cp_curve(
 
 
 def read_power_curve(
-    source: str | Rows, file: TurbineFile, folder: Path
+    source: str | TableFile | Rows, file: TurbineFile, folder: Path
 ) -> tuple[PowerCurve, tuple[str, ...]]:
     """Only the part that gives power is kept: its ends are the cut-in and cut-out speeds."""
     columns = columns_of(source, ("speed", "power"), ("ct",), file, folder)
     units, stated = file.performance.power_units, columns.units["power"]
     if units and stated in ("W", "kW") and units != stated:
-        raise InputError(f'The header of {source} says {stated}, but power_units = "{units}".')
+        raise InputError(
+            f'The header of {columns.path.name} says {stated}, but power_units = "{units}".'
+        )
     speed, power, ct = _by_ascending(
         "power_curve", columns.values["speed"], columns.watts(), columns.values.get("ct")
     )

@@ -12,6 +12,7 @@ from hkgis.turbines.performance import Character, characterise
 from hkgis.turbines.reading import read_turbine_file, suggestion
 from hkgis.turbines.schema import TurbineFile
 from hkgis.turbines.sizing import Size, designs_of, resized
+from hkgis.turbines.table_keys import check_table_keys
 
 CATALOGUE = Path(__file__).parent / "catalogue"
 DEFAULT_MODEL = "axial"
@@ -111,6 +112,7 @@ def load_model(model: str | Path = DEFAULT_MODEL, *, folder: Path | None = None)
 
 def model_of(file: TurbineFile, folder: Path = CATALOGUE) -> TurbineModel:
     """Read the tables that `file` names, from `folder`, and work out every design."""
+    check_table_keys(file, folder)
     character = characterise(file, folder)
     file, warnings = with_cost_model(file, folder)
     character = replace(character, warnings=character.warnings + warnings)

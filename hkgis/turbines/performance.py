@@ -13,6 +13,7 @@ from hkgis.turbines.design import PowerCurve
 from hkgis.turbines.generator import Generator, empirical_cp, read_bench
 from hkgis.turbines.polar_files import load_airfoil
 from hkgis.turbines.schema import BladeSection, Drivetrain, GeneratorSection, TurbineFile
+from hkgis.turbines.table_keys import described
 
 BEM_RATIOS = np.arange(1, 12.01, 0.25)
 DESIGN_RATIO = 5.0  # an assumption, usual for three blades in water
@@ -98,5 +99,6 @@ def _blade(section: BladeSection, file: TurbineFile, folder: Path) -> Blade:
 def _generator(section: GeneratorSection, file: TurbineFile, folder: Path) -> Generator:
     # Ringgau et al. multiply speed by the transmission's efficiency; a rigid gear does not slip.
     slip = (file.drivetrain or Drivetrain()).transmission if section.gearing == "paper" else 1.0
-    bench = read_bench(folder / section.bench, options=file.tables) if section.bench else None
+    keys = described(section.bench, file) if section.bench else None
+    bench = read_bench(folder / keys.path, options=keys) if keys else None
     return Generator(section.gear_ratio * slip, bench)

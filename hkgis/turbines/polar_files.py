@@ -12,8 +12,9 @@ from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.tables import is_workbook, read_text
 from hkgis.turbines.airfoil import Airfoil, Polar
-from hkgis.turbines.columns import read_columns
+from hkgis.turbines.columns import USUAL, read_columns
 from hkgis.turbines.reading import LARGEST_FILE_BYTES, suggestion
+from hkgis.turbines.schema import TableFile, Tables
 
 AIRFOILS = Path(__file__).parent / "airfoils"
 MOST_POLARS = 50
@@ -30,14 +31,18 @@ def airfoil_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in AIRFOILS.glob("*.csv")))
 
 
-def load_airfoil(sources: str | Path | Iterable[str], *, folder: Path | None = None) -> Airfoil:
+def load_airfoil(
+    sources: str | Path | Iterable[str | TableFile], *, folder: Path | None = None
+) -> Airfoil:
     """A shipped airfoil by name, or a polar file, or several files at different Reynolds numbers.
 
     Polars that stop short of 90° are extended past stall.
     """
     entries = [sources] if isinstance(sources, str | Path) else list(sources)
-    paths = [_find(entry, folder or Path()) for entry in entries]
-    polars = [polar for path in paths for polar in read_polars(path)]
+    named = [(e.path, e) if isinstance(e, TableFile) else (e, USUAL) for e in entries]
+    files = [(_find(name, folder or Path()), keys) for name, keys in named]
+    polars = [polar for file in files for polar in read_polars(*file)]
+    paths = [path for path, _ in files]
     numbers = {polar.reynolds for polar in polars}
     if len(polars) > 1 and (None in numbers or len(numbers) < len(polars)):
         raise InputError(
@@ -60,14 +65,16 @@ def _find(entry: str | Path, folder: Path) -> Path:
     )
 
 
-def read_polars(path: Path) -> list[Polar]:
+def read_polars(path: Path, options: Tables = USUAL) -> list[Polar]:
     """Every polar in a file, whose kind is told from its content."""
     text = "" if is_workbook(path) else read_text(path, most_bytes=LARGEST_FILE_BYTES)
     is_program_output = any(
         pattern.search(text)
         for pattern in (_XFOIL_REYNOLDS, _AIRFOILTOOLS_REYNOLDS, _AERODYN_WORDS)
     )
-    blocks = _text_blocks(text, path) if is_program_output else _table_blocks(path)
+    if is_program_output and options.model_dump(exclude_defaults=True, exclude={"path"}):
+        raise InputError(f"{path} is read as its program wrote it, so it takes no keys but path.")
+    blocks = _text_blocks(text, path) if is_program_output else _table_blocks(path, options)
     if not 1 <= len(blocks) <= MOST_POLARS:
         raise InputError(
             f"{path}: found {len(blocks)} tables of angle, CL and CD, not 1 to {MOST_POLARS}."
@@ -75,8 +82,8 @@ def read_polars(path: Path) -> list[Polar]:
     return [_polar(rows, reynolds, path) for reynolds, rows in blocks]
 
 
-def _table_blocks(path: Path) -> list[tuple[float | None, Floats]]:
-    columns = read_columns(path, ("alpha", "cl", "cd"), optional=("reynolds",))
+def _table_blocks(path: Path, options: Tables) -> list[tuple[float | None, Floats]]:
+    columns = read_columns(path, ("alpha", "cl", "cd"), optional=("reynolds",), options=options)
     rows = np.column_stack([columns.values[role] for role in ("alpha", "cl", "cd")])
     reynolds = columns.values.get("reynolds")
     if reynolds is None:

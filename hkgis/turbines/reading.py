@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from hkgis.errors import InputError
 from hkgis.tables import read_toml, tables
-from hkgis.turbines.schema import TurbineFile
+from hkgis.turbines.schema import TableFile, TurbineFile
 
 LARGEST_FILE_BYTES = 5_000_000
 
@@ -51,10 +51,11 @@ def _explain(fault: Mapping[str, Any]) -> str:
 
 
 def _hint(keys: list[str]) -> str:
-    known = {".".join(path): list(model.model_fields) for path, model in tables(TurbineFile)}
-    table, key = ".".join(keys[:-1]), keys[-1]
+    schema = {".".join(path): model for path, model in tables(TurbineFile)}
+    known = {table: list(model.model_fields) for table, model in schema.items()}
+    table, key = ".".join(k for k in keys[:-1] if "[" not in k and not k.isdecimal()), keys[-1]
     for other, names in known.items():
-        if key in names:
+        if key in names and schema[other] is not TableFile:
             return f" It belongs {f'under [{other}]' if other else 'above the first table'}."
     here = known.get(table, [])
     return suggestion(key, here) or f" Known here: {', '.join(here)}."

@@ -2,15 +2,28 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    model_validator,
+)
 
 Mounting = Literal["floating", "bed", "bank"]
 RotorKind = Literal["axial", "darrieus", "savonius", "gorlov"]
 
-COLUMN_ROLES = (
-    *("speed", "power", "tsr", "cp", "ct", "radius", "chord", "twist"),
-    *("rpm", "current", "voltage", "rated_kw", "price", "per_kw"),
-)
+# The columns that the table under each key may have.
+TABLE_ROLES = {
+    "cp_curve": ("tsr", "cp", "ct"),
+    "power_curve": ("speed", "power", "ct"),
+    "stations": ("radius", "chord", "twist"),
+    "bench": ("rpm", "power", "current", "voltage"),
+    "quotes": ("rated_kw", "speed", "per_kw", "price"),
+    "airfoil": ("alpha", "cl", "cd", "reynolds"),
+}
 
 
 def _as_tuple(value: Any) -> Any:
@@ -36,6 +49,35 @@ class _Keys(BaseModel):
 
     def given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
+
+
+class Tables(_Keys):
+    """How to read the tables that the file names, where that cannot be told from them."""
+
+    decimal: Literal[".", ","] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    sheet: str | None = None
+    columns: dict[str, str | int] = {}
+    units: str | dict[str, str] | None = None
+
+    @model_validator(mode="after")
+    def _roles_are_known(self) -> Self:
+        known = dict.fromkeys(role for roles in TABLE_ROLES.values() for role in roles)
+        for role in self.columns.keys() - known:
+            raise ValueError(f"columns has no key {role}; it takes {', '.join(known)}")
+        return self
+
+
+class TableFile(Tables):
+    """A table with keys of its own, which overrule those of [tables]."""
+
+    path: str
+
+
+_FORM = Discriminator(lambda value: "[keys]" if isinstance(value, dict | TableFile) else "[plain]")
+_WithKeys = Annotated[TableFile, Tag("[keys]")]
+Named = Annotated[Annotated[str, Tag("[plain]")] | _WithKeys, _FORM]
+NamedOrRows = Annotated[Annotated[str | Rows, Tag("[plain]")] | _WithKeys, _FORM]
 
 
 class Rotor(_Keys):
@@ -69,8 +111,8 @@ class Limits(_Keys):
 
 class Performance(_Keys):
     cp: Annotated[float, Field(strict=True, ge=0.001)] | None = None
-    cp_curve: str | Rows | None = None
-    power_curve: str | Rows | None = None
+    cp_curve: NamedOrRows | None = None
+    power_curve: NamedOrRows | None = None
     power_units: Literal["W", "kW"] | None = None
     pitch: Annotated[float, Field(strict=True, ge=0, le=40)] | None = None
     tip_speed_ratio: Annotated[float, Field(strict=True, ge=0.1, le=20)] | None = None
@@ -83,8 +125,8 @@ class Performance(_Keys):
 
 class BladeSection(_Keys):
     count: Count = 3
-    airfoil: Annotated[tuple[str, ...], Listed, Field(min_length=1)] = ("naca4412",)
-    stations: str | Rows | None = None
+    airfoil: Annotated[tuple[Named, ...], Listed, Field(min_length=1)] = ("naca4412",)
+    stations: NamedOrRows | None = None
     hub_ratio: Annotated[float, Field(strict=True, ge=0, le=0.6)] | None = None
     design_speed: Annotated[float, Field(strict=True, ge=0.1, le=15)] = 1.5
 
@@ -107,7 +149,7 @@ class GeneratorSection(_Keys):
     cut_in_rpm: Positive | None = None
     max_rpm: Positive | None = None
     overspeed: Literal["hold", "stop"] = "hold"
-    bench: str | None = None
+    bench: Named | None = None
 
 
 class Validity(_Keys):
@@ -133,7 +175,7 @@ class CostSheet(_Keys):
     price: Money | None = None
     per_kw: Money | None = None
     correlation: tuple[Positive, Number, Number] | None = None
-    quotes: str | None = None
+    quotes: Named | None = None
     currency: Annotated[str, Field(pattern=r"^[A-Z]{3}$")] = "USD"
     year: Annotated[int, Field(strict=True, ge=1970, le=2100)] = 2022
     installation: dict[str, Money] | None = None
@@ -159,20 +201,6 @@ class CostSheet(_Keys):
             raise ValueError(f"{' and '.join(ways)} each price the turbine; keep one")
         if self.correlation and max(abs(power) for power in self.correlation[1:]) > 3:
             raise ValueError("the exponents of correlation = [a, b, c] must lie within ±3")
-        return self
-
-
-class Tables(_Keys):
-    """How to read the tables that the file names, where that cannot be told from them."""
-
-    decimal: Literal[".", ","] | None = None
-    sheet: str | None = None
-    columns: dict[str, str | int] = {}
-
-    @model_validator(mode="after")
-    def _roles_are_known(self) -> Self:
-        for role in self.columns.keys() - COLUMN_ROLES:
-            raise ValueError(f"columns has no key {role}; it takes {', '.join(COLUMN_ROLES)}")
         return self
 
 

@@ -1,12 +1,14 @@
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hkgis.economics import Finance, price_design
 from hkgis.errors import InputError
-from hkgis.turbines import catalogue_names, load_model, load_models
+from hkgis.turbines import catalogue_names, load_airfoil, load_model, load_models
 from hkgis.turbines.model import find_turbine_file
+from hkgis.turbines.schema import TableFile
 from tests.turbines.builders import LOSSLESS, PLAIN, damaged, model_from
 
 CURVE = '[rotor]\ndiameter = 2.0\n[performance]\npower_curve = "curve.csv"\n'
@@ -122,6 +124,47 @@ def test_unusual_headers_can_be_named(tmp_path):
     text = CURVE + '[tables]\ncolumns = { speed = "Fluss", power = "Leistung" }\n'
     design = model_from(tmp_path, text, curve="Leistung,Fluss\n0.5,1\n0.8,1.2\n").design()
     assert design.power(1.1) == pytest.approx(650)
+
+
+@pytest.mark.parametrize("form", ["shared", "own"])
+def test_a_table_takes_the_keys_of_a_studys_tables(tmp_path, form):
+    book = openpyxl.Workbook()
+    book.active.append([1, 2])
+    for row in (["Fluss", "Leistung"], ["100", "500,000"], ["120", "800,000"]):
+        (book["Curve"] if "Curve" in book else book.create_sheet("Curve")).append(row)
+    book.save(tmp_path / "book.xlsx")
+    keys = ['sheet = "Curve"', 'decimal = ","', 'date_order = "dmy"']
+    keys += ['columns = {speed = "Fluss", power = 2}', 'units = {speed = "cm/s", power = "W"}']
+    text = CURVE.replace("curve.csv", "book.xlsx") + "\n".join(["[tables]", *keys])
+    if form == "own":
+        text = CURVE.replace('"curve.csv"', f'{{path = "book.xlsx", {", ".join(keys)}}}')
+    assert model_from(tmp_path, text).design().power(1.1) == pytest.approx(650)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CURVE + '[tables]\nsheet = "A"', "needs a workbook, which curve.csv is not"),
+        (CURVE + "[tables]\ncolumns = {rpm = 1}", "takes speed, power, ct, but not rpm"),
+        (CURVE + '[tables]\nunits = {speed = "kW"}', "no unit of speed"),
+        (CURVE + '[tables]\nunits = "ft"', "fits none of"),
+        (CURVE.replace('"curve.csv"', '{path = "curve.csv", shet = "A"}'), "Did you mean sheet"),
+        (CURVE + 'sheet = "A"', r"It belongs under \[tables\]"),
+        (PLAIN + '\n[tables]\ndecimal = ","', "names none"),
+    ],
+)
+def test_a_key_that_no_table_can_honour_is_refused(tmp_path, text, cause):
+    with pytest.raises(InputError, match=cause):
+        model_from(tmp_path, text, curve="speed,power\n1,0.5\n1.2,0.8\n")
+
+
+def test_a_polar_takes_keys_of_its_own(tmp_path):
+    angles = np.radians([-4, 0, 4, 8, 12])
+    rows = "".join(f"{angle},{2 * np.pi * angle},0.01\n" for angle in angles)
+    (tmp_path / "plate.csv").write_text(f"Winkel,ca,cw\n{rows}")
+    file = TableFile(path="plate.csv", columns={"alpha": "Winkel", "cl": 2, "cd": 3}, units="rad")
+    lift, _ = load_airfoil([file], folder=tmp_path).coefficients(np.array([4.0]), np.array([1e6]))
+    assert lift == pytest.approx(2 * np.pi * np.radians(4), rel=0.01)
 
 
 def test_the_measured_rm2_model_runs_at_its_peak(tmp_path, cases):
