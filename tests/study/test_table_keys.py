@@ -201,6 +201,13 @@ def test_a_unit_for_a_column_that_the_file_lacks_is_an_error(tmp_path):
     assert problem.code == "units_unused" and '"discharge"' in problem
 
 
+@pytest.mark.parametrize(
+    ("columns", "cause"), [("u = 3", "no column for the v"), ("u = 3, speed = 3", "Keep one")]
+)
+def test_a_named_part_of_the_velocity_is_never_passed_over(tmp_path, columns, cause):
+    assert cause in str(check_study(observed(tmp_path, f"columns = {{{columns}}}")).error)
+
+
 def test_a_study_with_keys_in_braces_is_the_same_when_built_from_its_dump(tmp_path):
     more = "rating = {path = 'days.csv', units = 'cm', columns = {level = 2}}"
     study = load_study(with_record(tmp_path, "level = 4", more))

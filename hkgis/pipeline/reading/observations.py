@@ -7,6 +7,7 @@ from pyproj import CRS
 
 from hkgis.arrays import Floats
 from hkgis.crs import parse_crs, transform_points
+from hkgis.errors import InputError
 from hkgis.flow import Observations
 from hkgis.geofiles import Points, read_points
 from hkgis.hydrology import Record
@@ -58,7 +59,10 @@ def _points(
 
 
 def _velocities(table: Table, names: dict[str, str]) -> dict[str, Floats]:
-    parts = [table.column(role, name=names.get(role), required=False) for role in "uv"]
+    are_named = bool(names.keys() & {"u", "v"})
+    if are_named and "speed" in names:
+        raise InputError(f"{table.source}: columns names u or v, and also speed. Keep one kind.")
+    parts = [table.column(role, name=names.get(role), required=are_named) for role in "uv"]
     if all(parts) and "speed" not in names:
         vectors = np.column_stack([*map(table.measure, parts, "uv")])
         return {"velocities": vectors, "speeds": np.hypot(*vectors.T)}
