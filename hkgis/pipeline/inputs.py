@@ -19,6 +19,7 @@ from hkgis.pipeline.reading.flow import read_setup, read_study_record
 from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_section_lines
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
+from hkgis.pipeline.understood import Sum, note_sums
 from hkgis.plant import PlantSettings
 from hkgis.sections import NamedLines
 from hkgis.sections.profiles import MeasuredProfile
@@ -86,6 +87,8 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     is_whole = all(_AFTER_THE_FLOW.issuperset(mistake.values["table"]) for mistake in mistakes)
     record = problems.attempt(read_study_record, study.record) if study.record else None
     transects = problems.attempt(reading.read_adcp, study, frame, record) if study.adcp else None
+    for day, flow in transects.discharges.items() if transects else ():
+        note_sums(Sum("adcp_discharge", f"Discharge on {day}", flow, "m3/s"))
     is_whole &= bool(transects or not study.adcp)
     study, of_transects = reading.with_design_flow(study, transects) if transects else (study, ())
     if until != "depth" and is_whole:

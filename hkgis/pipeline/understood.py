@@ -34,7 +34,7 @@ class Understood:
         """For the summary. The tables of hkgis's own catalogue are not the user's to judge."""
         read = [one for one in self.read if not Path(one.file).resolve().is_relative_to(_PACKAGE)]
         # A long river has its sun made for several latitudes. One of them is enough to judge by.
-        sums = {(one.code, one.label, one.file): one for one in self.sums}
+        sums = {one.code if one.code == "daily_sun" else one: one for one in self.sums}
         return {"read": read, "sums": list(sums.values())}
 
 

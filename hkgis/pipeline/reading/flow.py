@@ -59,7 +59,8 @@ def read_study_record(section: RecordSection) -> Record:
         station=section.station,
         format=table.format,
     )
-    label = "Mean discharge" + (f", times {section.factor:g}" if section.factor != 1 else "")
+    label = "Mean discharge" + (f" at {section.station}" if section.station else "")
+    label += f", times {section.factor:g}" if section.factor != 1 else ""
     note_sums(Sum("mean_discharge", label, record.mean_m3s, "m3/s", table.path))
     return record
 
