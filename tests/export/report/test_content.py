@@ -220,7 +220,7 @@ def test_a_stopped_run_reports_what_it_has(stage, has):
     results = studies.run(f"until {stage}")
     text = chapters(results)
     assert [name for name in text if name != "notes"] == [
-        *("verdict", "map", *has, "checklist", "assumptions")
+        *("verdict", "map", *has, "checklist", "read", "assumptions")
     ]
     assert f"stopped after the {stage}" in text["verdict"]
     assert "Done" not in states(results.summary).values()
