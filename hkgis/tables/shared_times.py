@@ -55,11 +55,8 @@ def each_time_once(
     table: Table, of: Quantity, times: Times, values: Floats
 ) -> tuple[Times, Floats, list[Notice]]:
     """One series in order. A time that comes again is not more of the same quantity."""
-    once, group = np.unique(times, return_inverse=True)
-    least, most = np.full((2, len(once)), np.nan)
-    np.fmin.at(least, group, values)
-    np.fmax.at(most, group, values)
-    differ, repeated = least < most, np.bincount(group, np.isfinite(values)) > 1
+    once, least, most, counts = range_at_each_time(times, values)
+    differ, repeated = least < most, counts > 1
     is_brief = differ.any() and np.ptp(once[differ]) < _CLOCK_CHANGE and not differ.all()
     if differ.sum() > _FEW * len(once) and not is_brief:
         raise InputError(
@@ -77,6 +74,15 @@ def each_time_once(
     )
     notice = Notice("times_counted_once", message, "warning" if is_many else "note")
     return once, (least + most) / 2, [notice]
+
+
+def range_at_each_time(times: Times, values: Floats) -> tuple[Times, Floats, Floats, Floats]:
+    """The distinct times in order, with the least and most of their values, and how many."""
+    once, group = np.unique(times, return_inverse=True)
+    least, most = np.full((2, len(once)), np.nan)
+    np.fmin.at(least, group, values)
+    np.fmax.at(most, group, values)
+    return once, least, most, np.bincount(group, np.isfinite(values)).astype(float)
 
 
 def _repeats(keys: Ints) -> int:

@@ -12,7 +12,15 @@ from hkgis.arrays import Floats, Times
 from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.notices import Notice
-from hkgis.tables import QUANTITIES, Quantity, Table, TableFormat, fold, words_of
+from hkgis.tables import (
+    QUANTITIES,
+    Quantity,
+    Table,
+    TableFormat,
+    fold,
+    range_at_each_time,
+    words_of,
+)
 from hkgis.tables.headers import is_known, split_header
 from hkgis.tables.stated import unit_given, unit_headers
 
@@ -200,14 +208,9 @@ def _undeclared_gap_code(values: Floats, request: Request) -> float | None:
 def in_order(series: Series, request: Request) -> Series:
     """The series with ascending times, each once."""
     dated = ~np.isnat(series.times)
-    times, group = np.unique(series.times[dated], return_inverse=True)
-    values = series.values[dated]
-    known = np.isfinite(values)
-    if not known.any():
+    times, lowest, highest, counts = range_at_each_time(series.times[dated], series.values[dated])
+    if not counts.any():
         raise InputError(f"{request.path} holds no {request.role}: every value is missing.")
-    lowest, highest = np.full((2, len(times)), np.nan)
-    np.fmin.at(lowest, group, values)
-    np.fmax.at(highest, group, values)
     differ = lowest < highest
     warnings = series.warnings
     if differ.sum() > max(4, _MOST_REPEATED * len(times)) or differ.sum() > len(times) / 2:
