@@ -98,6 +98,12 @@ def test_levels_beside_coordinates_in_feet_may_be_feet(tmp_path):
     assert [notice.code for notice in found.warnings] == ["values_may_be_feet"]
 
 
+def test_a_level_with_no_place_is_told(tmp_path):
+    LEVELS.assign(x=LEVELS["x"].where(LEVELS.index != 3)).to_csv(tmp_path / "a.csv", index=False)
+    (notice,) = read_level_file(tmp_path / "a.csv").warnings
+    assert "left out 1 of 30 rows" in notice
+
+
 def test_hydrocrons_compact_nodes_are_read(cases):
     profile = read_river(
         cases / "misread/hydrocron_compact_nodes/study.toml", Problems()

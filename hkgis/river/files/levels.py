@@ -108,6 +108,8 @@ def read_level_file(
     if lost := int(rows["wse"].isna().sum()):
         message = f"{path.name}: {lost:,} of {len(rows):,} levels are missing or flagged as bad."
         warnings += (Notice("levels_flagged", message, "note"),)
+    if not is_product:
+        warnings += table.complete(points.xy)[1][len(table.all_warnings) :]
     is_stated = is_product or format.unit_for(QUANTITIES["level"])
     doubts = None if is_stated else partial(points.unit_doubts, level)
     return LevelFile(path.name, rows, crs, found.lines, warnings, doubts)
