@@ -1,6 +1,8 @@
 """Reading a village's load, and a year of measured sunshine."""
 
+import re
 from collections.abc import Mapping
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +20,16 @@ from hkgis.tables import (
     Table,
     TableFormat,
     is_part_of_time,
+    is_workbook,
     note_read,
     rates_over_time,
     read_table,
+    read_text,
+    text_table,
 )
+from hkgis.tables.headers import split_header
 
+_IN_UTC = "{} marks its times as UTC, but they are taken as the village's."
 _SAME_SKY = 5.0  # Degrees of latitude between a weather file's place and the village.
 
 
@@ -38,7 +45,7 @@ def read_load(
 
     `utc_offset` (hours) moves only times that the file marks as UTC.
     """
-    table = read_table(path, format=format)
+    table = _read(path, format)
     column = _column(table, "load", names.get("load"))
     found, quantity = _load_as_written(table, column, any_unit)
     if (found.values < 0).any():
@@ -50,8 +57,11 @@ def read_load(
         message = f'{table.source} does not give the unit of "{column}": kW is assumed.'
         told.append(Notice("load_unit_assumed", message, "note"))
     if logged.is_utc and utc_offset is None:
-        message = f"{table.source} marks its times as UTC, but they are taken as the village's."
-        told.append(Notice("load_in_utc", message))
+        told.append(Notice("load_in_utc", _IN_UTC.format(table.source)))
+    alike = [name for name in table.columns if name != column and split_header(name)[1] == unit]
+    if "load" not in names and (alike := [*filterfalse(QUANTITIES["load"].is_unlike, alike)]):
+        message = f'{table.source}: "{column}" is taken as the whole load, without "{alike[0]}".'
+        told.append(Notice("load_column_left_out", message))
     local = logged.later_by(utc_offset or 0) if logged.is_utc else logged
     load, gaps = series.filled(series.hours_of_a_year(local, table.source), table.source)
     if not load.any():
@@ -89,7 +99,7 @@ def read_sunshine(
             raise InputError.coded("sun_layout_fixed", message)
     elif layout and (found := _from_weather(path, layout, utc_offset, latitude)):
         return found
-    return _from_table(read_table(path, format=format), names, utc_offset or 0)
+    return _from_table(_read(path, format), names, utc_offset)
 
 
 def _from_weather(
@@ -126,16 +136,18 @@ def _from_weather(
 
 
 def _from_table(
-    table: Table, names: Mapping[str, str], shift: float
+    table: Table, names: Mapping[str, str], utc_offset: float | None
 ) -> tuple[Sunshine, tuple[str, ...]]:
     def read(column: str, quantity: str) -> tuple[Floats, str, int, tuple[str, ...]]:
         found = table.converted(column, quantity)
         is_gap = np.isnan(series.without_gap_codes(table.converted(column, "number").values))
         found = found._replace(values=np.where(is_gap, np.nan, found.values))
         logged, unit = rates_over_time(table, column, quantity, found, names.get("time"))
-        year = series.hours_of_a_year(logged.later_by(shift), table.source)
+        year = series.hours_of_a_year(logged.later_by(utc_offset or 0), table.source)
         # Empty nights are usual, and the gaps that matter are told when they are filled.
         told = [one for one in logged.warnings if Notice.of(one).code != "rows_incomplete"]
+        if logged.is_utc and utc_offset is None:
+            told.append(Notice("sun_in_utc", _IN_UTC.format(table.source)))
         return year, unit, _count(found.values), tuple(told)
 
     column = _column(table, "irradiance", names.get("ghi"))
@@ -155,15 +167,26 @@ def _from_table(
     return sunshine, (*dict.fromkeys(told), *gaps, *odd)
 
 
+def _read(path: Path, format: TableFormat) -> Table:
+    """One column of numbers with decimal commas has no other cells to show that it is one."""
+    text = "" if is_workbook(path) else read_text(path)
+    if re.fullmatch(r"(?:[^\d,\n][^,\n]*\n)?(?:\d+(?:,\d+)?(?:\n+|$))++", text):
+        wholes = np.array(re.findall(r"(?m)^\d+", text), float)
+        if "," in text and np.mean(np.diff(wholes) == 1) < 0.9:  # Else they count the hours.
+            return text_table(text.replace("\n", ";\n") + ";", path, format)
+    return read_table(path, format=format)
+
+
 def _column(table: Table, quantity: str, name: str | None) -> str:
-    """By its header, or else the table's only column of values."""
+    """By its header; or else the table's only column of values, or its only one in such a unit."""
     if found := table.column(quantity, name=name, required=False):
         return str(found)
-    numeric = [column for column in table.columns if table.kind(column) == "number"]
+    of, numeric = QUANTITIES[quantity], [c for c in table.columns if table.kind(c) == "number"]
     values = [column for column in numeric if not is_part_of_time(table, column)]
-    if len(values) == 1 and not QUANTITIES[quantity].is_unlike(values[0]):
-        return values[0]
-    return str(table.column(quantity))
+    if len(values) > 1:
+        values = [column for column in values if of.takes(split_header(column)[1])]
+    values = [*filterfalse(of.is_unlike, values)]
+    return values[0] if len(values) == 1 else str(table.column(quantity))
 
 
 def _count(values: Floats) -> int:

@@ -43,14 +43,14 @@ class Weather:
 
 def weather_layout(path: Path) -> str | None:
     """By the file's content, whatever its name."""
-    start = "" if is_workbook(path) else read_text(path)[:5000]
+    start = "" if is_workbook(path) else _as_downloaded(read_text(path)[:5000])
     return next((name for name, sign in _SIGNS.items() if re.search(sign, start)), None)
 
 
 def read_weather(path: Path, layout: str) -> Weather | None:
     """None if the file was changed, and has to be read as a plain table."""
     readers = {"EPW": _epw, "TMY3": _tmy3}
-    text = read_text(path)
+    text = read_text(path) if layout == "PVGIS JSON" else _as_downloaded(read_text(path))
     try:
         weather = readers[layout](text) if layout in readers else _pvgis(text, layout, path)
         if len(weather.starts) and not np.isnat(weather.starts).any():
@@ -65,6 +65,13 @@ def read_weather(path: Path, layout: str) -> Weather | None:
         f"{path} starts as a file of {layout} does, but its hours of sunshine cannot be read. It "
         "may be cut short, or changed in a spreadsheet. Download it again, and use it as it comes."
     )
+
+
+def _as_downloaded(text: str) -> str:
+    """Without the semicolons, decimal commas and empty cells that a spreadsheet saves it with."""
+    if re.search(r"(?m)^(?:LOCATION|Date \(MM/DD/YYYY\)|time(?:\(UTC\))?);", text[:5000]):
+        text = text.replace(",", ".").replace(";", ",")
+    return re.sub(r"(?m),+$", "", text)
 
 
 def _epw(text: str) -> Weather:

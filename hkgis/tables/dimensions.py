@@ -48,6 +48,7 @@ DIMENSIONS: dict[str, dict[str, float]] = {
         "W": 0.001,
         "MW": 1000.0,
         **{unit: daily / 24 for unit, daily in _KILOWATT_HOURS_A_DAY_PER.items()},
+        **{f"{unit}/h": size for unit, size in _KILOWATT_HOURS_PER.items()},
     },
     "energy": _KILOWATT_HOURS_PER,
     # Not kW: beside a village's name that is its peak, which does not tell its energy.
@@ -56,6 +57,7 @@ DIMENSIONS: dict[str, dict[str, float]] = {
         "W/m2": 1.0,
         "kW/m2": 1000.0,
         **{f"{unit}/d": size / 24 for unit, size in _WATT_HOURS_ON_A_SQUARE_METRE_PER.items()},
+        **{f"{unit}/h": size for unit, size in _WATT_HOURS_ON_A_SQUARE_METRE_PER.items()},
     },
     "irradiation": _WATT_HOURS_ON_A_SQUARE_METRE_PER,
     "temperature": {"degC": 1.0, "degF": 1 / 1.8, "K": 1.0},

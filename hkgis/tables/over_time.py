@@ -73,31 +73,35 @@ def rates_over_time(
         raise InputError(f"{table.source} runs from {first} to {last}: one of those is mistyped.")
     groups, told = separate_series(table, column, of, when.times, found.values)
     parts, unit = [], found.unit
+    rising = f'{table.source}: the column "{column}" hardly ever falls'
     for rows in groups:
         times, values, repeats = each_time_once(table, of, when.times[rows], found.values[rows])
         part, is_total = _rates(times, found._replace(values=values), of, when)
         parts += [part] * bool(len(part.values))
         told += repeats
-        if is_total:
+        if is_total and (found.is_amount or not found.unit):
             unit = unit or next(iter(DIMENSIONS[str(of.amount)]))
-            message = (
-                f'{table.source}: the column "{column}" hardly ever falls, so it is taken as a '
-                f"running total in {unit}. What it gains from row to row is used."
-            )
+            message = f"{rising}, so it is taken as a running total in {unit}. Its gains are used."
             told.append(Notice("running_total", message, "note"))
+        elif is_total:
+            message = (
+                f"{rising}, as a running total does, but it is read in {unit}. If it is a total, "
+                "correct its unit."
+            )
+            told.append(Notice("rate_like_a_total", message, "grave"))
     series, lacking = (parts[0], []) if len(parts) == 1 else _together(parts, of, table.source)
     notices = dict.fromkeys((*warnings, *when.warnings, *told, *lacking))
     return replace(series, is_utc=when.is_utc, is_dated=when.is_dated, warnings=(*notices,)), unit
 
 
 def _rates(times: Times, found: Converted, of: Quantity, when: RowTimes) -> tuple[OverTime, bool]:
-    """Of one meter or station, and whether it logged a running total."""
-    if of.amount and (found.is_amount or not found.unit):
-        known = np.isfinite(found.values)
-        hours = (times[known] - times[0]) / _HOUR
-        if (total := rates_of_total(hours, found.values[known])) is not None:
-            rows, lasts, rates = total
-            return OverTime(times[known][rows], lasts, rates), True
+    """Of one meter or station, and whether its values rise as a running total does."""
+    known = np.isfinite(found.values)
+    hours = (times[known] - times[0]) / _HOUR
+    total = rates_of_total(hours, found.values[known]) if of.amount else None
+    if total and (found.is_amount or not found.unit):
+        rows, lasts, rates = total
+        return OverTime(times[known][rows], lasts, rates), True
     # A row without a value still shows where the step before it ends.
     steps = np.diff(times) / _HOUR
     if when.are_ends:
@@ -106,8 +110,7 @@ def _rates(times: Times, found: Converted, of: Quantity, when: RowTimes) -> tupl
     else:
         lasts = _lasting(steps, found.is_amount)
     rates = found.values / lasts if found.is_amount else found.values
-    known = np.isfinite(rates)
-    return OverTime(times[known], lasts[known], rates[known]), False
+    return OverTime(times[known], lasts[known], rates[known]), total is not None
 
 
 def _lasting(steps: Floats, is_amount: bool) -> Floats:

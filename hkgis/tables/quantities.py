@@ -136,8 +136,8 @@ _ALL = (
         "ssrd, radiation, radiacao, radiacion, sun",
         (-50.0, 1500.0),
         amount="irradiation",
-        unlike="diffuse|difusa|dhi|dni|beam|tilted|inclinad[ao]|poa|gti|g i|net|longwave|clear sky"
-        "|extraterrestrial|uv",
+        unlike="diffuse|difusa|dhi|dni|beam|direc?ta?|tilted|inclinad[ao]|poa|gti|g i|net"
+        "|longwave|clear sky|extraterrestrial|uv",
         shared_time="mean",
     ),
     Quantity(

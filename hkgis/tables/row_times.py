@@ -72,8 +72,18 @@ def _times_of_day(table: Table, dates: str | None) -> tuple[str | None, Floats]:
         width = 4 * any(cell.isdecimal() and len(cell) > 2 for cell in written)
         seconds = {cell: _seconds(cell.zfill(width)) for cell in written}
         if seconds and all(second <= 86_400 for second in seconds.values()):
-            return column, np.array([seconds.get(cell, np.nan) for cell in cells])
+            found = np.array([seconds.get(cell, np.nan) for cell in cells])
+            return column, found + _minutes_past(table, found)
     return None, np.zeros(0)
+
+
+def _minutes_past(table: Table, seconds: Floats) -> Floats | float:
+    """In seconds, where whole hours have their minutes in a column of their own."""
+    column = table.column("minute", required=False)
+    if not column or table.kind(column) != "number" or (seconds % 3600).any():
+        return 0.0
+    minutes = table.converted(column, "number").values
+    return 60 * minutes if np.isin(minutes, range(60)).all() else 0.0
 
 
 def _seconds(clock: str) -> float:

@@ -9,6 +9,7 @@ from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.tables.cells import words_of
 from hkgis.tables.quantities import Quantity
+from hkgis.tables.row_times import is_part_of_time
 from hkgis.tables.table import Table
 
 _FEW = 0.05  # The share of times that may come twice by accident.
@@ -35,10 +36,12 @@ def separate_series(
     is_shared = _repeats(seconds) > _FEW * len(dated)
     others = [name for name in table.columns if name != column and table.kind(name) != "date"]
     named = [name for name in others if _NAMES_A_SOURCE.fullmatch(words_of(name))]
-    unnamed = [name for name in others if is_shared and table.kind(name) == "text"]
+    unnamed = [name for name in others if is_shared and not is_part_of_time(table, name)]
+    at_once = np.unique(seconds, return_counts=True)[1].max()
     for header in dict.fromkeys(named + unnamed):
         labels, group = np.unique(np.array(table.text(header))[dated], return_inverse=True)
-        if not 1 < len(labels) <= len(dated) / 4:
+        # A voltage tells the rows apart too, but has far more values than there are meters.
+        if not 1 < len(labels) <= (len(dated) / 4 if header in named else 2 * at_once):
             continue
         if _repeats(seconds * len(labels) + group) > _repeats(seconds) / 2:
             continue
@@ -57,11 +60,13 @@ def each_time_once(
     """One series in order. A time that comes again is not more of the same quantity."""
     once, least, most, counts = range_at_each_time(times, values)
     differ, repeated = least < most, counts > 1
-    is_brief = differ.any() and np.ptp(once[differ]) < _CLOCK_CHANGE and not differ.all()
-    if differ.sum() > _FEW * len(once) and not is_brief:
+    # Twice over may be a file that was joined to itself. More often, it may be like meters.
+    doubtful = differ | (counts > 2) if of.shared_time == "sum" else differ
+    is_brief = doubtful.any() and np.ptp(once[doubtful]) < _CLOCK_CHANGE and not doubtful.all()
+    if doubtful.sum() > _FEW * len(once) and not is_brief:
         raise InputError(
-            f"{table.source} has differing values of the {of.in_words} at {differ.sum():,} of its "
-            f"times, first at {once[differ][0]}. Either the time of day is missing, or it holds "
+            f"{table.source} has several values of the {of.in_words} at {doubtful.sum():,} of its "
+            f"times, first at {once[doubtful][0]}. Either the time of day is missing, or it holds "
             'several meters or stations: then add a column "meter" or "station" that names each.'
         )
     if not repeated.any():

@@ -56,6 +56,7 @@ _AFTER_AIR = r"(?:(?<=temp )|(?<=tur[ae] )|(?<=air ))"
 _SPELLINGS = {
     "discharge per area": f"(?:{_M3}|{_FT3}|{_L}){_PER_SECOND} (?:per )?(?:km ?2|mi ?2|ha)",
     **{f"{unit}/d": words + _IN_A["d"] for unit, words in _SUNS.items()},
+    **{f"{unit}/h": words + _PER_HOUR for unit, words in (_SUNS | _ENERGIES).items()},
     **_SUNS,
     "W/m2": f"w(?:atts?)? ?{_M2}",
     "kW/m2": f"kw ?{_M2}",

@@ -173,3 +173,21 @@ def test_panels_yield_what_measured_beam_and_diffuse_light_would_give_them():
     assert found == pytest.approx(on_panel.sum() / 1000 * 0.86 * 0.96 * 0.95, rel=0.05)
     from_means = sun.synthetic_sunshine(daily_means(measured.ghi_wm2) / 1000, latitude)
     assert sun.solar_yield(from_means, latitude).sum() == pytest.approx(found, rel=0.05)
+
+
+@pytest.mark.parametrize("row", ["{1}.5", "{1},5", "{0},{1}.5", "{0:02}:00;{1},5"])
+@pytest.mark.parametrize("header", [False, True])
+def test_a_day_without_dates_stands_for_every_day(tmp_path, row, header):
+    day = [hour % 5 * 2 for hour in range(24)]
+    title = {"{0}": "hour,kW", "{0:": "hora;kW"}.get(row[:3], "kW")
+    rows = [title] * header + [row.format(*cells) for cells in enumerate(day)]
+    (path := tmp_path / "load.txt").write_text("\n".join(rows))
+    village, told = read_village(SupplySection(), DemandSection(profile=path), FINANCE, -10.0)
+    assert village.load_kw == pytest.approx(np.tile(day, 365) + 0.5)
+    assert "part_of_a_year" not in [notice.code for notice in told]
+
+
+def test_a_second_column_of_load_is_told_of(read):
+    _, (warning,) = read({"School load (kW)": LOAD, "Mill (kW)": LOAD, "Export (kW)": LOAD})
+    assert warning.code == "load_column_left_out" and '"Mill (kW)"' in warning
+    assert read({"P_avg (kW)": LOAD, "V": LOAD + 230})[0].load_kw == pytest.approx(LOAD)

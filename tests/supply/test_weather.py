@@ -62,6 +62,9 @@ def epw(origin, ghi, air):
 
 LAYOUTS = {
     "TMY as CSV": tmy_csv,
+    "TMY from a spreadsheet": lambda: (
+        tmy_csv().replace(",", ";").replace(".", ",").replace("\n", ";;\n")
+    ),
     "TMY as JSON": lambda: as_json("tmy_hourly", "time(UTC)", "G(h)"),
     "TMY as EPW, in UTC": lambda: epw("ECMWF/ERA", UTC["G"], UTC["T2m"]),
     "TMY as EPW, local": lambda: epw("ECMWF/ERA", GHI, AIR),
@@ -121,12 +124,12 @@ def test_columns_cannot_be_chosen_in_an_epw_and_a_far_place_is_told(read):
 
 
 @pytest.mark.parametrize(("name", "noon"), [("723170TYA.CSV", 12.33), ("703165TY.csv", 13.70)])
-@pytest.mark.parametrize("delimiter", ",;")
-def test_real_files_of_tmy3_also_after_a_spreadsheet(read, name, noon, delimiter):
+@pytest.mark.parametrize(("delimiter", "names"), [(",", {}), (";", {}), (",", {"ghi": "5"})])
+def test_real_files_of_tmy3_also_as_plain_tables(read, name, noon, delimiter, names):
     """Noon is by the longitude and the time zone of Greensboro and of Sand Point."""
     path = Path(pvlib.__file__).parent / "data" / name
     rows = pd.read_csv(path, skiprows=1)
-    found, _ = read(path.read_text("utf-8").replace(",", delimiter), latitude=None)
+    found, _ = read(path.read_text("utf-8").replace(",", delimiter), names=names, latitude=None)
     assert np.abs(found.ghi_wm2 - rows["GHI (W/m^2)"]).max() < 1e-6
     assert np.abs(found.air_c - rows["Dry-bulb (C)"]).max() < 1e-6
     assert found.noon == pytest.approx(noon, abs=0.2)

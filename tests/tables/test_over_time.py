@@ -130,8 +130,8 @@ def test_a_repeated_row_or_hour_is_counted_once(read):
 @pytest.mark.parametrize(
     ("header", "labels", "cause"),
     [
-        ("note", ["ok", "ok"], "differing values.*several meters"),
-        ("meter", ["school", "Total"], '"Total" may be no part'),
+        ("note", ["ok", "ok"], "several values.*several meters"),
+        ("meter", ["school", "Main"], '"Main" may be no part'),
         ("variable", ["volts", "energy"], "may not all be parts"),
     ],
 )
@@ -169,3 +169,19 @@ def test_two_years_of_undated_hours_are_not_one_of_half_hours(read):
     assert read({"kWh": load})[0] == pytest.approx(load)
     with pytest.raises(InputError, match="no column of dates, and its 480 rows"):
         read({"kWh": KW})
+
+
+def test_like_meters_need_a_column_that_tells_them_apart(read):
+    assert read(*({"n": n, "time": TIMES, "kWh": KW} for n in range(3)))[0] == pytest.approx(3 * KW)
+    with pytest.raises(InputError, match="several meters"):
+        read(*[{"time": TIMES, "kWh": KW}] * 3)
+
+
+def test_minutes_in_their_own_column_and_energy_in_an_hour(read):
+    when = {"date": QUARTERS.date, "hour": QUARTERS.hour, "minute": QUARTERS.minute}
+    assert read(when | {"kWh": KW.repeat(4) / 4})[0] == pytest.approx(KW)
+    assert read(when | {"kWh/h": KW.repeat(4)}, column="kWh/h")[0] == pytest.approx(KW)
+
+
+def test_a_register_that_is_headed_as_a_power_is_told_of(read):
+    assert read({"time": TIMES, "kW": TOTAL}, column="kW")[1] == {"rate_like_a_total": "grave"}
