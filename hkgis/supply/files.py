@@ -154,10 +154,8 @@ def _from_table(
     year, unit, rows, told = read(column, "irradiance")
     ghi, gaps = series.year_of_sun(year, table.source)
     table.accept(column, "irradiance", unit, ghi, rows=rows)
-    air, column = (
-        None,
-        table.column("air_temperature", name=names.get("temperature"), required=False),
-    )
+    column = table.column("air_temperature", name=names.get("temperature"), required=False)
+    air = None
     if column and _count(series.without_gap_codes(table.converted(column, "number").values)):
         year, unit, rows, more = read(column, "air_temperature")
         air, told = series.year_of_air(year), (*told, *more)

@@ -144,7 +144,8 @@ _DATUM = re.compile(r"\b(?:navd|ngvd|igld|nad) \d+")
 
 def unit_words(text: str) -> str:
     """As `words_of`, but keeping what tells a price for a litre from so many litres."""
-    return words_of(_PER_VOLUME.sub(" per ", _CURRENCY.sub(" money ", text[:200])))
+    words = words_of(_PER_VOLUME.sub(" per ", _CURRENCY.sub(" money ", text[:200])))
+    return re.sub(r"\b(k(?= (?:wh?|j)\b)|m(?= (?:wh|j)\b)) ", r"\1", words)  # "K Wh" is no Wh.
 
 
 def unit_named(text: str) -> str | None:

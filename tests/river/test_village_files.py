@@ -47,6 +47,7 @@ def test_villages_are_the_same_however_they_are_saved(read, way):
         ("kwh_per_day", 1),
         ("Demand (Wh/day)", 1000),
         ("Demand (kWh/year)", 365),
+        ("Demand (K Wh/Year)", 365),
         ("annual_kwh", 365),
         ("kwh_year", 365),
         ("Annual consumption (MWh)", 0.365),
