@@ -268,6 +268,7 @@ def test_inputs_are_in_words_and_numbers_have_no_exponent(on_the_sample, kind):
     text = chapters(on_the_sample(kind))
     text["assumptions"] = text["assumptions"].partition("Input files")[0]
     assert not re.search(r"\de[+-]\d", " ".join(text.values()))
+    text["read"] = text["read"].partition("Columns")[0]  # The headers there are the user's own.
     # Only a notice, which tells the study's author what to change, names a key.
     text |= {"verdict": "", "notes": ""}
     assert (
