@@ -40,13 +40,15 @@ _KNOWN = {name for role, names in ROLES.items() if role != "number" for name in 
 # A header with one of these is about the quantity, and is not the quantity itself.
 _ABOUT = re.compile(
     r"\b(std|sd|sigma|err|erro|error|unc|uncertainty|flag|code|cd|qual\w*|status|symbol|max\w*"
-    r"|min\w*|id|source|dir\w*|transducer|sensor|offset|zone|type|units?)\b"
+    r"|min\w*|id|source|dir\w*|transducer|sensor|offset|zone|type|units?"
+    r"|anomal\w+|index|ratio|change|diff\w*|rank|count|flow angle)\b"
 )
 # These say how or where it was taken, and leave it the same quantity.
 _QUALIFIER = re.compile(
     r"\b(?:mean|average|avg|med[ie][ao]s?|moyen(?:ne)?|daily|diari[ao]s?|journalier|monthly|mensual"
     r"|mensal|hourly|horari[ao]|instant\w*|total|corr[ei]\w*|corr|adjusted|measured|medid[ao]"
     r"|obs\w*|recorded|final|raw|value|valor|reading|river|rio|stream|water|agua|air|ar|aire"
+    r"|promedio|mittler\w+|mesure|gauged|natural|sonar|echo|electric\w*|output|length|[ad]c|eau|d"
     r"|d[aeo]l?|of|\d+)\b|\b(?:at|em|en|near)\b.*"
 )
 # Words for the coordinate system or datum, as in x_utm, Lon_WGS84 and Z_NAVD88.
@@ -72,12 +74,11 @@ def split_header(header: str) -> tuple[str, str | None]:
 
 
 def matching(
-    headers: Sequence[str], names: Iterable[str], fits: Callable[[str], bool | None] = bool
+    headers: Sequence[str], names: Iterable[str], fits: Callable[[str], bool] = bool
 ) -> list[str]:
     """The headers that best match `names`. More than one means that the table is ambiguous.
 
-    One that only holds a name among other words, as "fuel used" does, needs a unit that `fits`.
-    That tells None where no unit is stated.
+    One that only holds a name among other words, as "fuel used" does, counts only if it `fits`.
     """
     wanted = [words_of(name) for name in names]
     stems = {header: split_header(header)[0] for header in headers}
@@ -101,9 +102,13 @@ def matching(
     for name in wanted:
         if found := [header for header, stem in stems.items() if _without_system(stem) == name]:
             return found + longer if name in ("z", "h") else found
-    fitting = [header for header in longer if fits(header) is not False]
-    plain = (" ".join(_QUALIFIER.sub("", stems[header]).split()) for header in fitting)
-    return fitting if any(map(fits, fitting)) or any(name in wanted for name in plain) else []
+    return [header for header in longer if fits(header)]
+
+
+def is_plainly(header: str, names: Sequence[str]) -> bool:
+    """Whether it is one of `names`, but for words on how or where it was measured."""
+    plain = " ".join(_QUALIFIER.sub("", split_header(header)[0]).split())
+    return bool(matching([header], names, lambda _: False)) or plain in map(words_of, names)
 
 
 def is_known(header: str) -> bool:

@@ -116,6 +116,10 @@ def all_nines(values: Floats) -> Bools:
     below = ((values >= 9999) & (values < least / 3)) | (
         (values < 0) & (values < 3 * least - 2 * most)
     )
+    # A flood may reach 99.9 once, and a power curve may end at 999.
+    is_short = np.isin(values, (99.9, 999))
+    if (is_short & above).sum() == 1:
+        above &= ~is_short | (values > 10 * most)
     return nines & (above | below)
 
 

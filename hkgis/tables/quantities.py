@@ -18,6 +18,7 @@ class Quantity:
     for a load. `shared_time` is what rows with one time mean: the "same" value again, or parts
     whose "sum" or "mean" is wanted. Of several `headers` in one table, the earlier wins.
     `unlike` is a pattern for the words that make a header another thing's, whatever else it says.
+    It `needs_unit` if its name is often a word in the header of something else, as in "Fuel used".
     """
 
     name: str
@@ -27,6 +28,7 @@ class Quantity:
     amount: str | None = None
     shared_time: Literal["same", "sum", "mean"] = "same"
     unlike: str = ""
+    needs_unit: bool = False
 
     @property
     def headers(self) -> tuple[str, ...]:
@@ -126,6 +128,7 @@ _ALL = (
         amount="energy",
         shared_time="sum",
         unlike="export\\w*|reactive|reativa|reactiva|power factor|price|cost",
+        needs_unit=True,
     ),
     Quantity(
         "irradiance",
@@ -138,6 +141,7 @@ _ALL = (
         amount="irradiation",
         unlike="diffuse|difusa|dhi|dni|beam|direc?ta?|tilted|inclinad[ao]|poa|gti|g i|net"
         "|longwave|clear sky|extraterrestrial|uv",
+        needs_unit=True,
         shared_time="mean",
     ),
     Quantity(
@@ -159,6 +163,7 @@ _ALL = (
         unlike="(?:p[eo]r|kwh|wh|day|dia|month|mes|year|yr|ano) (?:household|hh|home|house|family"
         "|familia|hogar|domicilio|vivienda|capita|person|customer|connection)"
         "|solar|pv|fuel|price|cost|tariff",
+        needs_unit=True,
     ),
     Quantity(
         "fuel_price",
@@ -167,6 +172,7 @@ _ALL = (
         "preco do diesel, preco diesel, precio del diesel, precio diesel, fuel, diesel, "
         "combustivel, combustible",
         (0.0, 1e6),  # in any currency
+        needs_unit=True,
     ),
     Quantity(
         "households",

@@ -89,7 +89,9 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity | str)
         quantity = QUANTITIES.get(quantity) or Quantity(quantity, quantity)
     # Over what adds up in time, a meter is the instrument.
     named = re.sub("(?i)(?<!square )meter", " ", column) if quantity.amount else column
-    if unit := split_header(named)[1]:
+    # In "Chord (c)" the letter is the quantity's symbol.
+    is_symbol = any(f"({name})" in column for name in quantity.headers if len(name) == 1)
+    if (unit := split_header(named)[1]) and (quantity.takes(unit) or not is_symbol):
         return [unit]
     if code := code_in_header(column):
         return [code.unit]

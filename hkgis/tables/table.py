@@ -17,10 +17,10 @@ from hkgis.tables.agency_codes import coded_as
 from hkgis.tables.cells import Kind, exact, fold, kind_of
 from hkgis.tables.dates import parse_times
 from hkgis.tables.format import AS_FOUND, TableFormat
-from hkgis.tables.headers import ROLES, matching, split_header
+from hkgis.tables.headers import ROLES, is_plainly, matching, split_header
 from hkgis.tables.notes import Announced, announced_units, gap_codes, quantity_of
 from hkgis.tables.numbers import BadCell, all_nines, marks_shown, parse_numbers, tidy
-from hkgis.tables.quantities import QUANTITIES
+from hkgis.tables.quantities import QUANTITIES, Quantity
 from hkgis.tables.stated import is_amount, size_of, stated_units, units_for, units_to_read_in
 from hkgis.tables.understood import note_read
 
@@ -90,14 +90,16 @@ class Table:
 
         `name` is the user's own choice: a header, or a position counted from 1. `aliases` are
         further headers to accept, after the role's usual ones. A header that matches only loosely
-        needs a unit that fits, from the file or the user's `units`.
+        needs a unit that fits, from the file or the user's `units`; with none at all it is told
+        of, or passed over if the quantity `needs_unit`.
         """
         if name is not None:
             return self._named(str(name))
         usual = (*ROLES.get(role, (role,)), *aliases)
-        of = QUANTITIES.get(role)
-        headers = [column for column in self.columns if not (of and of.is_unlike(column))]
-        fits = partial(self._has_unit_of, role, units)
+        of = QUANTITIES.get(role, QUANTITIES["number"])
+        headers = [column for column in self.columns if not of.is_unlike(column)]
+        given = bool(units or self.format.unit_for(of))
+        fits = partial(self._could_hold, of, usual, given) if role in QUANTITIES else bool
         found = matching(headers, usual, fits) if self.has_header else self._by_position(role)
         found = found or coded_as(self.columns, role)
         if role == "time":  # "Data" may be Portuguese for date or English for values
@@ -110,6 +112,8 @@ class Table:
                 f"{self.source}: {_listed(found)} could each be the {role}. "
                 "Name the right one with the key columns, or remove the others."
             )
+        if found and self.has_header and not given:
+            self._doubt_loose(found[0], of, usual)
         if found or not required:
             return found[0] if found else None
         if not self.has_header:
@@ -277,18 +281,26 @@ class Table:
         kinds: list[Kind] = [kind for kind in map(kind_of, self._start(column)) if kind != "blank"]
         return max(sorted(set(kinds)), key=kinds.count) if kinds else "blank"
 
-    def _has_unit_of(self, role: str, units: str | None, column: str) -> bool | None:
-        of = QUANTITIES.get(role)
-        if of is None:
-            return True
-        if of.dimension is None:  # "Households" is a count, but "kWh per household" is not.
-            return split_header(column)[1] in (None, "%")
-        if role == "discharge" and quantity_of(split_header(column)[0]) == "speed":
-            return False  # Its m/s has lost no ³.
-        stated = stated_units(self, column, of)
-        if stated:
+    def _could_hold(self, of: Quantity, names: Sequence[str], given: bool, column: str) -> bool:
+        """For a header that matches loosely. A unit may be `given` by the user."""
+        stem, unit = split_header(column)
+        if of.dimension is None:  # "Households" is a count, but "kWh for households" is not.
+            return unit in (None, "%")
+        # "Flow velocity" is a speed, and its m/s has lost no ³.
+        named = QUANTITIES.get(quantity_of(stem) or "")
+        if named and of.name in ("discharge", "depth") and named.dimension != of.dimension:
+            return False
+        if stated := stated_units(self, column, of):
             return of.takes(stated[0])
-        return True if units or self.format.unit_for(of) else None
+        return given or not of.needs_unit or is_plainly(column, names)
+
+    def _doubt_loose(self, column: str, of: Quantity, names: Sequence[str]) -> None:
+        if of.dimension and not (is_plainly(column, names) or stated_units(self, column, of)):
+            message = (
+                f'{self.source}: the column "{column}" is taken as the {of.in_words} in {of.unit} '
+                "only by a word in its header, and it has no unit."
+            )
+            self.unit_warnings.append(Notice("column_guessed", message))
 
     def _most_varied(self, columns: list[str]) -> list[str]:
         """The day that a station opened, or that a file was made, is the same in every row."""

@@ -10,7 +10,8 @@ BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 # The patterns are matched against `words_of`, in which m³/s and m^3 s-1 are "m3 s" and "m 3 s 1".
 _METRES = "met(?:er|re|ro)s?"
 _M, _CM, _MM = (
-    f"(?:{short}|{long}{_METRES})" for short, long in (("m", ""), ("cm", "centi"), ("mm", "mill?i"))
+    f"(?:{short}|{long}{_METRES})"
+    for short, long in (("m|mts", ""), ("cm", "centi"), ("mm", "mill?i"))
 )
 _FT = "(?:ft|feet|foot|pes|pies|pieds?|fuss)"
 # "a3" is what a ³ becomes when UTF-8 is taken for Latin-1.
@@ -92,7 +93,7 @@ _SPELLINGS = {
     "gallons": "mgd|gpm|gal|gallons",
     "hm3": "hm3|mcm|mm3",
     "fathoms": "fathoms|bracas|brazas",
-    "inches": "inch|inches",
+    "inches": "inch|inches|pulgadas|polegadas|pouces",
     "us-ft": f"us (?:survey )?{_FT}|usft|ft ?us",
     "ft": _FT,
     "m": f"{_M}|masl|msnm|mahd|maod|mngf",
@@ -103,15 +104,15 @@ _SPELLINGS = {
     "cm": _CM,
     "mm": _MM,
     "W": "w(?: [ad]c)?$|watts?",  # a w before other words is "with"
-    "kW": "kw|kilowatts?",
+    "kW": "kwe?|kilowatts?",
     "MW": "megawatts?",
-    "mW or MW": "mw$",
-    "A": "(?<=current )a$",
-    "mA": "(?<=current )ma$",
+    "mW or MW": "(?<!unter )(?<!uber )mw$",
+    "A": "(?<=current )a$|amperes",
+    "mA": "(?:(?<=current )|(?<=nte ))ma$",
     "V": "(?<=voltage )v$",
     "mV": "(?<=voltage )mv$",
-    "rpm": "(?<= )rpm$",
-    "deg": "deg|degrees|graus|grados|°",
+    "rpm": "(?<= )rpm$|(?:r|rev|rot|tr|u) min",
+    "deg": "degs?|degrees|degres|graus|grados|°",
     "rad": "rad|radians",
     "%": "%|pct",
 }
@@ -126,11 +127,12 @@ _LIKE_A_UNIT = re.compile(
     r"[^\d\s]{1,12}\s?(?:/| p[aeo]r )\s?\S.{0,15}|[a-zA-Z]{1,3}\^?[23²³]|[a-z]+s"
 )
 _UNCONVERTED = re.compile(
-    r"[hkm]?pa|m?bar|psi|atm|yd|mi|miles?|fm|ftm|kg|lbs?|hp|cv|lux|lx|btu|[kmg]?j|k?cal|ly|gwh?|k?n|hz"
+    r"[hkm]?pa|m?bar|psi|atm|yd|mi|miles?|fm|ftm|kg|lbs?|hp|cv|lux|lx|btu|[kmg]?j|k?cal|ly|gwh?|k?n|hz|kv|gl|faden"
 )
 _REMARK = re.compile(
     r"(?:sounding|reading|value|observation|measurement|mean|average|medi[ao]|dado|dato|gp|gns|rm"
     r"|medid[ao]|valore|corregid[ao]|corrigid[ao]|observad[ao]|instantaneou|continuou|ob|ab|po|u|d)s"
+    r"|\w+(?:[ai]d[ao]|ee|ou)s|brut[aeo]s|links|rechts|[ud]/s|[A-Z]{3,}/[A-Z]{3,}"
 )
 
 _TIMES = r"(?:x ?)?(?:100+|1 000|10 ?[36])|thousands?(?: of)?|millions?(?: of)?|mil|miles de"

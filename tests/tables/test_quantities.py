@@ -64,7 +64,8 @@ def test_each_unit_is_converted_and_one_of_another_dimension_is_refused(tmp_path
         if not (np.allclose(found.values, values) and found.is_amount == is_amount):
             wrong.append((unit, found))
     for unit in {next(iter(units)) for units in DIMENSIONS.values()}:
-        if not quantity.takes(unit):
+        is_label = place == "after the name" and unit in ("A", "V")  # as in depth_A and depth_B
+        if not (quantity.takes(unit) or is_label):
             try:
                 wrong.append((unit, read(path, quantity, place, unit, [1.1, 2.3, 3.7])))
             except InputError as error:
@@ -112,6 +113,11 @@ def test_an_unknown_unit_is_refused_by_name(tmp_path, quantity, unit):
         ("air_temperature", "T2M [K]", 300, 26.85),
         ("fuel_price", "Diesel (R$/L)", 6.5, 6.5),
         ("fuel_price", "Fuel price ($/gal)", 3.785411784, 1),
+        ("depth", "Profundidad (mts)", 2, 2),
+        ("depth", "Tiefe (unter MW) [cm]", 200, 2),
+        ("chord", "Chord (c)", 0.2, 0.2),
+        ("current", "Corrente_mA", 200, 0.2),
+        ("rpm", "RPM (rev/min)", 200, 200),
         ("twist", "Twist (rad)", np.pi / 6, 30),
     ],
 )
@@ -120,7 +126,20 @@ def test_units_as_people_write_them(tmp_path, quantity, header, value, expected)
     assert table.measure(header, quantity) == pytest.approx([expected])
 
 
-@pytest.mark.parametrize("remark", ["corrected", "NAVD88", "echo sounder", "soundings", "avg"])
+@pytest.mark.parametrize(
+    "remark",
+    [
+        "corrected",
+        "NAVD88",
+        "echo sounder",
+        "soundings",
+        "avg",
+        "links",
+        "brutos",
+        "u/s",
+        "RTK/GNSS",
+    ],
+)
 def test_a_remark_in_brackets_is_no_unit(tmp_path, remark):
     table = table_of(tmp_path / "table.csv", f"place,Depth ({remark})\nhere,2.5")
     assert table.measure(table.column("depth"), "depth") == [2.5]
@@ -145,6 +164,13 @@ def test_a_loose_header_needs_a_unit_that_fits(tmp_path, quantity, header, is_ta
     assert table.column(quantity, required=False) == (header if is_taken else None)
 
 
+@pytest.mark.parametrize("header", ["Thames flow", "flow_A"])
+def test_a_loose_header_with_no_unit_is_told_of_and_keeps_its_place(tmp_path, header):
+    table = table_of(tmp_path / "table.csv", f"place,{header},Qturb (m3/s)\nhere,120,3")
+    assert table.column("discharge") == header
+    assert [told.code for told in table.all_warnings] == ["column_guessed"]
+
+
 @pytest.mark.parametrize(
     ("values", "gaps"),
     [
@@ -153,6 +179,9 @@ def test_a_loose_header_needs_a_unit_that_fits(tmp_path, quantity, header, is_ta
         ([8000, 9999, 12000, 11000], 0),
         ([900, 999, 950, 700], 0),
         ([150000, 9999, 120000, 180000], 1),
+        ([10, 99.9, 30, 20], 0),
+        ([16, 125, 999], 0),
+        ([2.5, 99.9, 3.1, 4], 1),
         ([48, -99.9, 50, 52], 1),
     ],
 )
