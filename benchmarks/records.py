@@ -26,7 +26,7 @@ def reading(folder):
     rows = zip(times, rng.lognormal(5, 0.6, len(times)), strict=True)
     (folder / "record.csv").write_text("time,flow\n" + "".join(f"{t},{q:.2f}\n" for t, q in rows))
     start = time.process_time()
-    read_points(folder / "points.csv").table.numbers("depth")
+    read_points(folder / "points.csv").table.measure("depth", "number")
     middle = time.process_time()
     plan_regime(read_record(folder / "record.csv"), 200).condensed(40)
     print(f"1,000,000 soundings: {middle - start:.1f} CPU s")

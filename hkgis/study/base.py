@@ -305,6 +305,8 @@ class TableSection(TableKeys):
         said = self.model_dump(include=set(TableKeys.model_fields)) | {
             "columns": self.named_columns
         }
+        if said["units"] == "m":  # It is true of typed levels too, so it misleads nobody.
+            said["units"] = None
         if not files and (idle := [key for key, value in said.items() if value]):
             raise ValueError(
                 f"{idle[0]} describes a table, but there is no file under {' or '.join(roles)}. "
@@ -333,7 +335,8 @@ def _check_roles(prefix: str, keys: TableKeys, of_columns: Roles, of_units: Role
         known = ", ".join(of_columns)
         raise ValueError(f"{prefix}columns takes {known}, but not {', '.join(unknown)}")
     measured = {role: of for role, of in of_units.items() if of}
-    if isinstance(keys.units, str) and not _by_quantity(keys.units, measured):
+    is_idle = isinstance(keys.units, str) and not _by_quantity(keys.units, measured)
+    if is_idle and (keys.units != "m" or "path" in type(keys).model_fields):
         held = " or ".join(dict.fromkeys(measured.values())).replace("_", " ")
         raise ValueError(f'{prefix}units = "{keys.units}" is no unit of {held} that hkgis reads')
     for name, unit in keys.units.items() if isinstance(keys.units, dict) else ():

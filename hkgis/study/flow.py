@@ -142,7 +142,7 @@ class OutletSection(TableSection):
             raise ValueError('with a rating, control can only be "rating"')
         if self.slope is not None and self.control not in (None, "normal"):
             raise ValueError('with a slope, control can only be "normal"')
-        if self.discharge_units and not self.rating:
+        if self.discharge_units not in (None, "m3/s") and not self.rating:
             raise ValueError("discharge_units describes a rating, but there is none")
         if self.share is not None and self.control is not None:
             raise ValueError("an outlet with a share has no level to control: remove control")
@@ -213,6 +213,6 @@ class RecordSection(TableSection):
 
     @model_validator(mode="after")
     def _discharge_units_need_a_rating(self) -> Self:
-        if self.discharge_units and not self.rating:
+        if self.discharge_units not in (None, "m3/s") and not self.rating:
             raise ValueError("discharge_units describes a rating, but there is none: set units")
         return self

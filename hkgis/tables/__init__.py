@@ -14,7 +14,7 @@ if TYPE_CHECKING:
         unit_of_layout,
     )
     from hkgis.tables.cells import MONTH_SPELLINGS, MONTHS, fold, kind_of, words_of
-    from hkgis.tables.dimensions import DIMENSIONS, si_per
+    from hkgis.tables.dimensions import DIMENSIONS
     from hkgis.tables.format import AS_FOUND, MAX_COLUMNS, MAX_ROWS, MAX_UNPACKED_BYTES, TableFormat
     from hkgis.tables.notes import UNIT_WORDS, quantities_in, quantity_of
     from hkgis.tables.numbers import without_sentinels

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hkgis.tables.cells import fold, words_of
+from hkgis.tables.headers import split_header
+from hkgis.tables.quantities import QUANTITIES
 
 _Codes = dict[str, tuple[str, str]]
 
@@ -63,6 +65,9 @@ def code_in_header(header: str) -> Code | None:
     found = [*_IN_HEADER.finditer(header)]  # the number of the series comes first
     if not found or _FLAGS.search(rest := words_of(header[found[-1].end() :])):
         return None
+    unit = split_header(header)[1]
+    if unit and not QUANTITIES[_USGS[found[-1][0]][0]].takes(unit):
+        return None  # The number is a station's.
     is_other = _OTHER_STATISTIC.search(rest) or any(
         is_other_statistic(word) for word in rest.split() if len(word) == 5
     )

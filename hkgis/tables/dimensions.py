@@ -85,8 +85,3 @@ def unit_of(unit: str | None, dimension: str | None) -> str | None:
     """The name of `unit` among those of `dimension`; None if it is not one of them."""
     unit = SHORT_FOR.get(dimension or "", {}).get(unit or "", unit)
     return unit if unit in DIMENSIONS.get(dimension or "", ()) else None
-
-
-def si_per(unit: str | None, dimension: str) -> float | None:
-    """None if `unit` is not one of that dimension."""
-    return DIMENSIONS[dimension].get(unit_of(unit, dimension) or "")

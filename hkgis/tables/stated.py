@@ -11,7 +11,6 @@ from hkgis.notices import Notice
 from hkgis.tables.agency_codes import code_in_cell, code_in_header, holds_codes
 from hkgis.tables.cells import kind_of, words_of
 from hkgis.tables.dimensions import DIMENSIONS, ZERO_OF, unit_of
-from hkgis.tables.dimensions import si_per as si_per
 from hkgis.tables.headers import ROLES, is_known, matching, split_header
 from hkgis.tables.notes import UNIT_WORDS, Announced, quantity_of
 from hkgis.tables.quantities import QUANTITIES, Quantity
@@ -80,13 +79,11 @@ def units_to_read_in(
     return []
 
 
-def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity | str) -> list[str]:
+def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity) -> list[str]:
     """What the file says: the header, else a column of units, an agency's layout or the notes.
 
     A column of units gives one for each row. Notes that disagree give several.
     """
-    if isinstance(quantity, str):
-        quantity = QUANTITIES.get(quantity) or Quantity(quantity, quantity)
     # Over what adds up in time, a meter is the instrument.
     named = re.sub("(?i)(?<!square )meter", " ", column) if quantity.amount else column
     # In "Chord (c)" the letter is the quantity's symbol.

@@ -131,7 +131,7 @@ class Table:
         noted = units_for(column, self.announced, None)
         return split_header(column)[1] or (noted[0] if len(noted) == 1 else None)
 
-    def numbers(self, column: str) -> Floats:
+    def _numbers(self, column: str) -> Floats:
         """The column as written, NaN for a gap."""
         cells = self.cells[column]
         if not isinstance(cells, str):
@@ -163,7 +163,7 @@ class Table:
         self, column: str, quantity: str, *, units: str | None = None, default: str | None = None
     ) -> Converted:
         """As `measure`, for a reader that has more to do before it can `accept` the values."""
-        of, values = QUANTITIES[quantity], self.numbers(column)
+        of, values = QUANTITIES[quantity], self._numbers(column)
         if np.isfinite(of.span).all() and (nines := all_nines(values)).any():
             message = (
                 f'{self.source}: {values[nines][0]:.12g} in the column "{column}" is taken as a '
@@ -201,9 +201,6 @@ class Table:
             )
         note_read(self.source, column, quantity, unit, values, rows)
         return values
-
-    def in_si(self, column: str, quantity: str, **units: str | None) -> Floats:
-        return self.measure(column, "elevation" if quantity == "length" else quantity, **units)
 
     def times(self, column: str, needed: Bools | None = None) -> Times:
         """The column to the second, NaT for a gap. A column of times of day is added to it.
@@ -273,7 +270,7 @@ class Table:
         except InputError:
             return False
         # Under "time", such numbers may be seconds since midnight, which span far more.
-        is_date = not matching([column], ROLES["clock"]) or np.nanmax(self.numbers(column)) > 1e9
+        is_date = not matching([column], ROLES["clock"]) or np.nanmax(self._numbers(column)) > 1e9
         return bool(is_date or np.ptp(times[~np.isnat(times)]) < np.timedelta64(60, "D"))
 
     def kind(self, column: str) -> Kind:

@@ -30,7 +30,7 @@ def test_depths_in_gpx(tmp_path, body):
     text = '<?xml version="1.0" encoding="UTF-8"?>\n<gpx xmlns="urn:gpx" xmlns:g="urn:maker">'
     points = points_of(tmp_path, f"{text}{body}</gpx>", "s.gpx")
     assert (points.xy.tolist(), points.crs) == ([[15.5, 45.25]], LONLAT)
-    assert points.table.in_si(points.table.column("depth"), "length").tolist() == [2.125]
+    assert points.table.measure(points.table.column("depth"), "elevation").tolist() == [2.125]
 
 
 @pytest.mark.parametrize("header", ["Lat_WGS84,Lon_WGS84", "GPS Lat,GPS Long", "lat_dd,long_dd"])

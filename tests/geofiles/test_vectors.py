@@ -103,10 +103,10 @@ def test_points_from_a_vector_file(tmp_path):
     points = read_points(path)
     table = points.table
     assert points.crs == UTM and points.xy[:, 0].tolist() == [500_000, 500_010]
-    assert table.numbers(table.column("elevation")).tolist() == [675.5, 1]
-    assert table.numbers("text").tolist() == [1.5, 1.5]
+    assert table.measure(table.column("elevation"), "number").tolist() == [675.5, 1]
+    assert table.measure("text", "number").tolist() == [1.5, 1.5]
     assert table.times(table.column("time"))[0] == when[0]
-    keep, warnings = table.complete(table.numbers(table.column("depth")))
+    keep, warnings = table.complete(table.measure(table.column("depth"), "number"))
     assert keep.tolist() == [True, False]
     assert "1 features" in warnings[0] and "feature 3" in warnings[1]
 

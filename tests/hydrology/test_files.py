@@ -39,7 +39,10 @@ def test_the_tanana_energy_of_mhkit(cases):
     folder = cases / "tanana"
     record = read_record(folder / "usgs_discharge_TRTS_20090801_20190801_daily.csv")
     tables = (read_table(folder / f"tanana_{name}_curve.csv") for name in ("DV", "VP"))
-    to_speed, to_kw = (np.polyfit(*map(table.numbers, table.columns), 2) for table in tables)
+    to_speed, to_kw = (
+        np.polyfit(*(table.measure(column, "number") for column in table.columns), 2)
+        for table in tables
+    )
     speed = np.polyval(to_speed, record.discharge_m3s)
     kw = np.where((speed >= 1) & (speed <= 3), np.polyval(to_kw, speed), 0)
     assert record.mean_m3s == pytest.approx(718.5, abs=0.05)

@@ -27,7 +27,9 @@ def table_of(tmp_path, text, **format):
 
 
 def xyz(table):
-    return np.column_stack([table.numbers(table.column(role)) for role in ("x", "y", "depth")])
+    return np.column_stack(
+        [table.measure(table.column(role), "number") for role in ("x", "y", "depth")]
+    )
 
 
 def with_column(header, cell, text=CLEAN, mark=","):
@@ -126,24 +128,24 @@ def test_any_numbers_come_back(tmp_path, cents, marks, encoding):
 def test_an_ambiguous_mark_needs_decimal(tmp_path, mark):
     text = f"date;q\n2020-01-01;987\n2020-01-02;1{mark}234\n"
     with pytest.raises(InputError, match=r'line 3.*"1.234".*decimal = "\."'):
-        table_of(tmp_path, text).numbers("q")
+        table_of(tmp_path, text).measure("q", "number")
     other = "," if mark == "." else "."
-    assert table_of(tmp_path, text, decimal=mark).numbers("q")[1] == 1.234
-    assert table_of(tmp_path, text, decimal=other).numbers("q")[1] == 1234
+    assert table_of(tmp_path, text, decimal=mark).measure("q", "number")[1] == 1.234
+    assert table_of(tmp_path, text, decimal=other).measure("q", "number")[1] == 1234
 
 
 def test_other_columns_settle_the_mark(tmp_path):
-    assert table_of(tmp_path, "h;q\n0,5;1.234\n").numbers("q")[0] == 1234
+    assert table_of(tmp_path, "h;q\n0,5;1.234\n").measure("q", "number")[0] == 1234
 
 
 def test_decimal_must_agree_with_the_column(tmp_path):
     with pytest.raises(InputError, match="disagrees"):
-        table_of(tmp_path, "h;q\n1;0.5\n2;1.234\n", decimal=",").numbers("q")
+        table_of(tmp_path, "h;q\n1;0.5\n2;1.234\n", decimal=",").measure("q", "number")
 
 
 def test_a_workbooks_own_numbers_ignore_decimal(tmp_path):
     table = table_of(tmp_path, workbook(A=[["h", "q"], [1, 1.234], [2, "1.234"]]), decimal=",")
-    assert table.numbers("q").tolist() == [1.234, 1234]
+    assert table.measure("q", "number").tolist() == [1.234, 1234]
 
 
 def test_decimal_commas_between_commas_are_refused(tmp_path):
@@ -180,7 +182,7 @@ def test_a_slip_names_its_line(tmp_path, cell, line):
 
 def test_a_slip_in_the_first_row_without_a_header(tmp_path):
     with pytest.raises(InputError, match="line 1"):
-        table_of(tmp_path, "1,abc\n2,5\n3,6\n").numbers("2")
+        table_of(tmp_path, "1,abc\n2,5\n3,6\n").measure("2", "number")
 
 
 def test_a_second_table_is_not_read_as_more_rows(tmp_path):
@@ -216,9 +218,9 @@ def test_four_columns_without_a_header_are_not_guessed(tmp_path):
 @pytest.mark.parametrize(
     ("header", "quantity", "factor"),
     [
-        ("depth_ft", "length", 0.3048),
-        ("Stage (ft, NAVD88)", "length", 0.3048),
-        ("Cota [cm]", "length", 0.01),
+        ("depth_ft", "elevation", 0.3048),
+        ("Stage (ft, NAVD88)", "elevation", 0.3048),
+        ("Cota [cm]", "elevation", 0.01),
         ("Vazão (m³/s)", "discharge", 1),
         ("Discharge in cubic feet per second", "discharge", 0.028316846592),
         ("Q (L/s)", "discharge", 0.001),
@@ -230,13 +232,13 @@ def test_four_columns_without_a_header_are_not_guessed(tmp_path):
         ("Flow (Megalitres/Day)", "discharge", 1 / 86.4),
         ("Q (mÂ³/s)", "discharge", 1),
         ("Power\n;kW", "power", 1000),
-        ("Depth (in feet)", "length", 0.3048),
-        ("Depth (200 kHz, ft)", "length", 0.3048),
-        ("Stage (NAVD 88 ft)", "length", 0.3048),
-        ("Depth (US feet)", "length", 1200 / 3937),
-        ("Profundidade (centímetros)", "length", 0.01),
-        ("Depth (draft 30 cm)", "length", 1),
-        ("Depth (corrected w/ tide)", "length", 1),
+        ("Depth (in feet)", "elevation", 0.3048),
+        ("Depth (200 kHz, ft)", "elevation", 0.3048),
+        ("Stage (NAVD 88 ft)", "elevation", 0.3048),
+        ("Depth (US feet)", "elevation", 1200 / 3937),
+        ("Profundidade (centímetros)", "elevation", 0.01),
+        ("Depth (draft 30 cm)", "elevation", 1),
+        ("Depth (corrected w/ tide)", "elevation", 1),
         ("Discharge (daily mean, cfs)", "discharge", 0.028316846592),
         ("Flow (cu ft/sec)", "discharge", 0.028316846592),
         ("Q (m^3 s-1)", "discharge", 1),
@@ -248,14 +250,14 @@ def test_four_columns_without_a_header_are_not_guessed(tmp_path):
 )
 def test_the_headers_unit_is_used(tmp_path, header, quantity, factor):
     table = table_of(tmp_path, f"n;{header}\n1;10\n")
-    assert table.in_si(table.columns[1], quantity)[0] == pytest.approx(10 * factor)
+    assert table.measure(table.columns[1], quantity)[0] == pytest.approx(10 * factor)
 
 
 def test_units_overrule_the_header_with_a_notice(tmp_path):
     table = table_of(tmp_path, "x,depth_ft\n1,10\n")
-    assert table.in_si("depth_ft", "length", units="us-ft")[0] == pytest.approx(3.048006096)
+    assert table.measure("depth_ft", "elevation", units="us-ft")[0] == pytest.approx(3.048006096)
     assert table.complete()[1] == ()
-    assert table.in_si("depth_ft", "length", units="Metres")[0] == 10
+    assert table.measure("depth_ft", "elevation", units="Metres")[0] == 10
     assert [(n.code, n.severity) for n in table.complete()[1]] == [("units_overrule_file", "grave")]
 
 
@@ -275,7 +277,7 @@ def test_units_overrule_the_header_with_a_notice(tmp_path):
 )
 def test_a_foreign_unit_is_not_taken_for_si(tmp_path, header):
     with pytest.raises(InputError, match="not a unit of discharge"):
-        table_of(tmp_path, f"n,{header}\n1,10\n").in_si(header, "discharge")
+        table_of(tmp_path, f"n,{header}\n1,10\n").measure(header, "discharge")
 
 
 @pytest.mark.parametrize(
@@ -293,7 +295,7 @@ def test_a_foreign_unit_is_not_taken_for_si(tmp_path, header):
 )
 def test_a_unit_in_the_text_above_is_used(tmp_path, title, factor):
     table = table_of(tmp_path, f"{title}\n{CLEAN}")
-    assert table.in_si("depth", "length")[2] == pytest.approx(12 * factor)
+    assert table.measure("depth", "elevation")[2] == pytest.approx(12 * factor)
 
 
 @pytest.mark.parametrize(
@@ -302,19 +304,19 @@ def test_a_unit_in_the_text_above_is_used(tmp_path, title, factor):
 def test_a_unit_that_may_be_for_something_else_is_asked_about(tmp_path, title):
     table = table_of(tmp_path, f"{title}\n{CLEAN}")
     with pytest.raises(InputError, match="speaks of ft"):
-        table.in_si("depth", "length")
-    assert table.in_si("depth", "length", units="ft")[2] == pytest.approx(12 * 0.3048)
+        table.measure("depth", "elevation")
+    assert table.measure("depth", "elevation", units="ft")[2] == pytest.approx(12 * 0.3048)
 
 
 def test_a_column_of_units_serves_the_column_that_it_fits(tmp_path):
     table = table_of(tmp_path, "depth,speed,unit,speed_unit\n10,10,ft,cm/s\n10,10,m,knots\n")
-    assert table.in_si("depth", "length") == pytest.approx([3.048, 10])
-    assert table.in_si("speed", "speed") == pytest.approx([0.1, 18.52 / 3.6])
+    assert table.measure("depth", "elevation") == pytest.approx([3.048, 10])
+    assert table.measure("speed", "speed") == pytest.approx([0.1, 18.52 / 3.6])
 
 
 def test_speeds_that_cannot_be_metres_a_second_are_refused(tmp_path):
     with pytest.raises(InputError, match=r"outside -10 to 10.* in m/s.*speed \(cm/s\)"):
-        table_of(tmp_path, "x,speed\n1,95\n2,120\n").in_si("speed", "speed")
+        table_of(tmp_path, "x,speed\n1,95\n2,120\n").measure("speed", "speed")
 
 
 @pytest.mark.parametrize(
@@ -328,7 +330,7 @@ def test_a_declared_gap_code(tmp_path, title, gaps):
 
 @pytest.mark.parametrize("title", ["At the foot of the dam", "Depths in metres (to 2 cm)"])
 def test_other_titles_leave_the_unit_alone(tmp_path, title):
-    assert table_of(tmp_path, f"{title}\n{CLEAN}").in_si("depth", "length")[2] == 12
+    assert table_of(tmp_path, f"{title}\n{CLEAN}").measure("depth", "elevation")[2] == 12
 
 
 def test_a_vague_header_does_not_beat_a_fuller_one(tmp_path):
@@ -344,7 +346,7 @@ def test_several_sheets_need_sheet(tmp_path):
     book = workbook(Old=[["x", "y"], [1, 2]], Março=[["x", "y"], [3, 4]])
     with pytest.raises(InputError, match='sheet to "Old" or "Março"'):
         table_of(tmp_path, book)
-    assert table_of(tmp_path, book, sheet="marco").numbers("x").tolist() == [3]
+    assert table_of(tmp_path, book, sheet="marco").measure("x", "number").tolist() == [3]
 
 
 def test_a_workbooks_dates_and_times(tmp_path):
@@ -389,9 +391,9 @@ def test_a_missing_file_and_a_folder(tmp_path):
 
 def test_an_aerodyn_polar(cases):
     table = read_table(cases / "rotors/bahaj/NACA_63815.dat")
-    alpha = table.numbers(table.column("alpha"))
+    alpha = table.measure(table.column("alpha"), "number")
     assert (len(alpha), alpha[0], alpha[-1]) == (68, -180, 180)
-    assert table.numbers(table.column("cl"))[1] == 0.5811
+    assert table.measure(table.column("cl"), "number")[1] == 0.5811
 
 
 FILES = [data if isinstance(data, bytes) else data.encode() for data in SAVED.values()]

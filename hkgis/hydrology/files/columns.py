@@ -17,9 +17,11 @@ PLAIN_VALUES = (
 )
 _TAKEN_OUT = re.compile(
     r"\b(?:(?:with)?drawa?l?s?|withdrawn|abstract\w*|extrac\w*|demand\w*|consum\w*|supply|pump(?:s|ed|ing|age)?"
-    r"|evapo\w*|seepage|leak\w*|loss(?:es)?|sewage|capta[cd]\w*|retirad\w*|abastec\w*|bombe\w*"
+    r"|evapo\w*|seepage|leaks?|leakage|loss(?:es)?|sewage|capta[cd]\w*|retirad\w*|abastec\w*|bombe\w*"
     r"|prelev\w*|\w*entnahme\w*)\b"
 )
+# "Flow below the pumping station" is the river's.
+_PLACE = re.compile(r" (?:at|near|below|above|(?:up|down)stream|n[ao]|e[mn]|jusante|montante)\b.*")
 _ONE_USE = re.compile(
     r"\b(?:urban\w*|municipal\w*|industr\w*|irriga\w*|riego|diver[st]\w*|intake|spill\w*)\b"
 )
@@ -65,7 +67,8 @@ def value_column(table: Table, request: Request, *besides: str, vouched: bool = 
         if role == "discharge" and (stages := matching(table.columns, ROLES["level"])):
             raise request.lacking(f'only the stage, "{stages[0]}"')
         return str(table.column(role))
-    if name is None and role == "discharge" and _TAKEN_OUT.search(split_header(column)[0]):
+    what = _PLACE.sub("", split_header(column)[0])
+    if name is None and role == "discharge" and _TAKEN_OUT.search(what):
         raise _no_river(column, "is water that is taken out or lost", request)
     if column in stations:
         request.honoured.add("station")

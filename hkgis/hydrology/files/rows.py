@@ -57,7 +57,8 @@ class _Meaning(NamedTuple):
 
 def chosen_series(table: Table, request: Request) -> Chosen:
     """In a table that may have rows for several stations, quantities and statistics."""
-    naming = [c for c in table.columns if holds_codes(c) or c in headed(table, _QUANTITY)]
+    of_quantities = headed(table, _QUANTITY)
+    naming = [c for c in table.columns if holds_codes(c) or c in of_quantities]
     labels = naming + headed(table, _SERIES)
     plain = matching(table.columns, PLAIN_VALUES)
     units = (

@@ -31,7 +31,8 @@ _STATIONS = [
 _OTHER_LABELS = re.compile(
     r"\b(?:[qc]ual\w*|calidad|flags?|status|statut|estado|symbol\w*|grade|approv\w*|consist\w*|cd"
     r"|correction|remarks?|comments?|notes?|obs\w*|method\w*|metodo|source|fonte|fuente|type|tipo"
-    r"|rating|curv[ae]|version|sensor|logger|serial|instrument|file|year|ano|wy|gates?|state|mode|season|period\w*)\b"
+    r"|rating|curv[ae]|version|sensor|logger|serial|instrument|file|year|ano|wy|gates?|state|mode|season"
+    r"|period\w*|campaign|campa[ng]\w+|zero|datum)\b"
 )
 _NAMES_A_PLACE = re.compile(
     rf"(?:\w+ )?(?:{_PLACES[0]}|site|location)|{NAME_OF}|place|point|punto|ponto|lugar|local"
@@ -88,7 +89,9 @@ def _holds_labels(table: Table, column: str) -> bool:
     """A bare "gauge" may as well head the readings, but a station's code may be 12.209."""
     cells = set(map(_without_zero, set(_written(table, column)))) - {""}
     has_decimals = any(re.fullmatch(r"-?\d*[.,]\d+(?:e0)?", cell) for cell in cells)
-    return bool(cells) and (not has_decimals or column in headed(table, _STATIONS[0]))
+    if {cell.lower() for cell in cells} <= {"open", "closed"}:  # a dam's gates
+        return False
+    return not has_decimals or column in headed(table, _STATIONS[0])
 
 
 def _inferred(table: Table, request: Request) -> list[str]:
