@@ -11,7 +11,7 @@ BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _METRES = "met(?:er|re|ro)s?"
 _M, _CM, _MM = (
     f"(?:{short}|{long}{_METRES})"
-    for short, long in (("m|mts", ""), ("cm", "centi"), ("mm", "mill?i"))
+    for short, long in (("m|mtr?s", ""), ("cm", "centi"), ("mm", "mill?i"))
 )
 _FT = "(?:ft|feet|foot|pes|pies|pieds?|fuss)"
 # "a3" is what a ³ becomes when UTF-8 is taken for Latin-1.
@@ -122,17 +122,17 @@ _ALONE |= {"a": "A", "amps": "A", "ma": "mA", "v": "V", "volts": "V", "mv": "mV"
 _SYMBOLS = {"MW": "MW"}  # Only the capitals tell it from a milliwatt.
 _CURRENCY = re.compile(r"[A-Z]{0,2}[$€£¥₹₦₱]")
 _PER_VOLUME = re.compile(r"(?i)/\s*(?=(?:l|lts?|lit(?:er|re|ro)s?|gal\w*)\b)")
-# Brackets hold remarks too. These look like a unit: a ratio, a power, a symbol or a plural.
-_LIKE_A_UNIT = re.compile(
-    r"[^\d\s]{1,12}\s?(?:/| p[aeo]r )\s?\S.{0,15}|[a-zA-Z]{1,3}\^?[23²³]|[a-z]+s"
-)
+# Brackets hold remarks too. A power or a plural looks like a unit, and so does a ratio of one.
+_LIKE_A_UNIT = re.compile(r"[a-z]{1,3}\^?[23²³]|[a-z]{2,}s")
+_RATIO = re.compile(r"([^\d\s]{2,12})\s?(?:/| p[aeo]r )\s?(\S.{0,15})")
+_TIME = re.compile(rf"s|se[cg]\w*|min\w*|h|hr|hour|hora|{'|'.join(_PERIODS.values())}")
 _UNCONVERTED = re.compile(
     r"[hkm]?pa|m?bar|psi|atm|yd|mi|miles?|fm|ftm|kg|lbs?|hp|cv|lux|lx|btu|[kmg]?j|k?cal|ly|gwh?|k?n|hz|kv|gl|faden"
 )
 _REMARK = re.compile(
     r"(?:sounding|reading|value|observation|measurement|mean|average|medi[ao]|dado|dato|gp|gns|rm"
-    r"|medid[ao]|valore|corregid[ao]|corrigid[ao]|observad[ao]|instantaneou|continuou|ob|ab|po|u|d)s"
-    r"|\w+(?:[ai]d[ao]|ee|ou)s|brut[aeo]s|links|rechts|[ud]/s|[A-Z]{3,}/[A-Z]{3,}"
+    r"|medid[ao]|valore|corregid[ao]|corrigid[ao]|observad[ao]|instantaneou|continuou|ob|ab|po)s"
+    r"|\w+(?:[ai]d[ao]|ee|ou)s|brut[aeo]s|links|rechts|(?:estimate|aforo|mesure|moyen|point)s"
 )
 
 _TIMES = r"(?:x ?)?(?:100+|1 000|10 ?[36])|thousands?(?: of)?|millions?(?: of)?|mil|miles de"
@@ -173,7 +173,9 @@ def unknown_unit(header: str) -> str | None:
     """What stands in a header's brackets as a unit would, and is none that is known."""
     for remark in map(str.strip, BRACKETS.findall(header[:200])):
         like = _LIKE_A_UNIT.fullmatch(remark) and not _REMARK.fullmatch(remark)
-        if like or _UNCONVERTED.fullmatch(remark.lower()):
+        parts = ratio.groups() if (ratio := _RATIO.fullmatch(remark.lower())) else ()
+        is_ratio = any(unit_named(part) or _TIME.fullmatch(part) for part in parts)
+        if like or is_ratio or any(map(_UNCONVERTED.fullmatch, (remark.lower(), *parts))):
             return str(remark)
     return None
 

@@ -137,7 +137,7 @@ def test_units_as_people_write_them(tmp_path, quantity, header, value, expected)
         "links",
         "brutos",
         "u/s",
-        "RTK/GNSS",
+        "sonar/GPS",
     ],
 )
 def test_a_remark_in_brackets_is_no_unit(tmp_path, remark):
