@@ -247,7 +247,7 @@ class TableSection(TableKeys):
         files = [(key, file) for key in roles for file in self._files(key)]
         for keys, served in ((self, files), *((file, [(key, file)]) for key, file in files)):
             paths = {str(file.path) for _, file in served}
-            if not keys.units or paths - {one.file for one in read}:
+            if not keys.units or keys.units == "m" or paths - {one.file for one in read}:
                 continue  # This run does not need them all.
             held = dict.fromkeys(one.quantity for one in read if one.file in paths)
             every = {role: of for key, _ in served for role, of in roles[key].items()}
