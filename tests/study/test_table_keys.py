@@ -181,6 +181,11 @@ def test_a_key_that_cannot_be_honoured_is_an_error(tmp_path, outlet, more, cause
         load_study(with_record(tmp_path, f"level = 4\n{outlet}", more))
 
 
+def test_metres_beside_a_typed_level_mislead_nobody(tmp_path):
+    study = load_study(with_record(tmp_path, "level = 4\nunits = 'm'", "discharge_units = 'm3/s'"))
+    assert study.outlet[0].level == 4
+
+
 def observed(folder, keys):
     write_table(folder / "a.csv", **POINTS, level=4 * RISING / FT)
     write_table(folder / "b.csv", **POINTS, speed=180 * RISING)
