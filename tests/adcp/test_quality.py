@@ -51,6 +51,14 @@ def test_a_file_that_the_mmt_lists_is_missed(tmp_path, absent):
         assert (first.code, first.severity, absent in first) == ("adcp_part_missing", "grave", True)
 
 
+def test_a_listed_file_that_is_empty_is_missed(tmp_path):
+    (tmp_path / "a.000").write_bytes(ensembles(Crossing(), range(50)))
+    (tmp_path / "a.001").touch()
+    text = pd0.mmt("", {"a.000": {}}).replace(b"</File>", b"</File><File>a.001</File>")
+    (tmp_path / "a.mmt").write_bytes(text)
+    assert heard(tmp_path, draft=DRAFT) == {"adcp_part_missing"}
+
+
 def test_a_cut_start_is_told_from_a_terminals_greeting(tmp_path):
     data, path = Crossing().pd0(), tmp_path / "a.PD0"
     path.write_bytes(data[len(data) // 3 :])

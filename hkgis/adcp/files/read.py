@@ -94,10 +94,11 @@ class Reader:
         elif format == "text":
             found = [winriver.read_classic(file, read_text(file))]
         else:
-            data = b"".join(map(_content, _beside(file, entry.files) or [file]))
-            found = [read_pd0(file, data, entry)]
-            if project and (absent := [name for name in entry.files if not _beside(file, [name])]):
-                missing = f"{project.name} also lists {', '.join(absent)}, not found in its folder"
+            parts = {part.name.casefold(): _content(part) for part in _beside(file, entry.files)}
+            found = [read_pd0(file, b"".join(parts.values()) or _content(file), entry)]
+            absent = [name for name in entry.files if not parts.get(name.casefold())]
+            if project and absent:
+                missing = f"{project.name} also lists {', '.join(absent)}, absent or empty"
                 found = [replace(found[0], missing=missing)]
         found = [one.without_repeats() for one in found]
         is_test = project is None and _BED_TEST.search(file.stem)
