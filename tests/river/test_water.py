@@ -41,6 +41,11 @@ LEGENDS = {
     "NLCD": (41, [21, 22, 23, 24, 31, 42, 43, 52, 71, 81, 82, 90, 95], 11),
     "MapBiomas": (3, [4, 6, 9, 11, 12, 15, 20, 21, 23, 24, 25, 29, 30, 39, 41, 62], 33),
     "GlobeLand30": (20, [10, 50, 80, 100], 60),
+    "NLCD, one class of land": (82, [82], 11),
+    "NLCD, clipped": (0, [41, 90], 11),
+    "MapBiomas, clipped": (0, [3, 15, 62], 33),
+    "Esri": (2, [4, 5, 7, 11], 1),
+    "CORINE": (12, [2, 18, 23, 35], 40),
     "Dynamic World": (1, [2, 3, 4, 6], 0),
 }
 
@@ -55,6 +60,11 @@ def test_land_classes_are_listed_until_the_water_is_named(tmp_path, classes):
 @pytest.mark.parametrize("beside", [range(1, 50), [20, 40]], ids=["many scenes", "five scenes"])
 def test_occurrence_needs_no_key(tmp_path, beside):
     assert area_of(tmp_path, 0, beside, 100) == pytest.approx(2e5, rel=0.02)
+
+
+@pytest.mark.parametrize("values", [(0, [30], 90), (0, [12, 37], 88), (5, [25, 45], 100)])
+def test_occurrence_with_few_values_needs_no_key(tmp_path, values):
+    assert area_of(tmp_path, *values) == pytest.approx(2e5, rel=0.02)
 
 
 def test_worldcover_gives_its_river_by_the_advice(cases, tmp_path):

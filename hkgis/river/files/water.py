@@ -24,6 +24,8 @@ _WINDOW = 2048  # Pixels a side.
 _LEAST_MARGIN = 50_000.0  # m
 _MOST_CLASSES = 45  # A raster with more values than this holds shares. CORINE has 44 classes.
 _ALWAYS_WET = 95  # Per cent. A river's channel is wet more often than this.
+# The water of NLCD and MapBiomas; and of GlobeLand30 and WorldCover, which count in fives.
+_WATER_CODES, _ROUND_WATER_CODES = (11, 33), (60, 80)
 _BYTE_GAP = 255
 
 
@@ -117,11 +119,7 @@ def _threshold(pixels: Counter[float], name: str) -> float:
         return 0.5
     if len(values) == 1:
         return values[0]
-    # Land classes lie between 1 and 100 too. But they are few, and dry land is not 0 among them.
-    is_graded = len(values) > _MOST_CLASSES or any(value % 1 for value in values)
-    is_on_dry_land = values[-1] > _ALWAYS_WET and pixels[0] > pixels.total() / 2
-    is_mask = len(pixels) == 2 and values[0] < 50 <= values[1]
-    if values[-1] <= 100 and (is_graded or is_on_dry_land or is_mask):
+    if values[-1] <= 100 and _is_occurrence(values, pixels):
         return 50.0
     listed = [f"{value:g} ({pixels[value] / pixels.total():.1%})" for value in sorted(pixels)]
     message = (
@@ -130,6 +128,21 @@ def _threshold(pixels: Counter[float], name: str) -> float:
         f"{', '.join(listed[:_MOST_CLASSES])}{', ..' * (len(listed) > _MOST_CLASSES)}."
     )
     raise InputError.coded("water_classes_unknown", message)
+
+
+def _is_occurrence(values: list[float], pixels: Counter[float]) -> bool:
+    """Land classes lie between 1 and 100 too. But they are few, and dry land is not 0 in them."""
+    if len(values) > _MOST_CLASSES or any(value % 1 for value in values):
+        return True
+    is_always_wet, is_mostly_dry = values[-1] > _ALWAYS_WET, pixels[0] > pixels.total() / 2
+    if is_always_wet and is_mostly_dry:
+        return True
+    if len(pixels) == 2 and values[0] < 50 <= values[1]:
+        return is_always_wet or values[0] not in _WATER_CODES
+    # A map of classes that was clipped has 0 all round it, and some have a class 100.
+    codes = _WATER_CODES + _ROUND_WATER_CODES * all(value % 5 == 0 for value in values)
+    may_be_classes = any(code in values for code in codes)
+    return (values[-1] == 100 or (is_mostly_dry and values[-1] >= 50)) and not may_be_classes
 
 
 def _pixel_size(dataset: DatasetReader, source: CRS, crs: CRS) -> float:
