@@ -15,7 +15,7 @@ class Row(NamedTuple):
 
 # How people, spreadsheets and loggers write "no value".
 GAP = (
-    r"[-–—?*._/:]*|n\.?/?[ad]\.?|[+-]?nan|nat|<na>|null|nulo|none|missing|no ?data|s/?[di]"
+    r"[-–—?*._/:]*|n\.?/?[ad]\.?|[+-]?nan|nat|<na>|null|nulo|none|missing|no[ _]?data|s/?[di]"
     r"|s[ei][mn] da[dt]os?|falha|l[uü]cke|lacune|#[a-z/0¡.]+[!?]?"
 )
 MONTH_SPELLINGS = (

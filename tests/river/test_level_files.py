@@ -62,6 +62,12 @@ SAVED = {
     "date_order": (csv(date_format="%m/%d/%Y"), 'date_order = "mdy"'),
     "columns": (csv(names={"x": "A", "level": "Z_agua"}), 'columns = { x = "A", level = 3 }'),
     "numbered days": (csv(LEVELS.assign(date=IS_LATER + 1)), 'columns = { time = "date" }'),
+    "a column of days": (csv(LEVELS.assign(date=IS_LATER + 1), {"date": "Day"}), ""),
+    "SWOT's fields with dates": (csv(LEVELS.assign(node_q=0), {"level": "wse"}), ""),
+    "SWOT's seconds": (
+        csv(LEVELS.assign(node_q=0, date=7.6e8 + 2e6 * IS_LATER), {"level": "wse", "date": "time"}),
+        "",
+    ),
     "sheet": (("a.xlsx", workbook), 'sheet = "New"'),
     "GeoPackage": (("a.gpkg", layer), ""),
     "GeoJSON": (("a.geojson", layer), ""),
@@ -143,3 +149,10 @@ def test_two_days_give_the_fall_of_one(cases, study):
         cases / f"screening/levels_two_days/{study}.toml", Problems()
     ).river.profile
     assert np.ptp(profile.level) == pytest.approx(1.98, abs=0.01)
+
+
+def test_hydrocrons_no_data_is_a_gap_in_any_field(tmp_path):
+    rows = ["time_str,wse,p_lon,p_lat", "2024-02-08T13:48:48Z,99.5,-63.9,-8.1"]
+    (tmp_path / "a.csv").write_text("\n".join(rows) + "\nno_data,no_data,-63.9,-8.1\n")
+    levels = read_level_file(tmp_path / "a.csv").rows["wse"]
+    assert levels.tolist() == pytest.approx([99.5, np.nan], nan_ok=True)

@@ -32,6 +32,7 @@ _DEGRADED = 2  # SWOT's quality runs from 0, good, through suspect and degraded 
 _LAKE = 1  # SWORD's lakeflag.
 # The least error (m) of a level. SWORD's come from a terrain model, and fall in steps.
 _SWORD_ERROR, _SWOT_ERROR = 0.4, 0.1
+_SWOT_EPOCH, _DAY = np.datetime64("2000-01-01"), 86_400
 _SAME_NODE = 300.0  # m, between two distances from the outlet.
 # SWORD's version, as a field or a file's name gives it. Hydrocron writes "7b" for 17b, and
 # RiverSP's versions C and D were made with 16 and 17b.
@@ -85,20 +86,20 @@ def read_level_file(
     rows = pd.DataFrame({name: field_of(table, name) for name in _FIELDS})
     is_product = "wse" in names and bool(names.keys() & {*_FIELDS, "time_str", "p_lon"})
     if is_product:  # Its fields are known, so the names that were given are for other files.
-        level, width, time = names["wse"], names.get("width"), names.get("time_str")
+        level, width = names["wse"], names.get("width")
         table = table.with_unit(level, "m")
     else:
         level = table.column("level", name=columns.get("level") or names.get("wse"))
         width = table.column("width", name=columns.get("width"), required=False)
-        time = table.column("time", name=columns.get("time"), required=False)
-        time = time if time and ("time" in columns or table.is_dated(time)) else None
     is_bad = (rows[["node_q", "reach_q"]] >= _DEGRADED).any(axis=1).to_numpy()
     rows["wse"] = _measured(table, level, "level", is_bad)
     rows["width"] = _measured(table, names.get("p_width"), "width")
     if rows["width"].isna().any():
         rows["width"] = rows["width"].fillna(pd.Series(_measured(table, width, "width")))
     is_sword = bool(names.keys() & {"facc", "dist_out"})
-    rows["day"] = pd.Series(_days(table, time) if time else None, rows.index, "string")
+    named = columns.get("time")
+    named = names.get(named.lower()) if is_product and named else named
+    rows["day"] = pd.Series(_days(table, named, is_product), rows.index, "string")
     rows["day"] = rows["day"].fillna("SWORD" if is_sword else path.name)
     rows["version"] = _versions(table, names.get("sword_version"), path)
     rows["x"], rows["y"] = points.xy.T
@@ -125,8 +126,18 @@ def _measured(
     return table.accept(column, quantity, unit, np.where(is_bad | (values <= FILL), np.nan, values))
 
 
-def _days(table: Table, column: str) -> list[str | None]:
+def _days(table: Table, named: str | None, is_product: bool) -> list[str | None] | None:
     """Days need only be told apart, so dates that cannot be read serve as they are written."""
+    names = {name.lower(): name for name in table.columns}
+    named = names.get("time_str", named) if is_product else named
+    if is_product and not named and "time" in names and table.kind(names["time"]) == "number":
+        days = field_of(table, "time") // _DAY  # SWOT counts seconds from the start of 2000.
+        return [None if np.isnan(day) else str(_SWOT_EPOCH + int(day)) for day in days]
+    column = table.column("time", name=named, required=False)
+    if not (column and (named or table.is_dated(column))):
+        if "day" not in names:
+            return None
+        return [f"day {cell}" if cell else None for cell in table.text(names["day"])]
     with suppress(InputError):
         days = table.times(column).astype("datetime64[D]")
         return [None if np.isnat(day) else str(day) for day in days]
