@@ -9,6 +9,8 @@ from hkgis.arrays import Floats, Ints
 from hkgis.notices import Notice
 
 GREATEST_STAGE = 20.0  # m. No river's level strays further from its median.
+LEAST_STEP = 0.75  # m. A smaller drop does not count as a fall.
+_SAME_POINT = 20.0  # m
 _NEAR = 2000.0  # m. Between levels this close, the surface is taken as straight.
 _ENOUGH = 3  # Such comparisons. Their median is safe from one that spans a fall.
 _SAME_STAGE = 0.1  # m
@@ -65,18 +67,23 @@ def _stage_above(known: pd.DataFrame, own: pd.DataFrame) -> float | None:
     along, at = known["along"].to_numpy(), own["along"].to_numpy()
     gap = np.diff(np.r_[-np.inf, along, np.inf])[np.searchsorted(along, at)]
     is_shared, is_between = np.isin(own["place"], known.index), gap <= _NEAR
-    if not is_shared.any() and is_between.sum() < _ENOUGH:
+    is_enough = np.sum(is_shared | is_between) >= _ENOUGH
+    if not (is_enough or is_shared.any()):
         return None
     above = own["level"].to_numpy() - np.interp(at, along, known["level"])
-    return float(np.median(above[is_shared | is_between]))
+    stage = float(np.median(above[is_shared | is_between]))
+    if is_enough or abs(stage) <= LEAST_STEP:
+        return stage
+    # A boat stops above a fall, and may go on below it the next day.
+    return stage if np.abs(at[is_shared, None] - along).min() <= _SAME_POINT else None
 
 
 def _polished(rows: pd.DataFrame) -> pd.Series:
     """Each row's stage by Tukey's median polish, in which no one day is the standard."""
     # A place that one pass alone has seen says nothing of that pass's stage.
-    is_shared, stage = rows.duplicated("place", keep=False), rows["stage"]
+    is_shared, stage = rows.duplicated(["place", "group"], keep=False), rows["stage"]
     for _ in range(10):
-        usual = (rows["level"] - stage).groupby(rows["place"]).transform("median")
+        usual = (rows["level"] - stage).groupby([rows["place"], rows["group"]]).transform("median")
         above = (rows["level"] - usual).where(is_shared)
         stage = above.groupby(rows["day"]).transform("median").fillna(stage)
     return stage

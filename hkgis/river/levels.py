@@ -9,17 +9,17 @@ from hkgis.arrays import Bools, Floats, Ints
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.river.course import Course
-from hkgis.river.days import GREATEST_STAGE, one_level_a_place
+from hkgis.river.days import GREATEST_STAGE, LEAST_STEP, one_level_a_place
 from hkgis.river.profile import ERRORS_OF_FALL, POOL, LongProfile
 
 _VELOCITY_HEAD = 0.03  # m. By about this much the surface strays from the energy line.
-_LEAST_STEP = 0.75  # m
 _STEP_SLOPES = 5.0  # An abrupt step is this many times as steep as the river on either side of it.
 _ABRUPT = 10.0  # Times the river's mean slope.
 _STEP_SURROUNDINGS = 5000.0  # m
 _STEP_SPACINGS = (12.5, 25.0, 50.0, 100.0, 200.0)  # m, up to that of SWOT's nodes.
 _NOTABLE_RISE = 0.25  # m, far more than the error of a surveyed level.
-_OFTEN = 0.05  # Of the levels.
+_OFTEN, _SOME = 0.05, 0.02  # Of the levels.
+_MOST_OF_A_FALL = 0.9
 _OFF_THE_WATER = 500.0  # m, or a width of the river if that is more.
 
 
@@ -81,13 +81,16 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
     scatter = max(_scatter(places, levels), float(np.median(points.error[used])))
     error = float(np.hypot(scatter, _VELOCITY_HEAD))
     warnings = [*map(Notice.of, points.warnings), *of_days]
-    if not points.error[used].any():
-        warnings += _about_rises(levels)
     kept = ~_spikes(places, levels, ERRORS_OF_FALL * error)
+    is_kept = np.interp(along[used], places, kept) > 0.5
     places, fitted = places[kept], optimize.isotonic_regression(levels[kept], increasing=False).x
+    if not points.error[used].any():
+        off = points.level[used] - np.interp(along[used], places, fitted)
+        # Among several days, each day's stage is a part of `off`.
+        strays = [] if np.ptp(points.day[used]) else _about_strays(off[is_kept], scatter)
+        warnings += _about_rises(levels) or strays
     barriers = _spans(along[is_on], points.is_barrier[is_on])
-    found = [_steps(places[some], fitted[some], error) for some in _thinned(places)]
-    steps = _merged(np.vstack([*found, barriers]))
+    steps = _merged(np.vstack([_steps_at_any_spacing(places, fitted, error), barriers]))
     warnings += [_step_notice(course, step, places, fitted) for step in steps]
     if left_out := int(np.sum(~kept)):
         message = (
@@ -122,6 +125,18 @@ def _about_rises(level: Floats) -> list[Notice]:
     return [Notice("levels_scatter", message)]
 
 
+def _about_strays(off: Floats, scatter: float) -> list[Notice]:
+    """A second day may repeat the places of the first, or raise all the levels from one on."""
+    far = np.abs(off)[np.abs(off) > max(_NOTABLE_RISE / 2, ERRORS_OF_FALL * scatter)]
+    if len(far) <= max(2, _SOME * len(off)):
+        return []
+    message = (
+        f"{len(far):,} levels lie up to {far.max():.2f} m off any surface that only falls, far "
+        "more than the rest. They may not all be of one day and one datum."
+    )
+    return [Notice("levels_scatter", message)]
+
+
 def _scatter(along: Floats, level: Floats) -> float:
     """The standard error of a level, from how far each lies off the line of its neighbours.
 
@@ -143,26 +158,35 @@ def _spikes(along: Floats, level: Floats, tolerance: float) -> Bools:
         return np.zeros(len(level), bool)
     half = min(5, (len(level) - 1) // 2)
     usual = ndimage.median_filter(level, 2 * half + 1, mode="nearest")
-    is_spike = np.abs(level - usual) > max(tolerance, _LEAST_STEP)
+    is_spike = np.abs(level - usual) > max(tolerance, LEAST_STEP)
     # Nothing bounds the first level from above or the last from below, but the slope beside it.
     for end, near, far in ((0, 1, half + 1), (-1, -2, -half - 2)):
         slope = abs((usual[near] - usual[far]) / (along[near] - along[far]))
         allowed = _STEP_SLOPES * slope * abs(along[end] - along[near]) + GREATEST_STAGE
         is_spike[end] = abs(level[end] - np.median(level[[near, 2 * near - end, far]])) > allowed
-        is_spike[end] |= (level[end] - usual[near]) * (near - end) < -max(tolerance, _LEAST_STEP)
+        is_spike[end] |= (level[end] - usual[near]) * (near - end) < -max(tolerance, LEAST_STEP)
     return is_spike
 
 
-def _thinned(along: Floats) -> list[Ints]:
-    """The places that surveys of each spacing would have.
+def _steps_at_any_spacing(along: Floats, level: Floats, error: float) -> Floats:
+    """Between dense levels, their errors break one fall into many drops too small to count.
 
-    Between dense levels, their errors break one fall into many drops that are too small to count.
+    So the levels are thinned too. That blurs a fall, and is used only where it shows more of one.
     """
-    chosen = (
-        np.union1d(np.unique((along - along[0]) // spacing, return_index=True)[1], [len(along) - 1])
-        for spacing in _STEP_SPACINGS
-    )
-    return list({len(some): some for some in chosen}.values())
+    steps = _steps(along, level, error)
+    excess = level - along * (level[-1] - level[0]) / np.ptp(along)
+
+    def drop(spans: Floats) -> float:
+        """The greatest among `spans`, beyond the river's mean slope."""
+        return float(np.max(-np.diff(np.interp(spans, along, excess)), initial=0))
+
+    for spacing in _STEP_SPACINGS:
+        firsts = np.unique((along - along[0]) // spacing, return_index=True)[1]
+        some = np.union1d(firsts, [len(along) - 1])
+        found = _steps(along[some], level[some], error)
+        new = [span for span in found if drop(steps.clip(*span)) < _MOST_OF_A_FALL * drop(span)]
+        steps = _merged(np.vstack([steps, *new]))
+    return steps
 
 
 def _steps(along: Floats, level: Floats, error: float) -> Floats:
@@ -190,7 +214,7 @@ def _steps(along: Floats, level: Floats, error: float) -> Floats:
         is_steep[index] = is_abrupt or (is_below_pool and slopes[index] > 2 * beside)
     bounds = np.flatnonzero(np.diff(np.r_[0, is_steep, 0])).reshape(-1, 2)
     drops = level[bounds[:, 0]] - level[bounds[:, 1]]
-    return along[bounds[drops > max(_LEAST_STEP, ERRORS_OF_FALL * np.sqrt(2) * error)]]
+    return along[bounds[drops > max(LEAST_STEP, ERRORS_OF_FALL * np.sqrt(2) * error)]]
 
 
 def _spans(along: Floats, is_marked: Bools) -> Floats:

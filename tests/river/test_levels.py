@@ -131,6 +131,34 @@ def test_two_days_with_no_dates_are_told(course):
     ]
 
 
+@pytest.mark.parametrize(
+    ("along", "stage"),
+    [
+        (np.r_[NODES, NODES[:100]], np.repeat([0, 1.0], [300, 100])),
+        (NODES, np.repeat([0, 0.8], 150)),
+    ],
+    ids=["the same places", "one after the other"],
+)
+def test_a_second_day_that_does_not_alternate_is_told(course, along, stage):
+    (notice,) = profile_of(course, along, free(along) + stage).warnings
+    assert notice.code == "levels_scatter"
+
+
+def test_a_fall_between_two_days_is_not_taken_for_their_stages(course):
+    along = np.arange(5, 20_000, 10.0)
+    profile, codes = of_days(course, (along[:1004], 0), (along[1006:], -3))
+    assert np.ptp(profile.level) == pytest.approx(3 + SLOPE * 20_000, abs=0.05)
+    assert codes == {"dam_or_fall", "levels_of_several_days"}
+
+
+def test_exact_levels_keep_a_fall_as_short_as_it_is(course):
+    along = np.arange(30_000, 50_000, 10.0)
+    level = free(along) - np.clip((along - 40_000) / 30, 0, 1)
+    assert profile_of(course, along, level).steps.tolist() == [
+        pytest.approx([40e3, 40_030], abs=15)
+    ]
+
+
 def test_a_short_lake_is_slow_or_has_no_estimate(course):
     level = np.interp(NODES, [0, 20e3, 25e3, 60e3], [100, 96, 96, 89])
     slope, _, reasons = profile_of(course, NODES, level).slopes(EDGES)
