@@ -191,7 +191,9 @@ class Table:
         least, most = of.span
         if known.size and np.mean((known < least) | (known > most)) > 0.5:
             said = f"is in {unit}" if unit else "has no unit"
-            other = next((name for name in of.units if name not in (unit, of.unit)), None)
+            as_written = np.median(known) / size_of(unit or of.unit, of)[0]
+            likely = (u for u in of.units if least <= as_written * size_of(u, of)[0] <= most)
+            other = next(likely, None)
             example = f'as in "{split_header(column)[0]} ({other})"'
             raise InputError(
                 f'{self.source}: the column "{column}" {said}. Most of it is then outside '

@@ -32,13 +32,15 @@ def read_soundings(
     column = _value_column(table, section)
     quantity = "elevation" if are_elevations else "depth"
     units = file.unit(quantity)
-    values = table.measure(column, quantity, units=units)
-    keep, warnings = table.complete(points.xy, values)
-    values, offset, draft = values[keep], section.vertical_offset, section.transducer_depth
+    read = table.converted(column, quantity, units=units)
+    keep, warnings = table.complete(points.xy, read.values)
+    values, offset, draft = read.values[keep], section.vertical_offset, section.transducer_depth
     if are_elevations:
         values = values + offset
     else:
         values = as_depths(values, section.kind, table.lines[keep], name) + draft
+    # Only now, since what is no depth is better told of above: it may be a height.
+    table.accept(column, quantity, read.unit, read.values)
 
     crs = parse_crs(section.crs) if section.crs else points.crs or frame.typed_crs
     warnings += () if units else points.unit_doubts(column, crs)
