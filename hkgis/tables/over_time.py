@@ -1,5 +1,6 @@
 """A dated column as rates through time, whatever was logged: rates, amounts or running totals."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from scipy import ndimage
 from hkgis.arrays import Floats, Times
 from hkgis.errors import InputError
 from hkgis.notices import Notice
+from hkgis.tables.cells import words_of
 from hkgis.tables.dimensions import DIMENSIONS
 from hkgis.tables.quantities import QUANTITIES, Quantity
 from hkgis.tables.row_times import RowTimes, row_times
@@ -19,6 +21,7 @@ _HOUR = np.timedelta64(3600, "s")
 LONGEST_HOLD = 3.0  # hours for which a rate may stand for the rows that are missing after it
 _LONGEST_SPAN_YEARS = 150
 _LEAST_COVER = 0.25  # of an hour, for it to have a mean
+_NAMES_A_TOTAL = re.compile(r"cumul|kumul|register|counter|zahlerstand|today|hoje|\bhoy\b|heute")
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +77,10 @@ def rates_over_time(
     groups, told = separate_series(table, column, of, when.times, found.values)
     parts, unit = [], found.unit
     rising = f'{table.source}: the column "{column}" hardly ever falls'
+    is_named = bool(_NAMES_A_TOTAL.search(words_of(column)))
     for rows in groups:
         times, values, repeats = each_time_once(table, of, when.times[rows], found.values[rows])
-        part, is_total = _rates(times, found._replace(values=values), of, when)
+        part, is_total = _rates(times, found._replace(values=values), of, when, is_named)
         parts += [part] * bool(len(part.values))
         told += repeats
         if is_total and (found.is_amount or not found.unit):
@@ -94,11 +98,13 @@ def rates_over_time(
     return replace(series, is_utc=when.is_utc, is_dated=when.is_dated, warnings=(*notices,)), unit
 
 
-def _rates(times: Times, found: Converted, of: Quantity, when: RowTimes) -> tuple[OverTime, bool]:
+def _rates(
+    times: Times, found: Converted, of: Quantity, when: RowTimes, is_named: bool
+) -> tuple[OverTime, bool]:
     """Of one meter or station, and whether its values rise as a running total does."""
     known = np.isfinite(found.values)
     hours = (times[known] - times[0]) / _HOUR
-    total = rates_of_total(hours, found.values[known]) if of.amount else None
+    total = rates_of_total(hours, found.values[known], is_named) if of.amount else None
     if total and (found.is_amount or not found.unit):
         rows, lasts, rates = total
         return OverTime(times[known][rows], lasts, rates), True

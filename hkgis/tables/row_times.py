@@ -18,6 +18,8 @@ _WHOLE_HOURS = (24, 8760, 8784)
 _UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+−] ?0?[1-9])")
 _IN_UTC = re.compile(r"(?i)\d ?(?:z|utc|gmt|\+00:?(?:00)?)$")
 _ENDING = re.compile(r"\b(?:end|ending|fim|fin|ende)\b")
+_DATES_IN_UTC = re.compile(r"^Dates\b.* in UTC\b")  # as NASA POWER says it
+_HOUR_BEFORE = re.compile(r"\bna hora ant")  # INMET's rows are of the hour that has just ended.
 _CLOCK = re.compile(r"(?i)(\d\d?)(?:[:h]?(\d\d))?(?::00|\.0)? ?(?:([ap])\.?m\.?|h|z|utc|gmt)?")
 
 
@@ -34,7 +36,7 @@ class RowTimes:
 
 def row_times(table: Table, values: Floats, name: str | None) -> RowTimes:
     """`name` is the user's for the column of times. `values` may show the step of undated rows."""
-    column = table.column("time", name=name, required=False)
+    column = table.column("time", name=name or _start_beside_end(table), required=False)
     clock, seconds = _times_of_day(table, column)
     if not column or not (table.is_dated(column) or table.kind(column) == "text"):
         return _undated(table, values, *_times_of_day(table, None))
@@ -46,8 +48,16 @@ def row_times(table: Table, values: Floats, name: str | None) -> RowTimes:
     stamps = [cell for cell in table.text(clock) if cell] if clock else stamps
     # Only a day that is counted from 01:00 has a 24:00.
     has_24 = (seconds == 86_400).any() or any(re.search(r"[ T]24:00", cell) for cell in stamps)
+    looks_back = any(_HOUR_BEFORE.search(words_of(other)) for other in table.columns)
     is_utc = bool(_UTC.search(headers)) or all(map(_IN_UTC.search, stamps))
-    return RowTimes(times, bool(has_24 or _ENDING.search(words_of(headers))), is_utc)
+    is_utc = is_utc or any(map(_DATES_IN_UTC.search, table.notes))
+    return RowTimes(times, bool(has_24 or looks_back or _ENDING.search(words_of(headers))), is_utc)
+
+
+def _start_beside_end(table: Table) -> str | None:
+    dated = [column for column in table.columns if table.holds_dates(column)]
+    starts = [column for column in dated if not _ENDING.search(words_of(column))]
+    return starts[0] if (len(dated), len(starts)) == (2, 1) else None
 
 
 def is_part_of_time(table: Table, column: str) -> bool:

@@ -185,3 +185,23 @@ def test_minutes_in_their_own_column_and_energy_in_an_hour(read):
 
 def test_a_register_that_is_headed_as_a_power_is_told_of(read):
     assert read({"time": TIMES, "kW": TOTAL}, column="kW")[1] == {"rate_like_a_total": "grave"}
+
+
+def test_a_sharp_peak_is_no_change_of_meter(read):
+    """A mill runs for an hour each day, at 30 times the rest. The meter is changed too."""
+    kw = np.where(TIMES.hour == 10, 30.0, 1.0)
+    total = np.r_[0, kw.cumsum()[:-1]] + 40_000 * (TIMES.day > 9)
+    assert read({"time": TIMES, "kWh": total})[0][:-1] == pytest.approx(kw[:-1])
+
+
+def test_a_total_of_evenings_that_is_reset_each_day(read):
+    kw = np.where((TIMES.hour >= 18) & (TIMES.hour < 22), 12.0, 0)
+    today = (kw.reshape(-1, 24).cumsum(axis=1).ravel() - kw).round(2)
+    found, _ = read({"time": TIMES, "Energy today (kWh)": today}, column="Energy today (kWh)")
+    assert found[:-1] == pytest.approx(kw[:-1])
+
+
+@pytest.mark.parametrize("end", ["End time", "Interval end"])
+def test_rows_with_a_start_and_an_end(read, end):
+    ends = TIMES + pd.Timedelta(hours=1)
+    assert read({end: ends, "Start time": TIMES, "kWh": KW})[0] == pytest.approx(KW)
