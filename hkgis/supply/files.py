@@ -21,6 +21,7 @@ from hkgis.tables import (
     TableFormat,
     is_part_of_time,
     is_workbook,
+    meters_side_by_side,
     note_read,
     rates_over_time,
     read_table,
@@ -46,26 +47,43 @@ def read_load(
     `utc_offset` (hours) moves only times that the file marks as UTC.
     """
     table = _read(path, format)
-    column = _column(table, "load", names.get("load"))
+    meters = [] if "load" in names else meters_side_by_side(table, QUANTITIES["load"])
+    columns = meters or [_column(table, "load", names.get("load"))]
+    parts = [_load_of(table, one, names.get("time"), utc_offset, any_unit) for one in columns]
+    load, column = np.sum([part for part, _ in parts], axis=0), columns[0]
+    told = [*dict.fromkeys(notice for _, notices in parts for notice in notices)]
+    if not load.any():
+        raise InputError(f'{table.source}: the load in "{column}" is 0 in every hour.')
+    if meters:
+        message = (
+            f'{table.source}: the load is the sum of {len(meters):,} columns, from "{column}" to '
+            f'"{meters[-1]}".'
+        )
+        told.append(Notice("several_series", message, "note"))
+    elif "load" not in names and (unit := split_header(column)[1]):
+        alike = [one for one in table.columns if one != column and split_header(one)[1] == unit]
+        for other in [*filterfalse(QUANTITIES["load"].is_unlike, alike)][:1]:
+            message = f'{table.source}: "{column}" is taken as the whole load, without "{other}".'
+            told.append(Notice("load_column_left_out", message))
+    return load, tuple(told)
+
+
+def _load_of(
+    table: Table, column: str, time: str | None, utc_offset: float | None, any_unit: bool
+) -> tuple[Floats, tuple[str, ...]]:
     found, quantity = _load_as_written(table, column, any_unit)
     if (found.values < 0).any():
         problem = "is negative. A load cannot be: leave the cell empty if it marks a gap."
         raise table.error(int((found.values < 0).argmax()), column, problem)
-    logged, unit = rates_over_time(table, column, "load", found, names.get("time"))
+    logged, unit = rates_over_time(table, column, "load", found, time)
     told = list(logged.warnings)
     if not (unit or any_unit):
         message = f'{table.source} does not give the unit of "{column}": kW is assumed.'
         told.append(Notice("load_unit_assumed", message, "note"))
     if logged.is_utc and utc_offset is None:
         told.append(Notice("load_in_utc", _IN_UTC.format(table.source)))
-    alike = [name for name in table.columns if name != column and split_header(name)[1] == unit]
-    if "load" not in names and (alike := [*filterfalse(QUANTITIES["load"].is_unlike, alike)]):
-        message = f'{table.source}: "{column}" is taken as the whole load, without "{alike[0]}".'
-        told.append(Notice("load_column_left_out", message))
     local = logged.later_by(utc_offset or 0) if logged.is_utc else logged
     load, gaps = series.filled(series.hours_of_a_year(local, table.source), table.source)
-    if not load.any():
-        raise InputError(f'{table.source}: the load in "{column}" is 0 in every hour.')
     table.accept(column, quantity, unit, load, rows=_count(found.values))
     is_typical_day = not logged.is_dated and logged.hours.sum() <= 24.5
     return load, (*told, *(() if is_typical_day else gaps))

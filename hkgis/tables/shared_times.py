@@ -8,6 +8,7 @@ from hkgis.arrays import Floats, Ints, Times
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.tables.cells import words_of
+from hkgis.tables.headers import matching, split_header
 from hkgis.tables.quantities import Quantity
 from hkgis.tables.row_times import is_part_of_time
 from hkgis.tables.table import Table
@@ -21,6 +22,7 @@ _SOURCE = (
 _NAMES_A_SOURCE = re.compile(
     rf"(?:(?:id|no|num\w*) (?:d[eo]l? )?)?(?:{_SOURCE})(?: ?(?:id|no|nr|number|name|code))?|\w*id"
 )
+_ONE_OF_MANY = re.compile(rf"\b(?:(?:{_SOURCE})(?: ?l?\d+| [a-z])|l[123])\b")
 _NAMES_A_QUANTITY = re.compile(
     r"\b(?:param\w+|varia[bv]\w+|quantity|measure\w*|metric|channel|register|obis|direction|scenario)\b"
 )
@@ -52,6 +54,26 @@ def separate_series(
         if _overlap([times[rows] for rows in groups]):
             return groups, [_of_several(table.source, header, labels.tolist(), of, header in named)]
     return [dated], []
+
+
+def meters_side_by_side(table: Table, of: Quantity) -> list[str]:
+    """The columns of meters or phases, if they differ only in their numbers or letters.
+
+    There are none if another column may hold the same, as a total would.
+    """
+    numeric = [name for name in table.columns if table.kind(name) == "number"]
+    families: dict[str, list[str]] = {}
+    for name in numeric:
+        shape, count = _ONE_OF_MANY.subn("#", words_of(name))
+        named = re.sub("(?i)meter", " ", name)
+        unit = split_header(named)[1]
+        is_plain = shape == "#" or matching([named], of.headers)
+        if not of.is_unlike(name) and (of.takes(unit) or (is_plain and not unit)):
+            families.setdefault(shape if count else name, []).append(name)
+        elif _NO_PART.search(words_of(name)) and not unit:
+            return []
+    (family, *others) = [*families.values()] or [[]]
+    return family if len(family) > 1 and not others else []
 
 
 def each_time_once(

@@ -12,7 +12,8 @@ from hkgis.pipeline.reading.supply import read_village
 from hkgis.siting.demand import HOURS, MONTH_HOURS, VILLAGE_PROFILE, daily_means
 from hkgis.study.advice import advised
 from hkgis.study.supply import DemandSection, SupplySection
-from hkgis.supply import sun
+from hkgis.supply import read_load, sun
+from hkgis.tables import AS_FOUND
 from tests.pipeline.studies import write_table
 from tests.supply.villages import FINANCE
 
@@ -191,3 +192,20 @@ def test_a_second_column_of_load_is_told_of(read):
     _, (warning,) = read({"School load (kW)": LOAD, "Mill (kW)": LOAD, "Export (kW)": LOAD})
     assert warning.code == "load_column_left_out" and '"Mill (kW)"' in warning
     assert read({"P_avg (kW)": LOAD, "V": LOAD + 230})[0].load_kw == pytest.approx(LOAD)
+
+
+@pytest.mark.parametrize("header", ["Meter {} (kW)", "house_{}_kwh", "Power L{} (kW)", "Casa {}"])
+def test_meters_side_by_side_are_added_but_not_to_their_total(tmp_path, header):
+    hours = pd.date_range("2021-01-01", periods=48, freq="h")
+    kw = 1.0 + hours.hour % 3
+    log = pd.DataFrame({"time": hours, **{header.format(n): n * kw for n in (1, 2, 3)}})
+
+    def read(table):
+        table.to_csv(tmp_path / "load.csv", index=False)
+        return read_load(tmp_path / "load.csv", {}, AS_FOUND, None, any_unit=False)
+
+    load, told = read(log.assign(**{"Voltage L1 (V)": 230}))
+    assert load[:48] == pytest.approx(6 * kw) and told[-1].code == "several_series"
+    assert read(log.assign(**{"Load (kW)": 7 * kw}))[0][:48] == pytest.approx(7 * kw)
+    with pytest.raises(InputError, match="could each be"):
+        read(pd.DataFrame({"time": hours, "Load 2030 (kW)": kw, "Load 2040 (kW)": kw}))
