@@ -27,7 +27,7 @@ _NAMES = {
     "date heure, zeitstempel, zeitpunkt, date, data, fecha, datum, date obs, date obs elab, "
     "yyyy mm dd, time, day, dia, jour, tempo, tiempo, zeit",
     "clock": "time, hora, horario, hour, hr, heure, uhrzeit, zeit, stunde, hh mm, hh mm ss, "
-    "time of day",
+    "time of day, hora medicao",
     "minute": "minute, minuto",
     "year": "year, ano, anio, agno, annee, an, jahr, yr, yyyy, aaaa, jjjj",
     "month": "month, mes, mois, monat, mm, mo",
@@ -46,7 +46,8 @@ _ABOUT = re.compile(
 # These say how or where it was taken, and leave it the same quantity.
 _QUALIFIER = re.compile(
     r"\b(?:mean|average|avg|med[ie][ao]s?|moyen(?:ne)?|daily|diari[ao]s?|journalier|monthly|mensual"
-    r"|mensal|hourly|horari[ao]|instant\w*|total|corr[ei]\w*|corr|adjusted|measured|medid[ao]"
+    r"|mensal|ann?ual|annuel(?:le)?|yearly|mensuel(?:le)?|p[eo]r (?:day|month|year|dia|mes|ano)"
+    r"|hourly|horari[ao]|instant\w*|total|corr[ei]\w*|corr|adjusted|measured|medid[ao]"
     r"|obs\w*|recorded|final|raw|value|valor|reading|river|rio|stream|water|agua|air|ar|aire"
     r"|promedio|mittler\w+|mesure|gauged|natural|sonar|echo|electric\w*|output|length|[ad]c|eau|d"
     r"|d[aeo]l?|of|\d+)\b|\b(?:at|em|en|near)\b.*"

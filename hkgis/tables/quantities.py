@@ -160,8 +160,10 @@ _ALL = (
         "daily kwh, kwh per day, kwh day, kwh dia, daily, load, demand, demanda, consumption, "
         "consumo, consommation, verbrauch, carga, energy, energia, kwh",
         (0.0, 1e6),
-        unlike="(?:p[eo]r|kwh|wh|day|dia|month|mes|year|yr|ano) (?:household|hh|home|house|family"
-        "|familia|hogar|domicilio|vivienda|capita|person|customer|connection)"
+        unlike="(?:p[aeo]r|pro|je|kwh|wh|day|dia|jour|tag|month|mes|mois|monat|year|yr|ano|an"
+        "|jahr) (?:household|hh|home|house|family|familia|hogar|domicilio|vivienda|casa|uc|menage"
+        "|foyer|haushalt|capita|person\\w*|pessoa|hab|habitante?|einwohner|kopf|customer|cliente?"
+        "|usuario|connection)"
         "|solar|pv|fuel|price|cost|tariff",
         needs_unit=True,
     ),
@@ -177,7 +179,8 @@ _ALL = (
     Quantity(
         "households",
         None,
-        "households, homes, houses, domicilios, familias, hogares, viviendas",
+        "households, homes, houses, domicilios, familias, hogares, viviendas, menages, foyers, "
+        "haushalte",
         (0.0, 1e6),
     ),
     Quantity("power", "power", "power, potencia, output, p", (-1e7, 1e7)),

@@ -31,9 +31,10 @@ _PER_SECOND, _PER_MINUTE, _PER_HOUR, _PER_DAY, _PER_LONGER = (
 )
 _PERIODS = {
     "d": "d|days?|dias?|j|jours?|tag|daily|diari[ao]s?|journali\\w+|taglich\\w*",
-    "week": "weeks?|wk|semanas?|semaines?|wochen?|weekly|semanal",
-    "month": "months?|mo|mes|mois|monat|monthly|mensu?al|mensuel\\w*",
-    "yr": "y|yr|a|an|ano|annee|annum|jahr|years?|yearly|ann?u[ae]l\\w*|jahr\\w+",
+    "week": "weeks?|wk|semanas?|semaines?|woche\\w*|wochentlich\\w*|weekly|semana(?:l|les|is)"
+    "|hebdo\\w*",
+    "month": "months?|mo|mes|mois|monat\\w*|monthly|mensu?a(?:l|les|is)|mensuel\\w*",
+    "yr": "y|yr|p?a|an|ano|annee|annum|jahr|years?|yearly|ann?u[ae]l\\w*|anuais|jahr\\w+",
 }
 _M2 = f"(?:per |por )?(?:m[ a]?2|sq {_M}|square {_M})"
 _HOURS = " ?(?:h|hrs?|hours?)"
@@ -50,7 +51,7 @@ _SUNS = {
     "MJ/m2": f"mj ?{_M2}",
     "J/cm2": "j ?cm ?2",
 }
-_IN_A = {name: f" (?:p[aeo]r |pro |al? )?(?:{words})(?: 1)?" for name, words in _PERIODS.items()}
+_IN_A = {name: f" (?:p[aeo]r |pro |al? |p )?(?:{words})(?: 1)?" for name, words in _PERIODS.items()}
 _MONEY = "money|usd|eur|brl|gbp|inr|dollars?|euros?|reais|pesos|soles"
 _AFTER_AIR = r"(?:(?<=temp )|(?<=tur[ae] )|(?<=air ))"
 # The first that fits is taken, so m/s stands above m.
@@ -59,6 +60,7 @@ _SPELLINGS = {
     **{f"{unit}/d": words + _IN_A["d"] for unit, words in _SUNS.items()},
     **{f"{unit}/h": words + _PER_HOUR for unit, words in (_SUNS | _ENERGIES).items()},
     **_SUNS,
+    "MJ/h": f"mj{_PER_HOUR}",
     "W/m2": f"w(?:atts?)? ?{_M2}",
     "kW/m2": f"kw ?{_M2}",
     **{f"{unit}/{name}": _ENERGIES[unit] + _IN_A[name] for unit in _ENERGIES for name in _IN_A},

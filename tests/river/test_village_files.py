@@ -53,6 +53,12 @@ def test_villages_are_the_same_however_they_are_saved(read, way):
         ("Annual consumption (MWh)", 0.365),
         ("Consumo (kWh/mês)", 365 / 12),
         ("Monthly demand", 365 / 12),
+        ("Monatsverbrauch (kWh)", 365 / 12),
+        ("Consumos mensuales (kWh)", 365 / 12),
+        ("Consommation hebdomadaire (kWh)", 7),
+        ("Demand (kWh p.a.)", 365),
+        ("Consumo anual", 365),
+        ("Demand per year", 365),
     ],
 )
 def test_a_load_is_a_days_whatever_its_period(read, header, factor):
@@ -66,6 +72,10 @@ def test_a_load_is_a_days_whatever_its_period(read, header, factor):
         ("Demand (kW)", "is in kW"),
         ("Demand (GJ/year)", "GJ/year"),
         ("Demand per household (kWh/day)", "load of a whole village"),
+        ("Consommation par ménage (kWh/j)", "load of a whole village"),
+        ("Verbrauch pro Haushalt (kWh/Tag)", "load of a whole village"),
+        ("Consumo bimestral (kWh)", "bimestral"),
+        ("Demand (kWh/30 days)", "30 days"),
         ("Demand (kWh/capita)", "load of a whole village"),
     ],
 )
@@ -117,3 +127,21 @@ def test_villages_without_a_load_are_told_of_and_do_not_decide(read):
     villages = pd.DataFrame({"decision": decisions, "daily_kwh": [20, None], "saving_per_year": 0})
     verdict = river_verdict(river_of(*straight(3000)), None, villages, Finance())
     assert verdict.decision == "not_viable" and "leaves out 1" in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("header", "told"),
+    [("daily_kwh", []), ("Demand (kWh)", ["note"]), ("Demand 2023 (kWh)", ["warning"])],
+)
+def test_a_period_that_is_not_named_is_told_of(read, header, told):
+    assert [notice.severity for notice in read({"name": NAMES, header: DAILY}).warnings] == told
+
+
+def test_a_day_beside_a_year_and_doubtful_prices(read):
+    loads = {"name": NAMES, "Demand (kWh/year)": 365 * DAILY, "Demand (kWh/day)": DAILY}
+    found = read(loads | {"Fuel cost": PRICE})
+    assert found.daily_kwh == pytest.approx(DAILY) and found.fuel_per_litre == pytest.approx(PRICE)
+    assert [notice.code for notice in found.warnings] == ["fuel_column_assumed"]
+    for header in ("Fuel price (cents/L)", "Fuel price (per 20 L)"):
+        with pytest.raises(InputError, match="price of one litre"):
+            read(loads | {header: 100 * PRICE})

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from hkgis.notices import Notice
 from hkgis.river.defaults import HOUSEHOLD_KWH
 from hkgis.tables import QUANTITIES, Table, TableFormat, words_of
 from hkgis.tables.headers import matching, split_header
+from hkgis.tables.stated import unit_headers
 
 MOST_VILLAGES = 5000
 _NAME_HEADERS = (
@@ -23,6 +25,12 @@ _NAME_HEADERS = (
     "caserio, vila, villa, localite, dorf, ort, site, location, label"
 )
 _PRICE = re.compile(r"\b(?:price|preco|precio|prix|\w*preis)\b")
+_OF_A_DAY = re.compile(r"\b(?:today|tages\w+)\b")
+_OTHER_PERIOD = re.compile(
+    r"\b(?:quarter\w*|quartal\w*|(?:bi|tri|se)mest\w+|bi ?(?:month|week)\w+|fortnight\w*|hourly"
+    r"|horari[ao]|(?:[2-9]|[1-9]\d{1,2}) ?(?:days|dias|jours|tage|weeks|months|meses|mois))\b"
+)
+_PART_OF_A_PRICE = re.compile(r"\b(?:cent(?:avo|ime|imo)?s?|ct|pence|per (?!1 )\d+ ?l\w*)\b")
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +86,9 @@ def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
     units = {column: split_header(column)[1] for column in table.columns}
     others = [column for column, unit in units.items() if unit in QUANTITIES["power"].units]
     rest = table if name or table.format.unit_for(of) else _without(table, others)
+    by_day = [column for column, unit in units.items() if unit == of.unit]
+    if not name and matching([*filterfalse(of.is_unlike, by_day)], of.headers):
+        rest = _without(rest, [c for c, unit in units.items() if unit in of.units[1:]])
     energy = rest.column(of.name, name=name, required=False)
     in_kwh = [
         column for column, unit in units.items() if of.takes(unit) and not of.is_unlike(column)
@@ -92,10 +103,31 @@ def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
             f'{", ".join(table.columns[:20])}. Head one "Demand (kWh/day)", "Demand (kWh/year)" '
             'or "Households", or name it with the key columns.'
         )
-    # "Monthly demand" has no unit, and still is not a day's.
-    usual = energy and split_header(f"{energy} (kWh)")[1]
-    usual = usual if of.takes(usual) and usual != "kWh" else None
+    usual = _unit_with_period(table, energy) if energy else None
     return _amounts(table, energy, of.name, usual), _amounts(table, homes, "households")
+
+
+def _unit_with_period(table: Table, column: str) -> str | None:
+    """The unit if none is stated: "Monthly demand" is not a day's. A doubt of it is told."""
+    of, words = QUANTITIES["daily_energy"], words_of(column)
+    if table.format.unit_for(of):
+        return None
+    unit = table.unit(column) or split_header(f"{column} (kWh)")[1]
+    advice = 'Head it with its period, as in "Demand (kWh/day)" or "Demand (kWh/year)".'
+    # "Daily mean over 30 days" names its own period too.
+    rest = split_header(f"{_OTHER_PERIOD.sub('', words)} (kWh)")[1]
+    if (period := _OTHER_PERIOD.search(words)) and of.takes(unit) and rest == "kWh":
+        raise InputError(
+            f'{table.source}: the column "{column}" says "{period[0]}", but a load must be of a '
+            f"day, a week, a month or a year. Convert it. {advice}"
+        )
+    by_row = unit_headers(table.columns, column)
+    if unit == "kWh" and not (by_row or _OF_A_DAY.search(words)):
+        message = f'{table.source}: the column "{column}" is taken as kWh in a day. {advice}'
+        is_plain = split_header(column)[0] in (*of.headers, "")
+        notice = Notice("load_period_assumed", message, "note" if is_plain else "warning")
+        table.unit_warnings.append(notice)
+    return unit if of.takes(unit) and unit != "kWh" else None
 
 
 def _fuel_column(table: Table, name: str | None) -> str | None:
@@ -106,8 +138,15 @@ def _fuel_column(table: Table, name: str | None) -> str | None:
     by_volume = [column for column in table.columns if table.unit(column) in of.units]
     others = [c for c in table.columns if c not in by_volume and not _PRICE.search(words_of(c))]
     if found := _without(table, others).column(of.name, required=False):
+        if _PART_OF_A_PRICE.search(words_of(found)):
+            raise InputError(
+                f'{table.source}: the column "{found}" is not the price of one litre or gallon in '
+                'the study\'s currency. Convert it, and head it "Fuel price".'
+            )
         return found
-    doubtful = by_volume or [column for column in others if split_header(column)[0] == "fuel"]
+    doubtful = by_volume or [
+        c for c in others if split_header(c)[0] == "fuel" or words_of(c) == "fuel cost"
+    ]
     doubtful = [c for c in doubtful if not table.unit(c) or of.takes(table.unit(c))]
     if len(doubtful) != 1 or table.kind(doubtful[0]) != "number":
         return None
