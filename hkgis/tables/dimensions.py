@@ -76,6 +76,7 @@ SHORT_FOR = {
     "discharge": {"m/s": "m3/s", "ft/s": "cfs"},
     "mean power": {"mW or MW": "MW"},  # No village counts in milliwatts.
     "energy in a period": {"kWh": "kWh/d"},
+    "irradiance": {"MJ/h": "MJ/m2/h"},  # as NASA POWER writes it
     "temperature": {"deg": "degC"},
     "price of fuel": {"money": "per litre"},
 }

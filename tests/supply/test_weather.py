@@ -158,3 +158,31 @@ def test_sun_that_is_summed_through_each_day_and_afternoons_that_are_lost(read):
     kept = (GHI > 0) & ~((TIMES.day_of_year % 5 == 0) & (TIMES.hour > 11))
     found, _ = read(pd.DataFrame({"ghi": GHI}, TIMES)[kept].to_csv())
     assert found.daily_kwh_m2 == pytest.approx(5, rel=0.02)
+
+
+def test_inmets_database_labels_hours_by_their_ends(read):
+    columns = {
+        "Data Medicao": TIMES.date,
+        "Hora Medicao": TIMES.strftime("%H%M"),
+        "RADIACAO GLOBAL(Kj/m²)": (3.6 * np.roll(GHI, 5)).round(2),
+        "TEMPERATURA DA CPU DA ESTACAO(°C)": 40,
+        "TEMPERATURA DO AR - BULBO SECO, HORARIA(°C)": 20,
+        "TEMPERATURA MAXIMA NA HORA ANT. (AUT)(°C)": 22,
+    }
+    rows = pd.DataFrame(columns).to_csv(index=False, sep=";", decimal=",")
+    found, told = read(f"Nome: X\nPeriodicidade da Medicao: Horaria\n\n{rows}", -4)
+    assert np.abs(found.ghi_wm2 - GHI).max() < 1e-6 and np.allclose(found.air_c, 20) and not told
+
+
+@pytest.mark.parametrize(("clock", "codes"), [("LST", []), ("UTC", ["sun_in_utc"])])
+def test_nasa_power_in_megajoules(read, clock, codes):
+    notes = (
+        f"-BEGIN HEADER-\nDates (month/day/year): 01/01/2021 through 12/31/2021 in {clock}\n"
+        "T2M   MERRA-2 Temperature at 2 Meters (C)\nALLSKY_SFC_SW_DWN   CERES SYN1deg All Sky "
+        "Surface Shortwave Downward Irradiance (MJ/hr)\n-END HEADER-\n"
+    )
+    rows = pd.DataFrame({"YEAR": 2021, "MO": TIMES.month, "DY": TIMES.day, "HR": TIMES.hour})
+    rows = rows.assign(T2M=AIR, ALLSKY_SFC_SW_DWN=(0.0036 * GHI).round(2))
+    found, told = read(notes + rows.to_csv(index=False))
+    assert found.daily_kwh_m2 == pytest.approx(5, rel=0.002)
+    assert [notice.code for notice in told] == codes
