@@ -145,3 +145,9 @@ def test_a_day_beside_a_year_and_doubtful_prices(read):
     for header in ("Fuel price (cents/L)", "Fuel price (per 20 L)"):
         with pytest.raises(InputError, match="price of one litre"):
             read(loads | {header: 100 * PRICE})
+
+
+def test_a_column_that_is_chosen_as_the_daily_load_is_not_doubted(tmp_path):
+    path = SAVERS["plain"](pd.DataFrame({"E2030": DAILY} | PLACES), tmp_path / "villages.csv")
+    found = read_villages(path, CRS, CRS, columns={"daily_kwh": "E2030"}, format=AS_FOUND)
+    assert found.daily_kwh == pytest.approx(DAILY) and not found.warnings

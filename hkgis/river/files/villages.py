@@ -103,11 +103,11 @@ def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
             f'{", ".join(table.columns[:20])}. Head one "Demand (kWh/day)", "Demand (kWh/year)" '
             'or "Households", or name it with the key columns.'
         )
-    usual = _unit_with_period(table, energy) if energy else None
+    usual = _unit_with_period(table, energy, name is not None) if energy else None
     return _amounts(table, energy, of.name, usual), _amounts(table, homes, "households")
 
 
-def _unit_with_period(table: Table, column: str) -> str | None:
+def _unit_with_period(table: Table, column: str, is_chosen: bool) -> str | None:
     """The unit if none is stated: "Monthly demand" is not a day's. A doubt of it is told."""
     of, words = QUANTITIES["daily_energy"], words_of(column)
     if table.format.unit_for(of):
@@ -122,7 +122,7 @@ def _unit_with_period(table: Table, column: str) -> str | None:
             f"day, a week, a month or a year. Convert it. {advice}"
         )
     by_row = unit_headers(table.columns, column)
-    if unit == "kWh" and not (by_row or _OF_A_DAY.search(words)):
+    if unit == "kWh" and not (is_chosen or by_row or _OF_A_DAY.search(words)):
         message = f'{table.source}: the column "{column}" is taken as kWh in a day. {advice}'
         is_plain = split_header(column)[0] in (*of.headers, "")
         notice = Notice("load_period_assumed", message, "note" if is_plain else "warning")
