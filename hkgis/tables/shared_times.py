@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hkgis.arrays import Floats, Ints, Times
 from hkgis.errors import InputError
@@ -14,6 +15,8 @@ from hkgis.tables.row_times import is_part_of_time
 from hkgis.tables.table import Table
 
 _FEW = 0.05  # The share of times that may come twice by accident.
+_LONGEST_ROUND = 3 * 3600  # seconds
+_IN_TURN = 0.8
 _CLOCK_CHANGE = np.timedelta64(1, "h")
 _SOURCE = (
     "meter|medidor|contador|compteur|zahler|house|household|home|casa|customer|client|cliente"
@@ -39,11 +42,13 @@ def separate_series(
     others = [name for name in table.columns if name != column and table.kind(name) != "date"]
     named = [name for name in others if _NAMES_A_SOURCE.fullmatch(words_of(name))]
     unnamed = [name for name in others if is_shared and not is_part_of_time(table, name)]
+    texts = [name for name in others if table.kind(name) == "text" and name not in unnamed]
+    polled = [name for name in texts if _are_polled(seconds, np.array(table.text(name))[dated])]
     at_once = np.unique(seconds, return_counts=True)[1].max()
-    for header in dict.fromkeys(named + unnamed):
+    for header in dict.fromkeys(named + unnamed + polled):
         labels, group = np.unique(np.array(table.text(header))[dated], return_inverse=True)
         # A voltage tells the rows apart too, but has far more values than there are meters.
-        if not 1 < len(labels) <= (len(dated) / 4 if header in named else 2 * at_once):
+        if not 1 < len(labels) <= (len(dated) / 4 if header in named + polled else 2 * at_once):
             continue
         if _repeats(seconds * len(labels) + group) > _repeats(seconds) / 2:
             continue
@@ -110,6 +115,18 @@ def range_at_each_time(times: Times, values: Floats) -> tuple[Times, Floats, Flo
     np.fmin.at(least, group, values)
     np.fmax.at(most, group, values)
     return once, least, most, np.bincount(group, np.isfinite(values)).astype(float)
+
+
+def _are_polled(seconds: Ints, labels: NDArray[np.str_]) -> bool:
+    """Whether the labels come in a quick round at each step, as meters whose clocks differ do."""
+    names, group = np.unique(labels, return_inverse=True)
+    order = np.lexsort((seconds, group))
+    own = np.diff(seconds[order])[np.diff(group[order]) == 0]
+    # A tariff or a flag stays the same from one row to the next.
+    if not len(own) or np.mean(np.diff(group[np.argsort(seconds)]) != 0) < _IN_TURN:
+        return False
+    step, apart = np.median(own), np.quantile(np.diff(np.sort(seconds)), 0.25)
+    return bool(2 * apart * len(names) < step <= _LONGEST_ROUND)
 
 
 def _repeats(keys: Ints) -> int:

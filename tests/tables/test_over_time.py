@@ -205,3 +205,37 @@ def test_a_total_of_evenings_that_is_reset_each_day(read):
 def test_rows_with_a_start_and_an_end(read, end):
     ends = TIMES + pd.Timedelta(hours=1)
     assert read({end: ends, "Start time": TIMES, "kWh": KW})[0] == pytest.approx(KW)
+
+
+@pytest.mark.parametrize("count", [2, 10])
+def test_meters_under_any_header_whose_clocks_differ_by_seconds(read, count):
+    logs = (
+        {"time": TIMES + pd.Timedelta(seconds=7 * n), "Vivienda": f"V{n}", "kW": KW}
+        for n in range(count)
+    )
+    found, codes = read(*logs, column="kW")
+    assert np.nanmean(found) == pytest.approx(count * KW.mean(), rel=0.002)
+    assert codes == {"several_series": "warning"}
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        np.where(QUARTERS.hour >= 18, "peak", "off"),
+        QUARTERS.strftime("Q%M"),
+        QUARTERS.day_name(),
+        np.random.default_rng(2).choice(["A", "E", "S"], len(QUARTERS)),
+    ],
+    ids=["tariff", "quarter", "weekday", "flag"],
+)
+def test_other_labels_are_no_meters(read, labels):
+    found, codes = read({"time": QUARTERS, "Label": labels, "kW": KW.repeat(4)}, column="kW")
+    assert found == pytest.approx(KW) and not codes
+
+
+def test_a_tariff_is_no_meter_where_the_step_changes(read):
+    times = TIMES[:-24].append(pd.date_range(TIMES[-24], periods=288, freq="5min"))
+    found, codes = read(
+        {"time": times, "Tariff": np.where(times.hour > 17, "P", "O"), "kW": 2}, column="kW"
+    )
+    assert found == pytest.approx(2) and not codes
