@@ -10,12 +10,13 @@ _ON_EDGE = 1e-7  # Barycentric slack, so that rounding loses no point on the bou
 
 def locate(nodes: Floats, face_nodes: Ints, xy: Floats) -> tuple[Ints, Floats]:
     """Each point's face (−1 off the mesh) and its weights (n, 3) on that face's nodes."""
-    origin = nodes.min(axis=0)
-    corners = np.ascontiguousarray((nodes - origin)[face_nodes], dtype=float)
+    origin = np.array([nodes[:, 0].min(), nodes[:, 1].min()])
+    corners = np.take(np.asarray(nodes - origin, float), face_nodes, axis=0)
     points = np.asarray(xy, float).reshape(-1, 2) - origin
-    size = float(np.median(np.abs(corners[:, 1] - corners[:, 0]).max(axis=1)))
+    some = corners[:: len(corners) // 500 + 1]  # The bins' size sets only the speed.
+    size = float(np.median(np.abs(some[:, 1] - some[:, 0]).max(axis=1)))
     # Points are sorted into bins by row and column; each face then looks only in its own bins.
-    columns, rows = (corners[:, :, axis].max() // size + 3 for axis in (0, 1))
+    columns, rows = ((nodes[:, axis].max() - origin[axis]) // size + 3 for axis in (0, 1))
     bins = np.clip(np.nan_to_num(points // size, nan=-1) + 1, 0, [columns - 1, rows - 1])
     keys = (bins[:, 1] * columns + bins[:, 0]).astype(np.int64)
     order = np.argsort(keys, kind="stable")
