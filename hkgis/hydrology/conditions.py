@@ -4,6 +4,7 @@ import heapq
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from hkgis.arrays import Floats, Ints, Times
 
@@ -14,7 +15,8 @@ class Conditions:
 
     `weight` (k,) is each state's share of a year, and `monthly_weight` (12, k) splits it by
     month; that is None where the record does not tell the seasons. `times` and `hours` are
-    there where the states are a time series.
+    there where the states are a time series. `daily_weight` (365, k) splits the weight by the day
+    of the year, where the record has both seasons and dates; a day with no value has none.
 
     `blend` (k, F) gives speeds as `blend @ speeds`. Its rows are non-negative and sum to 1, with
     two exceptions. Below the smallest solved flow a row sums to the discharge's share of that
@@ -29,6 +31,7 @@ class Conditions:
     blend: Floats
     times: Times | None = None
     hours: Floats | None = None
+    daily_weight: sparse.csr_array | None = None
 
     @property
     def depth_blend(self) -> Floats:

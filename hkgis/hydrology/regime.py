@@ -16,7 +16,7 @@ from hkgis.hydrology.ladder import choose_discharges
 from hkgis.hydrology.levels import Levels
 from hkgis.hydrology.pairs import NOMINAL_DEPTH, blend_matrix, level_columns, usual_levels
 from hkgis.hydrology.record import Record
-from hkgis.hydrology.seasons import MONTH_DAYS
+from hkgis.hydrology.seasons import MONTH_DAYS, weight_by_day
 from hkgis.notices import Notice
 
 _NO_RECORD = Notice(
@@ -50,8 +50,8 @@ class Regime:
         record, count = self.record, len(self.record.hours)
         weight, monthly = self._weight(), self._monthly(np.arange(count), count)
         hours = None if record.times is None else record.hours
-        blend = self._blend().toarray()
-        return Conditions(record.discharge_m3s, weight, monthly, blend, record.times, hours)
+        blend, daily = self._blend().toarray(), self._daily(weight, monthly)
+        return Conditions(record.discharge_m3s, weight, monthly, blend, record.times, hours, daily)
 
     def condensed(self, count: int = 40) -> Conditions:
         """The year in at most `count` states (two at the least), by ascending discharge.
@@ -69,7 +69,9 @@ class Regime:
         blend = (merge @ self._blend()).toarray() / totals[:, None]
         order = np.argsort(discharge, kind="stable")
         monthly = self._monthly(np.argsort(order)[group], groups)
-        return Conditions(discharge[order], totals[order], monthly, blend[order])
+        daily = self._daily(np.ones(len(weight)), monthly)
+        daily = None if daily is None else sparse.csr_array(daily @ merge[order].T)
+        return Conditions(discharge[order], totals[order], monthly, blend[order], None, None, daily)
 
     def resample_years(self, rng: np.random.Generator) -> "Regime":
         """The same flows, weighted as if the record's years were drawn again with replacement.
@@ -102,6 +104,11 @@ class Regime:
         if len(group) == 1:  # one flow for the whole year
             return (MONTH_DAYS / MONTH_DAYS.sum())[:, None]
         return None
+
+    def _daily(self, weight: Floats, monthly: Floats | None) -> sparse.csr_array | None:
+        if self.record.times is None or monthly is None:
+            return None
+        return weight_by_day(self.record.times, self.record.hours, weight)
 
     def _groups(self, weight: Floats, count: int) -> Ints:
         """A group for each sample; still water has one to itself. Weightless samples join any."""

@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from numpy.typing import ArrayLike
+from scipy import ndimage, sparse
 
 from hkgis.arrays import Bools, Floats, Ints, Times
 from hkgis.tables import MONTH_SPELLINGS
@@ -11,6 +12,7 @@ from hkgis.tables import MONTH_SPELLINGS
 HOUR = np.timedelta64(3600, "s")
 MONTH = np.timedelta64(1, "M")
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], float)
+MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS.astype(int))
 MONTH_NAMES = tuple(names.split()[0].title() for names in MONTH_SPELLINGS)
 _LONGEST_HOLD = 7 * 24.0  # hours for which a log of changes may stay silent: a holiday shutdown
 
@@ -39,6 +41,33 @@ def durations(times: Times) -> Floats:
 def month_of(times: Times) -> Ints:
     """0 for January to 11 for December."""
     return times.astype("datetime64[M]").astype(np.int64) % 12
+
+
+def calendar_day(month: ArrayLike, day: ArrayLike) -> Ints:
+    """0 to 364, of a month and a day in it that count from 0. 29 February goes with the 28th."""
+    first, after = (np.searchsorted(MONTH_OF_DAY, month, side) for side in ("left", "right"))
+    return np.minimum(first + np.asarray(day, int), after - 1)
+
+
+def day_of(times: Times) -> Ints:
+    """The `calendar_day` of each."""
+    days = times.astype("datetime64[D]") - times.astype("datetime64[M]")
+    return calendar_day(month_of(times), days.astype(int))
+
+
+def weight_by_day(times: Times, hours: Floats, weight: Floats) -> sparse.csr_array:
+    """Each sample's `weight` spread over the days (365, samples) that it holds in its own month.
+
+    A monthly value holds for all of its month, on whichever day it is stamped.
+    """
+    month = month_of(times)
+    first = np.where(hours >= 24 * MONTH_DAYS.min(), calendar_day(month, 0), day_of(times))
+    days = np.where(hours >= 24 * MONTH_DAYS.min(), 31, np.maximum(np.rint(hours / 24), 1))
+    count = np.minimum(days.astype(int), calendar_day(month, 31) + 1 - first)
+    sample = np.repeat(np.arange(len(times)), count)
+    day = (first + count - np.cumsum(count))[sample] + np.arange(len(sample))
+    shape = len(MONTH_OF_DAY), len(times)
+    return sparse.csr_array(((weight / count)[sample], (day, sample)), shape)
 
 
 def hours_by_month(start: np.datetime64, end: np.datetime64) -> Floats:

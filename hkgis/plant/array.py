@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hkgis.arrays import Floats
 from hkgis.economics import (
+    CostItem,
     Costs,
     Price,
     capex_factors,
@@ -50,7 +51,11 @@ class Basis:
 
     def price(self, design: Design) -> Price:
         if design not in self._prices:
-            self._prices[design] = price_design(design, self.settings.finance)
+            price = price_design(design, self.settings.finance)
+            if cost := sum(closure.cost for closure in self.settings.losses.closures):
+                items = (*price.items, CostItem("closures", "opex", False, cost))
+                price = replace(price, items=items, unit=price.unit + Costs(0.0, cost))
+            self._prices[design] = price
         return self._prices[design]
 
     def mooring(self, design: Design) -> Costs:
@@ -72,6 +77,11 @@ class Basis:
         costs = [(self.yearly(price.unit), self.yearly(price.shared)) for price in prices]
         moorings = [self.yearly(self.mooring(design)) for design in self.settings.designs]
         return np.array(costs), np.array(moorings)
+
+    @cached_property
+    def in_water(self) -> Conditions:
+        """The conditions, weighted by the time that the units spend in them."""
+        return self.settings.losses.in_water(self.conditions)
 
     @cached_property
     def kwh_per_watt(self) -> Floats:
@@ -110,8 +120,10 @@ class ReachBasis(Basis):
     @classmethod
     def of(cls, flows: SolvedFlows, settings: PlantSettings) -> "ReachBasis":
         regime = flows.regime
+        # A condensed record has lost its highest flood.
+        met = settings.losses.flows_met(regime.history) if settings.losses.seasonal else None
         currents = Currents(
-            flows.problems, flows.fields, regime.design, settings.profile, flows.error
+            flows.problems, flows.fields, regime.design, settings.profile, flows.error, met
         )
         return cls(judged_conditions(regime), settings, currents)
 

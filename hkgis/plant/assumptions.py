@@ -1,6 +1,6 @@
 """What the plant's figures assume, and where each assumption comes from."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,8 @@ _LOSSES = {
 def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption]:
     """What holds for a unit of these designs, in a reach or anywhere along a river."""
     settings, rules = basis.settings, basis.settings.rules
-    low = f"the level exceeded {100 * rules.low_water_exceedance:g} % of the flowing time"
+    season = " while the units are in the water" * settings.losses.seasonal
+    low = f"the level exceeded {100 * rules.low_water_exceedance:g} % of the flowing time{season}"
     gain = "; the gain in power that it brings is not counted"
     rows = [
         *map(_clearance, designs),
@@ -33,13 +34,14 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
         Assumption(CAUTION, CAUTIOUS_WATER, "assumption"),
         percentage("Most blockage of a section", rules, "max_blockage", gain),
         *(percentage(name, settings.losses, field) for field, name in _LOSSES.items()),
+        *_closures(settings),
         *finance_assumptions(settings.finance),
         *(row for d in designs for row in basis.price(d).assumptions if row.name != "Cable"),
     ]
     if any(basis.mooring(design).capex for design in designs):
         grows = (
             " of the structure's cost; it grows beyond the published plants' "
-            f"{PUBLISHED_DEPTH:g} m and {PUBLISHED_SPEED:.1f} m/s, in the highest flow"
+            f"{PUBLISHED_DEPTH:g} m and {PUBLISHED_SPEED:.1f} m/s, in the highest flow{season}"
         )
         rows.append(percentage("Mooring", settings, "mooring_share", grows))
     return rows
@@ -75,6 +77,22 @@ def percentage(name: str, settings: Any, field: str, remark: str = "") -> Assump
     """The row for a field of a dataclass that holds a fraction, or one for each month."""
     shares = ", ".join(f"{100 * share:g}" for share in np.atleast_1d(getattr(settings, field)))
     return Assumption(name, f"{shares} %{remark}", source_of(settings, field))
+
+
+def _closures(settings: PlantSettings) -> Iterator[Assumption]:
+    losses = settings.losses
+    for number, closure in enumerate(losses.closures, 1):
+        value = f"{closure.dates}, {closure.days.sum()} of 365 days"
+        cost = f"{closure.cost:,.10g} {settings.finance.currency} for each unit and year"
+        name = f"Closure {number}" + f": {closure.name}" * bool(closure.name)
+        yield Assumption(name, f"{value}; {cost if closure.cost else 'no cost'}", "given")
+    if losses.seasonal:
+        value = (
+            f"{(~losses.days_in_water).sum()} of 365 days, the same in every year, in which no low "
+            "water or flood meets the units or their moorings. Where a record does not show the "
+            "seasons, that time is taken from all flows alike"
+        )
+        yield Assumption("Time out of the water", value, "assumption")
 
 
 def _transmission(settings: PlantSettings, array: TurbineArray | None) -> Assumption:

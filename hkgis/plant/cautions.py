@@ -71,6 +71,14 @@ def no_site_reason(sizing: Sizing) -> Notice:
 def reach_warnings(sizing: Sizing, reason: Notice | None) -> Iterator[Notice]:
     if reason:
         yield reason.reworded(f"There is no viable site. {reason}")
+    if sizing.problem.losses.seasonal and sizing.problem.conditions.monthly_weight is None:
+        yield Notice(
+            "closure_without_seasons",
+            "The units are out of the water for a part of the year, but the record does not show "
+            "which flows come then. That time is taken from all flows alike, and the units are "
+            "sized for the whole year's low water and flood. Give a dated record of a year or "
+            "more, or twelve monthly means.",
+        )
     # An exclusion that touches nothing is more likely misplaced than harmless.
     excludes = sizing.problem.rules.exclude is not None
     if excludes and sizing.spots.exclusion_gap.min(initial=np.inf) > 0:

@@ -8,7 +8,7 @@ from hkgis.siting import confidence
 
 
 def unit_confidence(array: TurbineArray) -> Floats:
-    water, conditions = array.operation.water, array.basis.conditions
+    water, conditions = array.operation.water, array.basis.in_water
     each = (
         confidence(unit.mount, water.take(np.array([index])), conditions)
         for index, unit in enumerate(array.units)

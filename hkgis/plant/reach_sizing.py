@@ -33,7 +33,9 @@ def size_reach(regime: Regime, basis: ReachBasis, map: Map = map) -> tuple[MapCe
     conditions = regime.condensed(_MAP_CONDITIONS * (1 if regime.level_m is None else 4))
     given = currents, conditions, settings.rules, settings.losses
     unpriced = [replace(d, cost=CostSheet(), life_years=0) for d in settings.designs]
-    ((cells, trials),) = map(cell_energies, [(*given, basis.conditions, unpriced)])
+    free = tuple(replace(closure, cost=0.0) for closure in settings.losses.closures)
+    task = currents, conditions, settings.rules, replace(settings.losses, closures=free)
+    ((cells, trials),) = map(cell_energies, [(*task, basis.in_water, unpriced)])
     connect = _own_cables(cells.xy, basis)
     best = best_units(trials, settings.designs, *basis.design_costs, connect)
     problem = SitingProblem(*given, settings.designs, *basis.design_costs)
@@ -55,7 +57,7 @@ def for_layout(basis: ReachBasis, cells: MapCells, sizing: Sizing) -> Sizing:
         return sizing
     xy = with_rows(sizing, basis.settings.goal.most_units, cells.grid.pixel)
     xy = xy[basis.currents.at(xy).depth.max(axis=0) > 0]
-    spots = measure_spots(basis.currents, basis.conditions, xy, basis.settings.rules)
+    spots = measure_spots(basis.currents, basis.in_water, xy, basis.settings.rules)
     return size_spots(sizing.problem, spots, connect=_own_cables(xy, basis))
 
 

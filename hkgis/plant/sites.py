@@ -72,13 +72,14 @@ def _yields(array: TurbineArray) -> dict[str, Any]:
         "mean_kw": energy / HOURS_PER_YEAR,
         "capacity_factor": energy / HOURS_PER_YEAR / array.rated_kw,
         "firm_kw": basis.settings.losses.firm_power(array.power, basis.conditions) / 1000,
-        "running_share": basis.conditions.weight @ (array.power > 0),
+        "running_share": basis.in_water.weight @ (array.power > 0),
         "wake_loss": (1 - energy / np.where(alone > 0, alone, np.nan)).round(9) + 0.0,  # Not −0.
     }
 
 
 def _money(array: TurbineArray) -> dict[str, Any]:
     costs, finance = array.unit_costs, array.basis.settings.finance
+    deepest, fastest = array.operation.water.flood()
     sold = array.unit_kwh * array.used_kwh / array.aep_kwh
     return {
         "lcoe_per_kwh": array.unit_lcoe,
@@ -88,8 +89,8 @@ def _money(array: TurbineArray) -> dict[str, Any]:
         "cable_capex": array.cable_capex / len(costs),
         "life_years": [unit.design.life_years for unit in array.units],
         "replacements": [present_capex(each, finance) - each.capex for each in costs],
-        "flood_depth_m": array.operation.water.depth.max(axis=0),
-        "flood_speed_ms": array.operation.water.speed.max(axis=0),
+        "flood_depth_m": deepest,
+        "flood_speed_ms": fastest,
         "opex_per_year": [each.opex_per_year for each in costs],
         "npv": [float(npv(each, kwh, finance)) for each, kwh in zip(costs, sold, strict=True)],
     }

@@ -55,11 +55,14 @@ def _losses(array: TurbineArray) -> tuple[float, LostEnergy]:
     conditions, losses = array.basis.conditions, array.basis.settings.losses
     hours = monthly_hours(conditions)
     gross = hours.sum(axis=0) @ array.operation.without_wakes().power(conditions).sum(axis=1)
-    monthly = hours @ array.power.sum(axis=1)
+    power = array.power.sum(axis=1)
+    waked, monthly = hours @ power, monthly_hours(conditions, losses.open_days) @ power
     clear = losses.clear @ monthly
-    left = np.array([gross, monthly.sum(), clear, clear * losses.availability]) / 1000
-    wakes, ice, down, cable = (-np.diff([*left, array.aep_kwh])).round(6)
-    return left[0], LostEnergy(wakes=wakes, debris_ice=ice, availability=down, transmission=cable)
+    left = np.array([gross, waked.sum(), monthly.sum(), clear, clear * losses.availability]) / 1000
+    wakes, closed, ice, down, cable = (-np.diff([*left, array.aep_kwh])).round(6)
+    return left[0], LostEnergy(
+        wakes=wakes, closures=closed + 0.0, debris_ice=ice, availability=down, transmission=cable
+    )
 
 
 def _demand(array: TurbineArray, met: DemandMet) -> DemandFigures:

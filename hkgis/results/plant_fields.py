@@ -85,8 +85,8 @@ SITE_FIELDS = {
     "cable_capex": Field("Share of the cable", "{currency}", "The part of CAPEX that is cable."),
     "life_years": Field("Life", "years", "After this the unit and its mooring are bought again."),
     "replacements": Field("Replacements", "{currency}", "The present value of buying them again."),
-    "flood_depth_m": Field("Flood depth", "m", "The greatest among the solved flows."),
-    "flood_speed_ms": Field("Flood speed", "m/s", "The greatest depth-mean speed among them."),
+    "flood_depth_m": Field("Flood depth", "m", "The greatest while the unit is in the water."),
+    "flood_speed_ms": Field("Flood speed", "m/s", "The greatest depth-mean speed in that time."),
     "npv": Field("NPV", "{currency}", "Net present value; empty without a tariff."),
     "mounting": Field("Mounting", "", "Floating, or fixed to the bed or the bank."),
     "rotor_shape": Field("Swept shape", "", "A disc, or a rectangle for a cross-flow rotor."),
@@ -100,7 +100,7 @@ SITE_FIELDS = {
         "Least depth", "m", "In shallower water the unit does not fit, and stops."
     ),
     "running_share": Field(
-        "Running time", "", "Share of the time that the river lets the unit run."
+        "Running time", "", "Share of the year that the unit is in the water and can run."
     ),
     "wake_loss": Field("Wake loss", "", "Share of the unit's energy that the others' wakes take."),
     "aep_drag_kwh": FIGURES["aep_drag_kwh"],

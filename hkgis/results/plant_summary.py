@@ -11,6 +11,7 @@ class LostEnergy:
     """Each loss is taken from what the one before it leaves."""
 
     wakes: float = figure("Wakes", "kWh", "Taken by the units upstream.")
+    closures: float = figure("Closures", "kWh", "Lost on the days of a closure.")
     debris_ice: float = figure(
         "Debris and ice", "kWh", "Lost while units are fouled or lifted out."
     )

@@ -12,7 +12,7 @@ from hkgis.plant import Basis, PlantSettings, TurbineArray
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow, backwater
-from hkgis.siting import CableTree, PointFlow, Spots, low_water, operate_alone
+from hkgis.siting import CableTree, PointFlow, Spots, checked_flow, low_water, operate_alone
 from hkgis.siting.units import Unit, row_pitch
 from hkgis.supply import Supply
 from hkgis.uncertainty import Draws, Ensemble, EnsembleSettings, Years, normals
@@ -56,15 +56,18 @@ def spots_in(
     local = river.discharges.from_gauge(gauge, flows, river.stretches.middle)
     depth, speed = screening.at_flows(water, local)
     depth, area = depth / factor, backwater(river.stretches, local).area[water.stretch].T / factor
-    low = low_water(flows, design, regime.history, settings.rules.low_water_exceedance)
+    losses, history = settings.losses, regime.history
+    low = low_water(flows, design, losses.in_water(history), settings.rules.low_water_exceedance)
+    met = losses.flows_met(history)
+    checked = checked_flow(design, flows, low, met)
     nowhere, far = np.zeros((len(error), 2)), np.full(len(error), np.inf)
     manning, sigma = np.full(len(error), river.manning), error * depth[design]
     return Spots(
         xy=nowhere,
-        water=PointFlow(depth, speed * factor, manning, settings.profile, error, sigma),
-        design=design,
+        water=PointFlow(depth, speed * factor, manning, settings.profile, error, sigma, met),
+        design=checked,
         low_discharge=float(low @ flows),
-        low_depth=np.minimum(low @ depth, depth[design]),
+        low_depth=np.minimum(low @ depth, depth[checked]),
         across=nowhere,
         section_area=np.minimum(low @ area, area[design]),
         section_reach=nowhere,

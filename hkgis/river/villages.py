@@ -152,8 +152,8 @@ def judge_village(
         saving_hopeful_per_year=saving(prospect.supply.hopeful),
         saving_cautious_per_year=saving(prospect.supply.cautious),
         site_km=sites.along[site] / 1000,
-        site_speed_ms=spots.water.speed[spots.design, site],
-        site_depth_m=spots.water.depth[spots.design, site],
+        site_speed_ms=spots.water.speed[regime.design, site],
+        site_depth_m=spots.water.depth[regime.design, site],
     )
     if not (array and row.units):
         return row

@@ -7,6 +7,7 @@
 from hkgis.siting.candidates import Cable, layout_choices, with_rows
 from hkgis.siting.caution import CAUTIOUS_WATER, confidence
 from hkgis.siting.choices import Choices, totals
+from hkgis.siting.closures import Closure, month_and_day, open_days
 from hkgis.siting.currents import Currents, PointFlow
 from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
 from hkgis.siting.layout import best_layout, growing_layouts
@@ -24,7 +25,7 @@ from hkgis.siting.sizing import (
     moored_cost,
     size_spots,
 )
-from hkgis.siting.spots import Spots, low_water, measure_spots
+from hkgis.siting.spots import Spots, checked_flow, low_water, measure_spots
 from hkgis.siting.terrain import CableGround
 from hkgis.siting.trials import LIMIT_WORDS, Limit, Trials, try_designs
 from hkgis.siting.wakes import wake_deficit, wake_width

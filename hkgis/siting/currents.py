@@ -23,6 +23,7 @@ class PointFlow:
     """`depth` (m) and depth-mean `speed` (m/s), both (flows, points), and Manning's n (points,).
 
     `speed_error` is the relative standard error of speed, and `depth_sigma` that of depth in m.
+    `met` (n, flows) blends the flows into those that the units meet, if they are out for a season.
     """
 
     depth: Floats
@@ -31,6 +32,18 @@ class PointFlow:
     profile: AnyProfile = "log"
     speed_error: Floats | float = 0.0
     depth_sigma: Floats | float = 0.0
+    met: Floats | None = None
+
+    def while_in_water(self) -> tuple[Floats, Floats]:
+        """Depth and speed (n, points) in flows that span those which the units meet."""
+        if self.met is None:
+            return self.depth, self.speed
+        return self.met @ self.depth, self.met @ self.speed
+
+    def flood(self) -> tuple[Floats, Floats]:
+        """The greatest depth and speed that a unit meets at each point."""
+        depth, speed = self.while_in_water()
+        return depth.max(axis=0), speed.max(axis=0)
 
     def during(self, conditions: Conditions) -> tuple[Floats, Floats]:
         """Depth and speed (conditions, points), interpolated between the solved flows."""
@@ -42,7 +55,7 @@ class PointFlow:
             for values in (self.manning, self.speed_error, self.depth_sigma)
         )
         depth, speed = self.depth[:, points], self.speed[:, points]
-        return PointFlow(depth, speed, manning, self.profile, error, sigma)
+        return PointFlow(depth, speed, manning, self.profile, error, sigma, self.met)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +63,7 @@ class Currents:
     """One problem and its solution for each flow, on one mesh and bed.
 
     `design` is the index of the design flow, and `profile` the vertical profile of speed.
+    `met` is that of a `PointFlow`.
     """
 
     problems: Sequence[FlowProblem]
@@ -57,6 +71,7 @@ class Currents:
     design: int = 0
     profile: AnyProfile = "log"
     error: FlowError | None = None
+    met: Floats | None = None
 
     @property
     def mesh(self) -> Mesh:
@@ -99,7 +114,8 @@ class Currents:
         depth = np.minimum(matrix @ self.depth.T, matrix @ (self.level - self.bed).T).clip(0)
         speed = np.hypot(*(matrix @ self.velocity[:, :, axis].T for axis in (0, 1)))
         manning = np.broadcast_to(self.problems[0].physics.profile_manning, len(self.bed))
-        water = PointFlow(depth.T, np.where(depth > 0, speed, 0).T, matrix @ manning, self.profile)
+        speed = np.where(depth > 0, speed, 0)
+        water = PointFlow(depth.T, speed.T, matrix @ manning, self.profile, met=self.met)
         if self.error is None:
             return water
         # Weighted by speed, or the large relative errors of slack water would spread from the bank.

@@ -7,11 +7,10 @@ import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.hydrology import Conditions
-from hkgis.hydrology.seasons import HOUR, MONTH_DAYS, month_of
+from hkgis.hydrology.seasons import HOUR, MONTH_DAYS, MONTH_OF_DAY, day_of, month_of
 from hkgis.siting.losses import Losses, monthly_hours
 
 DAYS, HOURS = 365, 8760
-MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS.astype(int))
 MONTH_HOURS = [slice(*ends) for ends in pairwise([0, *24 * np.cumsum(MONTH_DAYS, dtype=int)])]
 # An assumed day from midnight: lights and television make an evening peak of twice the mean.
 VILLAGE_PROFILE = (
@@ -104,7 +103,7 @@ def demand_met(
     losses: Losses,
     profile: Profile = None,
 ) -> DemandMet:
-    """Spells count the river and months of ice, not faults, against each month's mean day."""
+    """Spells count the river, closures and icy months, not faults, against a month's mean day."""
     load = hourly_load(daily_kwh, profile)
     wanted = daily_means(load) / 24 * monthly_hours(conditions).sum(axis=1)
     served = served_energy(power, daily_kwh, conditions, losses, profile)
@@ -113,7 +112,8 @@ def demand_met(
     months, clock = month_of(conditions.times), _clock(conditions)
     days = np.array([load[hours].reshape(-1, 24).mean(axis=0) for hours in MONTH_HOURS])
     needed = np.where(clock < 0, days.max(axis=1)[months], days[months, clock])
-    delivered = power * (1 - losses.transmission_loss) * (losses.clear > 0.5)[months] / 1000
+    runs = losses.firm_days[day_of(conditions.times)]
+    delivered = power * (1 - losses.transmission_loss) * runs / 1000
     spells = (_longest(bad, conditions) for bad in (delivered <= 0, delivered < needed - 1e-9))
     return DemandMet(wanted, served, *spells)
 

@@ -25,9 +25,9 @@ def mooring_factor(mount: Mount, water: PointFlow) -> Floats:
     the rotor turns or is choked with debris. One half, the lines and their laying, also grows with
     the greatest depth. The other half is anchors, or a frame whose moment grows with its height.
     """
-    usual = usual_depth(mount.sweep)
-    thrust = np.maximum(water.speed.max(axis=0) / PUBLISHED_SPEED, 1) ** 2
-    depth = np.maximum(water.depth.max(axis=0) / usual, 1)
+    usual, (deepest, fastest) = usual_depth(mount.sweep), water.flood()
+    thrust = np.maximum(fastest / PUBLISHED_SPEED, 1) ** 2
+    depth = np.maximum(deepest / usual, 1)
     frame: Floats | float = 1.0
     if mount.design.mounting == "bed" and mount.hub is not None:
         frame = np.maximum(mount.hub / (usual / 2), 1)

@@ -20,7 +20,8 @@ class Spots:
     """Points that might hold a turbine. Each array has one entry a point; lengths are in metres.
 
     `low_depth` is the depth that turbines are sized for, at `low_discharge` (m³/s) or at the
-    `design` flow if that is shallower. `across` is the unit vector to the left of the flow.
+    `design` flow (see `checked_flow`) if that is shallower.
+    `across` is the unit vector to the left of the flow.
     `section_area` (m²) and `section_reach` (left and right) describe the water across the point.
     `end_gap` is the distance beyond the margin of the nearest open end.
     """
@@ -47,12 +48,13 @@ def measure_spots(currents: Currents, conditions: Conditions, xy: Floats, rules:
     wet = (blend @ currents.depth > 0) & (currents.depth[currents.design] > 0)
     above_bed = np.where(wet, level - currents.bed, np.minimum(level - currents.bed, 0))
     area, reach = currents.tracer.sections(above_bed, xy, across)
+    design = checked_flow(currents.design, currents.discharge, blend, currents.met)
     return Spots(
         xy=xy,
         water=water,
-        design=currents.design,
+        design=design,
         low_discharge=float(blend @ currents.discharge),
-        low_depth=np.minimum(blend @ water.depth, water.depth[currents.design]),
+        low_depth=np.minimum(blend @ water.depth, water.depth[design]),
         across=across,
         section_area=area,
         section_reach=reach,
@@ -71,6 +73,17 @@ def low_water(levels: Floats, design: int, conditions: Conditions, exceedance: f
     order = np.argsort(blends @ levels, kind="stable")
     below = np.cumsum(weights[order]) / weights.sum()
     return blends[order[np.searchsorted(below[:-1], 1 - exceedance)]]
+
+
+def checked_flow(design: int, discharge: Floats, low: Floats, met: Floats | None) -> int:
+    """The solved flow in which a unit must fit.
+
+    It is the design flow, unless the river is that low only while the units are out. Then it is
+    the next above the blend `low`.
+    """
+    if met is None or discharge[design] >= (met @ discharge).min() * (1 - 1e-9):
+        return design
+    return int(np.flatnonzero(low)[-1])
 
 
 def bed_rise(currents: Currents, xy: Floats, across: Floats, width: float | Floats) -> Floats:

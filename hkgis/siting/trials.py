@@ -72,6 +72,7 @@ def try_designs(
     """With no `currents`, the bed under a unit is level and the river has head enough."""
     trials = Trials(spots, np.zeros(len(spots.xy), int), [])
     kwh_per_watt = losses.kwh_per_watt(conditions).sum(axis=0)
+    in_water = losses.in_water(conditions)
     alike: dict[tuple[Sweep, str, Limits], list[int]] = {}
     for index, design in enumerate(designs):
         alike.setdefault((design.sweep, design.mounting, design.limits), []).append(index)
@@ -90,7 +91,7 @@ def try_designs(
             energy *= modest
             reached = (Limit.TOO_LITTLE_HEAD + modest.astype(int) + (energy > 0)).max(axis=0)
             trials.limit[chosen] = np.maximum(trials.limit[chosen], reached)
-            factors = mooring_factor(mount, water), confidence(mount, water, conditions)
+            factors = mooring_factor(mount, water), confidence(mount, water, in_water)
             trials.each.append(Trial(indices, chosen, mount, energy, *factors))
     return trials
 
@@ -98,7 +99,9 @@ def try_designs(
 def power_taken(design: Design, rotor_speed: Floats, water: PointFlow, mount: Mount) -> Floats:
     """What a unit takes out of the flow, W: its own power, and what mixing its wake costs."""
     by_thrust = rotor_power(design.sweep.area, rotor_speed, design.thrust_coefficient(rotor_speed))
-    return np.maximum(by_thrust, design.power(rotor_speed)) * mount.fits(water.depth, water.speed)
+    is_met = True if water.met is None else water.met.sum(axis=0)[:, None] > 0
+    runs = mount.fits(water.depth, water.speed) & is_met
+    return np.maximum(by_thrust, design.power(rotor_speed)) * runs
 
 
 def _screen(
@@ -116,7 +119,7 @@ def _screen(
     slowest = min(design.cut_in for design in designs) / 1.25
     checks = (
         spots.low_depth - np.nan_to_num(rise, posinf=0) >= needed,
-        spots.water.speed.max(axis=0) >= slowest,
+        spots.water.flood()[1] >= slowest,
         Mount(designs[0], None, 0.0).fits(depth, speed),
         spots.end_gap >= sweep.width / 2,
         spots.exclusion_gap > sweep.width / 2,
@@ -149,7 +152,7 @@ def _mounts(design: Design, spots: Spots, chosen: Ints, rise: Floats) -> Iterato
         return
     cover = design.clearance.cover
     highest = spots.low_depth[chosen] - cover
-    never_dry = spots.water.depth[:, chosen].min(axis=0) - cover
+    never_dry = spots.water.take(chosen).while_in_water()[0].min(axis=0) - cover
     lowest = np.clip(never_dry, afloat.lowest_hub, highest)
     short = np.clip(usual_depth(design.sweep) / 2, afloat.lowest_hub, lowest)
     if design.mounting == "bed" and (short < lowest - ROUNDING).any():

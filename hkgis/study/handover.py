@@ -96,6 +96,7 @@ def study_files(
         for key in _PASSED_ON
         if key in study.model_fields_set
     }
+    tables["closure"] = [closure.model_dump(exclude_unset=True) for closure in study.closure]
     tables.setdefault("plant", {}).pop("exclude", None)
     if excluded is not None and excluded.intersects(reach.water.envelope):
         files["exclude.geojson"] = layer([excluded.intersection(reach.water.envelope.buffer(1000))])

@@ -16,7 +16,7 @@ from hkgis.study.schema import STUDY_FORMAT, Origin, Study
 from hkgis.tables import ColumnRead, read_toml, tables
 
 _MAX_BYTES = 1_000_000
-_REPEATED = ("inlet", "outlet", "gauge")  # The tables that a study may have several of.
+_REPEATED = ("inlet", "outlet", "gauge", "closure")  # A study may have several of these.
 
 
 def load_study(path: Path | str) -> Study:

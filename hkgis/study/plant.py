@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import (
     AfterValidator,
+    BeforeValidator,
     Discriminator,
     Field,
     Tag,
@@ -14,7 +15,9 @@ from pydantic import (
 )
 
 from hkgis.economics import CableTerms, Finance
-from hkgis.plant import Losses, PlantSettings, Rules
+from hkgis.errors import InputError
+from hkgis.plant import Closure, Losses, PlantSettings, Rules
+from hkgis.siting import month_and_day
 from hkgis.study.base import (
     AS_VALUE,
     ONE_OR_MORE,
@@ -50,6 +53,14 @@ def _name_or_file(entry: str | Path, info: ValidationInfo) -> str | Path:
     return entry if is_name else existing_path(Path(entry), info)
 
 
+def _day_of_the_year(date: object) -> object:
+    try:
+        month_and_day(date)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return date
+
+
 _BY_MONTH = Tag("<months>")
 _ONE_OR_TWELVE = Discriminator(
     lambda value: (_BY_MONTH if isinstance(value, list | tuple) else AS_VALUE).tag
@@ -59,6 +70,7 @@ Model = Annotated[str | Path, AfterValidator(_name_or_file)]
 Fraction = Annotated[Number, AfterValidator(_not_a_percentage)]
 PositiveFraction = Annotated[Positive, AfterValidator(_not_a_percentage)]
 NotNegative = Annotated[Number, Field(ge=0)]
+DayOfYear = Annotated[str, BeforeValidator(_day_of_the_year)]
 Whole = Annotated[int, Field(strict=True)]
 MonthlyFraction = Annotated[
     Annotated[Fraction, AS_VALUE]
@@ -121,7 +133,8 @@ class PlantSection(KeyGroup):
     availability: PositiveFraction = Losses.availability
     """The share of the time that a unit is in working order."""
     debris_ice_loss: MonthlyFraction = Losses.debris_ice_loss
-    """The share of the time lost to debris and ice: one number, or one for each month."""
+    """The share of the time lost to debris and ice: one number, or one for each month. In a month
+    with 1 the units are out of the water, as in a `[[closure]]`."""
     transmission_loss: Annotated[Fraction, Field(lt=1)] = Losses.transmission_loss
     """The share of the power that is lost in the cable. Unless it is set, it follows from the
     cable's size where there is a `connection`."""
@@ -137,6 +150,19 @@ class PlantSection(KeyGroup):
         if self.debris_ice_loss in (1, (1,) * 12):
             raise ValueError("debris_ice_loss is 1 all year, which leaves no time to run")
         return self
+
+
+class ClosureSection(KeyGroup):
+    """A yearly spell with the units out of the water. See [closures](siting.md#closures)."""
+
+    name: str = ""
+    """What it is for, such as ice or a run of fish."""
+    start: DayOfYear
+    """Its first day, as month and day: `"10-15"` is 15 October."""
+    end: DayOfYear
+    """Its last day, which may be in the next year."""
+    cost: NotNegative = Closure.cost
+    """What it costs to take a unit out and put it back, each year, in the study's money."""
 
 
 class CableSection(KeyGroup):

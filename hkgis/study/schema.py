@@ -6,6 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from hkgis.errors import InputError
+from hkgis.plant import Closure, Losses
 from hkgis.study.adcp import AdcpSection
 from hkgis.study.base import ONE_OR_MORE, CrsName, KeyGroup
 from hkgis.study.depth import (
@@ -25,6 +27,7 @@ from hkgis.study.flow import (
 )
 from hkgis.study.plant import (
     CableSection,
+    ClosureSection,
     EconomicsSection,
     PlantSection,
     TurbinesSection,
@@ -88,7 +91,16 @@ class Study(KeyGroup):
     river: RiverSection | None = None
     gauge: Annotated[tuple[GaugeSection, ...], ONE_OR_MORE] = ()
     villages: VillagesSection | None = None
+    closure: Annotated[tuple[ClosureSection, ...], ONE_OR_MORE] = ()
     _source: Origin = Origin()
+
+    @model_validator(mode="after")
+    def _leaves_time_to_run(self) -> Self:
+        try:
+            self.losses()
+        except InputError as error:
+            raise ValueError(f"[[closure]]: {error}") from None
+        return self
 
     @model_validator(mode="after")
     def _has_one_source_of_bed(self) -> Self:
@@ -114,6 +126,16 @@ class Study(KeyGroup):
                 "[mesh] path"
             )
         return self
+
+    def losses(self) -> Losses:
+        plant = self.plant
+        return Losses(
+            plant.availability,
+            plant.debris_ice_loss,
+            plant.transmission_loss,
+            "transmission_loss" in plant.model_fields_set,
+            tuple(Closure(**dict(closure)) for closure in self.closure),
+        )
 
     def ends(self) -> dict[str, InletSection | OutletSection]:
         """The inlets, then the outlets, under their names in messages."""

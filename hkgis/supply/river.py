@@ -9,7 +9,7 @@ from hkgis.arrays import Floats, Ints
 from hkgis.economics import Costs
 from hkgis.hydrology import Conditions
 from hkgis.hydrology.seasons import HOUR, month_of
-from hkgis.siting import Losses
+from hkgis.siting import Closure, Losses, open_days
 from hkgis.siting.demand import DAYS, HOURS, MONTH_HOURS
 
 _UNDATED_YEARS = 4  # Each has its floods in another week, lest an outage always meet them.
@@ -39,17 +39,21 @@ class RiverPlant:
 def working_share(units: int, losses: Losses) -> Floats:
     """The share of the units that work in each hour of a year.
 
-    In each month debris or ice stops them all for one spell, and each unit has one breakdown in
-    the remaining time. So a month's mean is exactly what `losses` leave.
+    None works in a closure. In the rest of each month debris or ice stops them all for one spell,
+    and each unit has one breakdown in the remaining time. So a month's mean is exactly what
+    `losses` leave.
     """
-    return _working_share(units, losses.availability, tuple(losses.clear))
+    return _working_share(units, losses.availability, tuple(losses.clear), losses.closures)
 
 
 @lru_cache(maxsize=64)  # A search asks again and again for the same few plants.
-def _working_share(units: int, availability: float, clear_shares: tuple[float, ...]) -> Floats:
-    share = np.zeros(HOURS)
-    for month, hours in enumerate(MONTH_HOURS):
-        length = hours.stop - hours.start
+def _working_share(
+    units: int, availability: float, clear_shares: tuple[float, ...], closures: tuple[Closure, ...]
+) -> Floats:
+    share, is_open = np.zeros(HOURS), np.repeat(open_days(closures), 24)
+    for month, whole in enumerate(MONTH_HOURS):
+        hours = whole.start + np.flatnonzero(is_open[whole])
+        length = len(hours)
         clear = clear_shares[month] * length
         down = (1 - availability) * clear
         starts = (clear - down) * ((np.arange(1, units + 1) + month) * _GOLDEN % 1)

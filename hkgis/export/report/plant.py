@@ -90,6 +90,7 @@ def _losses(results: Results) -> Tabular:
     lost = {
         f"Less {PLANT_SUMMARY[f'losses_kwh.{name}'].label.lower()}": kwh
         for name, kwh in plant["losses_kwh"].items()
+        if kwh or name != "closures"
     }
     steps = {"Gross energy": plant["gross_kwh"], **lost, "Delivered": plant["aep_kwh"]}
     gross = plant["gross_kwh"]

@@ -10,7 +10,7 @@ from hkgis.economics import CableTerms, Finance, price_design
 from hkgis.errors import InputError
 from hkgis.geofiles import read_geometries
 from hkgis.pipeline.frame import Frame
-from hkgis.plant import Goal, Losses, PlantSettings, Rules
+from hkgis.plant import Goal, PlantSettings, Rules
 from hkgis.siting import FURTHEST_CONNECTION
 from hkgis.study import PlantSection, Study
 from hkgis.turbines import Design, load_models
@@ -27,12 +27,7 @@ def read_plant_settings(study: Study, frame: Frame) -> PlantSettings:
         designs=designs,
         finance=_finance(study, designs),
         rules=_rules(study, frame),
-        losses=Losses(
-            plant.availability,
-            plant.debris_ice_loss,
-            plant.transmission_loss,
-            "transmission_loss" in plant.model_fields_set,
-        ),
+        losses=study.losses(),
         goal=_goal(study),
         profile=study.sections.profile,
         connection=_connection(plant, frame),
