@@ -26,7 +26,7 @@ class Prospect:
 
     @classmethod
     def of(cls, outcomes: Outcomes, supply: Supply | None = None) -> "Prospect":
-        worth = outcomes.used(outcomes.kwh) / outcomes.cost
+        worth = outcomes.used_kwh / outcomes.cost
         planned = outcomes.used(outcomes.planned_kwh) / outcomes.planned_cost
         with np.errstate(divide="ignore"):
             costs = 1 / np.append(np.quantile(worth, _ENDS, method="hazen"), planned)
@@ -43,7 +43,7 @@ def _of_supply(outcomes: Outcomes, worth: Floats, supply: Supply) -> CostRange:
     """Panels, battery and diesel are sized again beside the turbines of the draws at each end."""
     rank = (worth.argsort().argsort() + 0.5) / len(worth)
     ends = (np.abs(rank - end) <= max(_NEAR_AN_END, 1 / len(rank)) for end in _ENDS)
-    factors = np.c_[outcomes.kwh / outcomes.planned_kwh, outcomes.cost / outcomes.planned_cost]
+    factors = np.c_[outcomes.power, outcomes.cost / outcomes.planned_cost, outcomes.working]
     options = [*(supply.with_turbines_at(*factors[near].mean(axis=0)) for near in ends)]
     return _around_last([one.cost_per_kwh for one in (*options, supply.with_turbines) if one])
 

@@ -10,9 +10,10 @@ from hkgis.economics.money import conversion
 
 # Installed, in US dollars of 2022: Hydro-K and Generation 2, the plants of Nunes et al.
 PUBLISHED_PER_KW = (1700.0, 11300.0)
+# What the default costs come to on a fast river. A unit that is rated for slow water is dear per
+# kW, but its price is no better known, so the published prices are set against this figure.
+FAST_RIVER_PER_KW = 3000.0
 QUOTE_DEVIATION = 0.25  # The relative standard deviation of a quoted cost; an assumption.
-# A small rotor is dear per kW wherever it is bought, so it cannot fall to the cheapest price.
-_LOWEST_FACTOR = 0.5
 _TENTH = float(ndtri(0.9))
 
 
@@ -23,19 +24,23 @@ def published_per_kw(finance: Finance) -> tuple[float, float]:
 
 
 def capex_factors(
-    quantiles: ArrayLike, capex_per_kw: float, finance: Finance, *, quoted: bool = False
+    quantiles: ArrayLike,
+    capex_per_kw: float | None = None,
+    finance: Finance | None = None,
+    *,
+    quoted: bool = False,
 ) -> Floats:
     """Factors on an estimate of CAPEX at those quantiles (0 to 1, exclusive); the median is 1.
 
-    A quote is lognormal with a deviation of 25 %. Any other estimate is stretched until its
-    quantiles 0.1 and 0.9 are the lowest and highest published prices, where those lie further out.
-    Those get the contingency on top, as the estimate has.
+    A quote is lognormal with a deviation of 25 %. Any other estimate is stretched to 0.57 at the
+    quantile 0.1 and 3.8 at 0.9, as the published prices lie about the default on a fast river.
+    The factors are the same on any river, so `capex_per_kw` and `finance` have no effect.
     """
+    del capex_per_kw, finance
     z = ndtri(np.asarray(quantiles, float))
     usual = np.sqrt(np.log1p(QUOTE_DEVIATION**2))
-    if quoted or not capex_per_kw > 0:
+    if quoted:
         return np.exp(usual * z)
-    low, high = np.divide(published_per_kw(finance), capex_per_kw / (1 + finance.contingency))
-    reach = np.where(z < 0, -np.log(max(low, _LOWEST_FACTOR)), np.log(high))
-    stretch = np.maximum(reach / _TENTH - usual, 0)
+    down, up = np.abs(np.log(np.divide(PUBLISHED_PER_KW, FAST_RIVER_PER_KW)))
+    stretch = np.where(z < 0, down, up) / _TENTH - usual
     return np.exp(usual * z + stretch * z.clip(-_TENTH, _TENTH))

@@ -236,9 +236,8 @@ class TurbineArray:
     def capex_factors(self, quantiles: ArrayLike) -> Floats:
         """Factors (2, quantiles) on the CAPEX of the units, and on that of the cable, which is as
         well known as a quote."""
-        per_kw, finance = self.installed_per_kw, self.basis.settings.finance
         kinds = (self.price_quoted, True)
-        return np.array([capex_factors(quantiles, per_kw, finance, quoted=kind) for kind in kinds])
+        return np.array([capex_factors(quantiles, quoted=kind) for kind in kinds])
 
     @property
     def unit_lcoe(self) -> Floats:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hkgis.digits import rounded
-from hkgis.economics import published_per_kw
+from hkgis.economics import capex_factors, published_per_kw
 from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck
@@ -129,12 +129,13 @@ def spill_warnings(array: TurbineArray) -> Iterator[Notice]:
 def _price_notice(array: TurbineArray) -> Notice:
     finance, per_kw = array.basis.settings.finance, array.installed_per_kw
     low, high = published_per_kw(finance)
+    least, most = capex_factors([0.1, 0.9])
     where = "at the cheap end of" if per_kw < np.sqrt(low * high) else "against"
     return Notice(
         "price_not_quoted",
         f"The turbines' price is not a quote. The estimate is {per_kw:,.0f} {finance.currency}/kW "
-        f"installed, {where} the published {low:,.0f} to {high:,.0f}. By default the range of the "
-        "LCOE widens to span the published prices.",
+        f"installed, {where} the published {low:,.0f} to {high:,.0f}. By default the range takes "
+        f"{least:.1f} to {most:.1f} times the estimate.",
         per_kw=per_kw,
     )
 

@@ -21,10 +21,12 @@ if TYPE_CHECKING:
     from hkgis.results.results import RESULTS_FORMAT, Flows, Results
     from hkgis.results.river_fields import VillageFigures
     from hkgis.results.steps import (
+        AVAILABILITY_RANGE,
         CAUTION,
         DRAWS,
         MESH_BED,
         OPTIMISTIC_END,
+        PILOT_PLANTS,
         PROBABLE_SITE,
         Step,
         values,

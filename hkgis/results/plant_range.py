@@ -19,6 +19,7 @@ class Outcomes:
     """A whole plant's yearly energy and cost: as planned, and in each draw.
 
     `use` (2, n) pairs ascending yearly energies with the parts of them that are sold or used.
+    `working` is each draw's factor on the time in working order, which is part of its `kwh`.
     """
 
     planned_kwh: float
@@ -26,9 +27,20 @@ class Outcomes:
     kwh: Floats
     cost: Floats
     use: Floats
+    working: Floats
 
     def used(self, kwh: Amount) -> Floats:
         return np.asarray(np.interp(kwh, *self.use))
+
+    @property
+    def power(self) -> Floats:
+        """Each draw's factor on the plant's power while it works."""
+        return self.kwh / self.working / self.planned_kwh
+
+    @property
+    def used_kwh(self) -> Floats:
+        """In each draw. Power to spare does not make up for the time that a plant stands still."""
+        return self.working * self.used(self.power * self.planned_kwh)
 
 
 @result
@@ -70,7 +82,9 @@ class PlantRange(Percentiles):
         "Each input of the ensemble varied alone.",
         {
             "input": Field(
-                "Input", "", "Bed, roughness, model, gauge, years, performance or cost."
+                "Input",
+                "",
+                "Bed, roughness, model, gauge, years, performance, availability or cost.",
             ),
             "aep_deviation": Field("Deviation of energy", "", "Relative standard deviation."),
             "lcoe_deviation": Field(

@@ -15,10 +15,12 @@ Kind = TypeVar("Kind")
 Description = TypeVar("Description", Field, Layer)
 
 # The names of the assumptions whose values a report quotes in its sentences.
+AVAILABILITY_RANGE = "Range of availability"
 CAUTION = "Water by which sites are compared"
 DRAWS = "Draws for the range"
 MESH_BED = "Error of the mesh's bed"
 OPTIMISTIC_END = "The optimistic end is that of"
+PILOT_PLANTS = "What pilot plants delivered"
 PROBABLE_SITE = "Where turbines would stand"
 
 

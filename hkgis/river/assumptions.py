@@ -12,7 +12,12 @@ from hkgis.river.stretches import SECTION_ERROR
 from hkgis.river.village_sites import DETOUR
 from hkgis.river.villages import Settlement
 from hkgis.supply import equipment_assumptions
-from hkgis.uncertainty import EnsembleSettings, capex_assumption, ensemble_assumptions
+from hkgis.uncertainty import (
+    EnsembleSettings,
+    availability_assumptions,
+    capex_assumption,
+    ensemble_assumptions,
+)
 
 OF_THE_FLOW = (
     Assumption("Depth", "Manning's law, from width, discharge and slope", "no soundings"),
@@ -40,6 +45,7 @@ def plant_assumptions(
     yield from unit_assumptions(Basis(gauge_regime(river, 0).history, settings), models)
     yield percentage("Transmission loss, with no cable", settings.losses, "transmission_loss")
     yield from ensemble_assumptions(uncertainty)
+    yield from availability_assumptions(settings.losses, uncertainty)
     if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
         yield capex_assumption(settings.finance)
     other = f"water {OTHER_WATERS[0]:g} standard error faster or slower"

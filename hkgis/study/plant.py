@@ -99,7 +99,7 @@ class TurbinesSection(KeyGroup):
 class PlantSection(KeyGroup):
     """The size and limits of the plant."""
 
-    _FOUND_UNLESS_SET = ("transmission_loss",)
+    _FOUND_UNLESS_SET = ("availability", "transmission_loss")
 
     max_units: Annotated[Whole, Field(ge=1, le=MOST_UNITS)] | None = None
     """The most units to place. A platform of several rotors is one unit. By default 10, or 200
@@ -131,7 +131,8 @@ class PlantSection(KeyGroup):
     turbulence_intensity: Annotated[PositiveFraction, Field(le=0.5)] = Rules.turbulence_intensity
     """The river's turbulence, as a fraction. Wakes are shorter where it is higher."""
     availability: PositiveFraction = Losses.availability
-    """The share of the time that a unit is in working order."""
+    """The share of the time that a unit is in working order. Unless it is set, the conservative
+    end (P90) of its [range](uncertainty.md#availability) is 0.6."""
     debris_ice_loss: MonthlyFraction = Losses.debris_ice_loss
     """The share of the time lost to debris and ice: one number, or one for each month. In a month
     with 1 the units are out of the water, as in a `[[closure]]`."""
@@ -211,7 +212,11 @@ class UncertaintySection(KeyGroup):
     """The relative standard deviation of a turbine's power at a given speed."""
     cost: Fraction = EnsembleSettings.cost
     """The relative standard deviation of CAPEX, and of OPEX. Unless it is set, the CAPEX of
-    turbines without a quote spans the published prices."""
+    turbines without a quote has a [wider range](economics.md#without-a-quote)."""
+    downtime: Fraction | None = None
+    """The relative standard deviation of the time that a unit is out of order. By default 0 with
+    `performance = 0`, and 0.5 with a `[plant] availability`. Otherwise the range
+    [reaches toward what pilot plants got](uncertainty.md#availability)."""
     gauge: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.gauge
     """The relative standard deviation of the discharges, common to the whole record."""
     model: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.model

@@ -83,12 +83,16 @@ class Supply:
         gain = self.without_turbines.cost_per_kwh - self.with_turbines.cost_per_kwh
         return gain * self.with_turbines.served_kwh
 
-    def with_turbines_at(self, power: float = 1.0, cost: float = 1.0) -> Option | None:
-        """The same turbines with their power and costs times these, and the rest sized again."""
+    def with_turbines_at(
+        self, power: float = 1.0, cost: float = 1.0, working: float = 1.0
+    ) -> Option | None:
+        """The same turbines with their power, costs and availability times these, and the rest
+        sized again."""
         chosen, plant = self.with_turbines, self.plant
-        if chosen is None or plant is None or power == cost == 1:
+        if chosen is None or plant is None or power == cost == working == 1:
             return chosen
-        changed = replace(plant, power_w=plant.power_w * power, costs=plant.costs * cost)
+        losses = replace(plant.losses, availability=min(plant.losses.availability * working, 1))
+        changed = RiverPlant(plant.units, plant.costs * cost, plant.power_w * power, losses)
         return replace(cheapest_mix(self, [changed]), name=chosen.name, plant=chosen.plant)
 
     def dispatch(self) -> DataFrame:

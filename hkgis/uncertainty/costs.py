@@ -3,7 +3,7 @@
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.economics import Assumption, Finance, published_per_kw
+from hkgis.economics import Assumption, Finance, capex_factors, published_per_kw
 from hkgis.plant import TurbineArray
 from hkgis.uncertainty.draws import lognormal
 
@@ -22,16 +22,12 @@ def cost_factors(
     return np.column_stack([*capex, lognormal(spread, count, rng)])
 
 
-def capex_assumption(finance: Finance, array: TurbineArray | None = None) -> Assumption:
-    """The row for the range of a CAPEX that is not quoted: that of `array`, or of any plant."""
-    value = "stretched to the published prices (P10 to P90)"
-    if array:
-        low, high = array.capex_factors([0.1, 0.9])[0]
-        value = f"{low:.2f} to {high:.2f} times the estimate, cable apart (P10 to P90)"
-    cheapest, dearest = published_per_kw(finance)
+def capex_assumption(finance: Finance) -> Assumption:
+    """The row for the range of a CAPEX that is not quoted."""
+    (low, high), (cheapest, dearest) = capex_factors([0.1, 0.9]), published_per_kw(finance)
     return Assumption(
         "Range of CAPEX without a quote",
-        value,
+        f"{low:.2f} to {high:.2f} times the estimate, cable apart (P10 to P90)",
         f"the {cheapest:,.0f} to {dearest:,.0f} {finance.currency}/kW of the two plants of Nunes "
-        f"et al.{', plus contingency' * bool(finance.contingency)}; get a quote, or set cost",
+        "et al., against the default costs on a fast river; get a quote, or set cost",
     )

@@ -10,6 +10,7 @@ from hkgis.arrays import Floats
 from hkgis.economics import Assumption, Costs
 from hkgis.plant import TurbineArray, percentage
 from hkgis.results import DRAWS, Outcomes, Percentiles
+from hkgis.uncertainty.availability import availabilities
 from hkgis.uncertainty.costs import cost_factors
 from hkgis.uncertainty.draws import Draws, energies, log_deviation, normals
 from hkgis.uncertainty.settings import EnsembleSettings
@@ -90,13 +91,15 @@ class Ensemble:
         weights = [draw(count, self.rng) for draw in (self._years.long_term, self._years.single)]
         energy, of_one_year = self._energies(draws, *weights)
         factors = self._cost_factors(count)
-        units = UnitDraws(energy, factors @ self._costs)
+        working = self._working(count)
+        units = UnitDraws(energy * working[:, None], factors @ self._costs)
         whole, steps = units.whole(), np.linspace(0, 1, 17)
         # What a demand takes is worked out at a few multiples of the plant's power.
-        multiples = np.union1d(steps, np.quantile(whole.energy / array.aep_kwh, steps))
+        multiples = np.union1d(steps, np.quantile(energy.sum(axis=1) / array.aep_kwh, steps))
         use = np.array([multiples * array.aep_kwh, array.used_at(multiples)])
-        outcomes = Outcomes(array.aep_kwh, self._costs.sum(), whole.energy, whole.cost, use)
-        return Drawn(units, outcomes, of_one_year.sum(axis=1), factors)
+        planned = array.aep_kwh, self._costs.sum()
+        outcomes = Outcomes(*planned, whole.energy, whole.cost, use, working)
+        return Drawn(units, outcomes, of_one_year.sum(axis=1) * working, factors)
 
     def alone(self, of_water: dict[str, Draws], count: int) -> Iterator[tuple[str, UnitDraws]]:
         """With each of the water's errors, and then each other input, varied by itself."""
@@ -111,6 +114,14 @@ class Ensemble:
         by_years, as_planned = self._energies(planned, years, self._years.recorded)
         yield "years", UnitDraws(by_years, costs)
         yield "cost", UnitDraws(as_planned, self._cost_factors(count) @ self._costs)
+        yield "availability", UnitDraws(as_planned * self._working(count)[:, None], costs)
+
+    def _working(self, count: int) -> Floats:
+        """Factors on the time in working order. All units share one: they are of one make, in one
+        river's debris, and have one crew to mend them."""
+        losses = self._array.basis.settings.losses
+        drawn = availabilities(normals(count, self.rng), losses, self._settings)
+        return drawn / losses.availability
 
     def _gauge(self, count: int) -> Floats:
         """Levels were measured, so a wrong discharge is all in the speed."""

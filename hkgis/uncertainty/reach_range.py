@@ -16,6 +16,7 @@ from hkgis.notices import Notice
 from hkgis.plant import Plant, PlantSettings, ReachBasis, TurbineArray, showing
 from hkgis.results import MESH_BED, Percentiles, PlantRange
 from hkgis.siting.units import Unit
+from hkgis.uncertainty.availability import availability_assumptions
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.ensemble import Ensemble, UnitDraws, ensemble_assumptions
@@ -83,10 +84,11 @@ def plant_range(
         "opex_factor": drawn.factors[:, 2],
     }
     assumed = ensemble_assumptions(settings, roughness="Manning's n", model="the model's speeds")
+    assumed += availability_assumptions(planned_with.losses, settings)
     if riverbed is None:
         assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))
     if not (settings.fixes_capex or array.price_quoted):
-        assumed.append(capex_assumption(planned_with.finance, array))
+        assumed.append(capex_assumption(planned_with.finance))
     one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
     whole = replace(
         whole, assumptions=tuple(assumed), warnings=(*_warnings(years, settings, each),)

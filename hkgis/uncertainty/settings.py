@@ -9,8 +9,12 @@ class EnsembleSettings:
 
     The rest are relative standard deviations, all assumed: of Manning's n, of a turbine's power
     at a given speed, of CAPEX and of OPEX, of the gauge's discharges, and of the model's own
-    speeds over a bed that is known. Without a quote CAPEX spans the published prices, unless
-    `cost` is changed or `cost_given`.
+    speeds over a bed that is known. Without a quote the range of CAPEX is wider, unless `cost` is
+    changed or `cost_given`.
+
+    `downtime` is that of the time out of order. By default it is 0 where `performance` is, and
+    0.5 where the availability is changed or `availability_given`. Otherwise the range reaches
+    toward what pilot plants got.
     """
 
     members: int = 96
@@ -21,6 +25,8 @@ class EnsembleSettings:
     gauge: float = 0.05
     model: float = 0.08
     cost_given: bool = False
+    downtime: float | None = None
+    availability_given: bool = False
 
     @property
     def fixes_capex(self) -> bool:

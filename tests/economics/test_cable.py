@@ -67,17 +67,14 @@ def test_default_prices_are_converted_and_given_ones_are_not():
     assert size.capex == pytest.approx(60 * (100 + 3.5 * 5.16) + 40 * 25 * 5.16)
 
 
-def test_without_a_quote_the_range_spans_the_published_prices():
-    assert 2900 * capex_factors([0.1, 0.5, 0.9], 2900, Finance()) == pytest.approx(
-        [1700, 2900, 11_300]
-    )
-    reais = capex_factors(0.9, 2900 * 5.16, Finance(currency="BRL"))
-    assert reais == pytest.approx(11_300 / 2900)
+def test_without_a_quote_the_range_on_a_fast_river_spans_the_published_prices():
+    assert 3000 * capex_factors([0.1, 0.5, 0.9]) == pytest.approx([1700, 3000, 11_300])
 
 
 @pytest.mark.parametrize("per_kw", [500, 1700, 5000, 11_300, 60_000])
-def test_the_range_is_never_narrower_than_a_quotes(per_kw):
+def test_the_range_is_the_same_on_any_river_and_never_narrower_than_a_quotes(per_kw):
     quantiles = (np.arange(2000) + 0.5) / 2000
     quote, other = (capex_factors(quantiles, per_kw, Finance(), quoted=q) for q in (True, False))
     assert quote.std() / quote.mean() == pytest.approx(0.25, abs=0.002)
     assert (np.diff(other) > 0).all() and (abs(np.log(other)) >= abs(np.log(quote)) - 1e-12).all()
+    assert other == pytest.approx(capex_factors(quantiles))

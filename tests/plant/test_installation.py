@@ -184,7 +184,7 @@ def test_the_cable_between_units_does_not_depend_on_the_cells(monkeypatch, cells
     assert runs[:3] == pytest.approx(6, rel=0.011)  # One diameter, and two clear.
 
 
-def test_the_ensembles_capex_spans_the_published_prices_unless_its_deviation_is_set():
+def test_the_ensembles_capex_is_as_wide_as_the_published_prices_unless_its_deviation_is_set():
     plant = plant_of(flume(), goal=Goal("count", 3))
     wide, given = (
         run_ensemble(flume(), plant, EnsembleSettings(roughness=0, cost_given=is_given))
@@ -192,5 +192,5 @@ def test_the_ensembles_capex_spans_the_published_prices_unless_its_deviation_is_
         .capex_factor
         for is_given in (False, True)
     )
-    assert wide.quantile(0.9) * plant.summary["capex_per_kw"] == pytest.approx(11_300, rel=0.02)
+    assert wide.quantile(0.9) == pytest.approx(11_300 / 3000, rel=0.02)
     assert given.std() / given.mean() == pytest.approx(0.25, abs=0.01)

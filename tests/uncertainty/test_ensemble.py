@@ -20,7 +20,7 @@ from hkgis.uncertainty.site_water import SiteWater
 from hkgis.uncertainty.years import Years
 from tests.siting.rivers import CUBIC, daily, flume, plant_of, settings_of, valley
 
-CERTAIN = {"roughness": 0, "performance": 0, "cost": 0, "gauge": 0, "model": 0}
+CERTAIN = {"roughness": 0, "performance": 0, "cost": 0, "gauge": 0, "model": 0, "downtime": 0}
 DESIGNS = (replace(CUBIC, sweep=Sweep("axial", 1.2, 1.2)), CUBIC)
 Z90 = norm.ppf(0.9)
 
@@ -67,6 +67,29 @@ def test_one_factor_alone_gives_the_lognormal_range(name, power):
     assert found["lcoe_p90_per_kwh"] == pytest.approx(plan["lcoe_per_kwh"] / factor, rel=3e-3)
     assert found["lcoe_p10_per_kwh"] == pytest.approx(plan["lcoe_per_kwh"] * factor, rel=3e-3)
     assert found["most_important"] == name
+
+
+@pytest.mark.parametrize(
+    ("asked", "p90"),
+    [
+        ({"performance": 1e-9}, 0.6),
+        # The odds of 19 to 1, less 1.28 deviations of 50 %.
+        ({"performance": 1e-9, "availability_given": True}, 0.912),
+        ({}, 0.95),
+    ],
+)
+def test_availability_reaches_toward_the_pilot_plants_unless_it_is_given(asked, p90):
+    found, plan = ensemble(flume(), **CERTAIN | {"downtime": None} | asked), planned(flume())
+    hours = 0.95 * found.tables["draws"]["aep_kwh"] / plan.summary["aep_kwh"]
+    assert hours.quantile([0.1, 0.5]).tolist() == pytest.approx([p90, 0.95], abs=0.005)
+    assert hours.max() <= 1
+    assert "Igiugig" in found.tables["assumptions"]["value"].sum()
+
+
+def test_power_to_spare_does_not_make_up_for_a_breakdown():
+    plant = plant_of(flume(), designs=DESIGNS, goal=Goal("count", 2), daily_kwh=1.0)
+    outcomes = run_ensemble(flume(), plant, EnsembleSettings()).range.outcomes
+    assert np.quantile(outcomes.used_kwh, 0.1) == pytest.approx(365 * 0.6 * 0.95, rel=0.01)
 
 
 def test_cost_moves_the_lcoe_and_not_the_energy():

@@ -14,6 +14,7 @@ UNCERTAIN_INPUTS = {
     "gauge": "gauge",
     "years": "wet and dry years",
     "performance": "turbines' power",
+    "availability": "turbines' availability",
     "cost": "prices",
 }
 _ACRONYMS = {"capex": "CAPEX", "opex": "OPEX"}

@@ -1,6 +1,6 @@
 """The study's turbines, plant and economics as `PlantSettings`, with their files read."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -86,4 +86,5 @@ def _connection(plant: PlantSection, frame: Frame) -> tuple[float, float] | None
 
 
 def ensemble_settings(study: Study) -> EnsembleSettings:
-    return study.uncertainty.settings() if study.uncertainty else EnsembleSettings()
+    settings = study.uncertainty.settings() if study.uncertainty else EnsembleSettings()
+    return replace(settings, availability_given="availability" in study.plant.model_fields_set)
