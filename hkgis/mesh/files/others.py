@@ -2,6 +2,7 @@
 
 import io
 import warnings
+from collections.abc import Iterator
 from contextlib import nullcontext, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
 from hkgis.mesh.files.raw import RawMesh
+from hkgis.mesh.splitting import linear_parts, padded
 from hkgis.tables import first_bytes
 from hkgis.tables.headers import ROLES, is_known, matching
 
@@ -39,8 +41,7 @@ def read_with_meshio(path: Path) -> RawMesh:
         points = np.asarray(mesh.points, float)
         if any(block.dim == 3 for block in mesh.cells):
             raise InputError(f"{path} is a mesh of volumes. Give a surface of triangles or quads.")
-        faces = _faces(mesh, "triangle", 3), _faces(mesh, "quad", 4)
-        return RawMesh(points[:, :2], _bed(mesh, points, path), *faces)
+        return RawMesh(points[:, :2], _bed(mesh, points, path), padded(_cells(mesh)))
     except InputError:
         raise
     except (Exception, SystemExit) as error:
@@ -77,15 +78,14 @@ class _Text(_Impatient, io.TextIOWrapper):
     pass
 
 
-def _faces(mesh: Any, shape: str, corners: int) -> Ints:
-    """Higher orders, such as triangle6, list their corners first."""
-    blocks = [block.data[:, :corners] for block in mesh.cells if block.type.startswith(shape)]
-    blocks += [
-        block.data
-        for block in mesh.cells
-        if block.type.startswith("polygon") and block.data.shape[1] == corners
-    ]
-    return np.vstack([np.empty((0, corners)), *blocks]).astype(np.int64)
+def _cells(mesh: Any) -> Iterator[Ints]:
+    """Higher orders list their corners first. Beyond the second order, only those are used."""
+    for block in mesh.cells:
+        nodes = np.asarray(block.data, np.int64)
+        if block.type in ("triangle6", "quad8", "quad9"):
+            yield linear_parts(nodes, corners_first=True)
+        elif block.type.startswith(("triangle", "quad", "polygon")):
+            yield nodes[:, : {"t": 3, "q": 4}.get(block.type[0])]
 
 
 def _bed(mesh: Any, points: Floats, path: Path) -> Floats:

@@ -7,9 +7,8 @@ from hkgis.arrays import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class RawMesh:
-    """`nodes` (n, 2) and `bed` (n,); `triangles` (t, 3) and `quads` (q, 4) count nodes from 0."""
+    """`nodes` (n, 2) and `bed` (n,). `cells` count nodes from 0, and are `padded`."""
 
     nodes: Floats
     bed: Floats
-    triangles: Ints
-    quads: Ints
+    cells: Ints

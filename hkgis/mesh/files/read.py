@@ -14,6 +14,7 @@ from hkgis.mesh.files.raw import RawMesh
 from hkgis.mesh.files.selafin import is_selafin, read_selafin
 from hkgis.mesh.files.sms import read_2dm
 from hkgis.mesh.generate import MAX_TRIANGLES
+from hkgis.mesh.splitting import split_cells
 from hkgis.mesh.triangles import Mesh
 from hkgis.notices import Notice
 from hkgis.tables import first_bytes
@@ -36,21 +37,15 @@ class MeshFile:
 
 
 def read_mesh(path: Path | str) -> MeshFile:
-    """Selafin, 2DM or any format of meshio, with quads split and every face counter-clockwise.
+    """Selafin, 2DM or any format of meshio, as triangles that turn counter-clockwise.
 
     Nodes that no face uses are dropped. A mesh with flat or overlapping faces, in several
     pieces, or without a bed at every node is refused.
     """
     path = Path(path)
     raw = _read_raw(path)
-    corners = np.r_[raw.triangles.ravel(), raw.quads.ravel()]
-    if not len(corners):
-        raise InputError(f"{path} has no triangles or quads.")
-    if corners.min() < 0 or corners.max() >= len(raw.nodes):
-        raise InputError(f"{path} is damaged: an element uses a node that the file does not have.")
-    if not (np.abs(raw.nodes[corners]) < _FAR).all():
-        raise InputError(f"{path} is damaged: some nodes have no valid coordinates.")
-    used, renumbered = np.unique(np.vstack([raw.triangles, _split(raw)]), return_inverse=True)
+    check_cells(raw.nodes, raw.cells, path)
+    used, renumbered = np.unique(split_cells(raw.nodes, raw.cells), return_inverse=True)
     mesh = _oriented(Mesh(raw.nodes[used], renumbered.reshape(-1, 3)), path)
     if len(mesh.face_nodes) > MAX_TRIANGLES:
         raise InputError(
@@ -59,6 +54,16 @@ def read_mesh(path: Path | str) -> MeshFile:
         )
     _check_joins(mesh, path)
     return MeshFile(mesh, raw.bed[used], _check_bed(mesh, raw.bed[used], path))
+
+
+def check_cells(nodes: Floats, cells: Ints, path: Path) -> None:
+    corners = cells[cells != -1]
+    if not len(corners):
+        raise InputError(f"{path} has no triangles or quads.")
+    if corners.min() < 0 or corners.max() >= len(nodes):
+        raise InputError(f"{path} is damaged: an element uses a node that the file does not have.")
+    if not (np.abs(nodes).max(axis=1)[corners] < _FAR).all():
+        raise InputError(f"{path} is damaged: some nodes have no valid coordinates.")
 
 
 def _read_raw(path: Path) -> RawMesh:
@@ -75,23 +80,6 @@ def _read_raw(path: Path) -> RawMesh:
     if suffix == ".2dm" or start.lstrip().upper().startswith(b"MESH2D"):
         return read_2dm(path)
     return read_with_meshio(path)
-
-
-def _split(raw: RawMesh) -> Ints:
-    """Two triangles for each quad, along the shorter diagonal that lies inside it."""
-    corners = raw.nodes[raw.quads]
-    sides = np.roll(corners, -1, axis=1) - corners
-    before = np.roll(sides, 1, axis=1)
-    turns = before[..., 0] * sides[..., 1] - before[..., 1] * sides[..., 0]
-    convex = turns * turns.sum(axis=1, keepdims=True) > 0
-    lengths = np.linalg.norm(corners[:, 2:] - corners[:, :2], axis=2)
-    # A diagonal lies inside if the two corners that it misses are convex.
-    lengths[~(convex[:, [1, 0]] & convex[:, [3, 2]])] = np.inf
-    second = lengths[:, 1:] < lengths[:, :1]
-    quads = np.where(second, np.roll(raw.quads, -1, axis=1), raw.quads)
-    halves = np.vstack([quads[:, [0, 1, 2]], quads[:, [0, 2, 3]]])
-    # Some programs write a triangle as a quad with one node twice.
-    return halves[(halves != np.roll(halves, 1, axis=1)).all(axis=1)]
 
 
 def _oriented(mesh: Mesh, path: Path) -> Mesh:

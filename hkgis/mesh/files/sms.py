@@ -7,16 +7,11 @@ import numpy as np
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
 from hkgis.mesh.files.raw import RawMesh
+from hkgis.mesh.splitting import linear_parts, padded
 from hkgis.tables import read_text
 
-# Where each element's corners stand among its nodes. Quadratic ones have nodes between them.
-_CORNERS = {
-    "E3T": (0, 1, 2),
-    "E6T": (0, 2, 4),
-    "E4Q": (0, 1, 2, 3),
-    "E8Q": (0, 2, 4, 6),
-    "E9Q": (0, 2, 4, 6),
-}
+# The digit is the number of nodes. Those of a quadratic element go round it from a corner.
+_ELEMENTS = ("E3T", "E4Q", "E6T", "E8Q", "E9Q")
 
 
 def read_2dm(path: Path) -> RawMesh:
@@ -26,8 +21,8 @@ def read_2dm(path: Path) -> RawMesh:
     """
     numbers: list[int] = []
     points: list[tuple[float, float, float]] = []
-    faces: dict[int, list[list[int]]] = {3: [], 4: []}
-    heights: dict[int, list[str]] = {3: [], 4: []}
+    faces: dict[int, list[list[int]]] = {int(card[1]): [] for card in _ELEMENTS}
+    heights: dict[int, list[str]] = {int(card[1]): [] for card in _ELEMENTS}
     for line, text in enumerate(read_text(path).split("\n"), 1):
         card, *cells = text.upper().split() or [""]
         try:
@@ -35,25 +30,26 @@ def read_2dm(path: Path) -> RawMesh:
                 x, y, z = (float(cell.replace(",", ".")) for cell in cells[1:4])
                 numbers.append(_number(cells[0]))
                 points.append((x, y, z))
-            elif corners := _CORNERS.get(card):
-                faces[len(corners)].append([_number(cells[1 + at]) for at in corners])
-                heights[len(corners)] += cells[int(card[1]) + 2 :][:1]
+            elif card in _ELEMENTS:
+                size = int(card[1])
+                faces[size].append([_number(cells[1 + at]) for at in range(size)])
+                heights[size] += cells[size + 2 :][:1]
         except (ValueError, IndexError):
             raise InputError(f'{path}, line {line}: "{text[:80]}" is not a whole {card}.') from None
     if not points:
         raise InputError(f"{path} has no nodes (ND lines). Is it a .2dm mesh?")
     known = np.array(numbers)
-    triangles, quads = (
+    kinds = [
         _positions(np.array(rows, int).reshape(-1, size), known, path)
         for size, rows in faces.items()
-    )
+    ]
     xyz = np.array(points)
-    bed, of_elements = xyz[:, 2], heights[3] + heights[4]
+    bed, of_elements = xyz[:, 2], [cell for kind in heights.values() for cell in kind]
     # Whole numbers there are a second material.
     has_heights = not all(map(str.isdecimal, of_elements))
-    if has_heights and not bed.any() and len(of_elements) == len(triangles) + len(quads):
-        bed = _at_nodes(xyz[:, :2], [triangles, quads], np.array([*map(_height, of_elements)]))
-    return RawMesh(xyz[:, :2], bed, triangles, quads)
+    if has_heights and not bed.any() and len(of_elements) == sum(map(len, kinds)):
+        bed = _at_nodes(xyz[:, :2], kinds, np.array([*map(_height, of_elements)]))
+    return RawMesh(xyz[:, :2], bed, padded([*kinds[:2], *map(linear_parts, kinds[2:])]))
 
 
 def _height(cell: str) -> float:

@@ -3,11 +3,14 @@
 import meshio
 import numpy as np
 import pytest
+import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hkgis.errors import InputError
+from hkgis.mesh import Mesh
 from hkgis.mesh.files import read_mesh
+from hkgis.mesh.splitting import split_cells
 from tests.tables.damage import damaged, read_or_refuse
 
 NODES = np.array([[0, 0], [10, 0], [10, 10], [0, 10], [99, 99]], float)  # the last is unused
@@ -82,6 +85,40 @@ def test_a_dart_is_split_along_its_inner_diagonal(tmp_path, first):
     numbers = " ".join(map(str, np.roll([10, 20, 30, 40], first)))
     found = read(tmp_path, "a.2dm", sms(f"E4Q 1 {numbers}", nodes=dart))
     assert found.mesh.face_areas.tolist() == [5, 5]
+
+
+GRID = np.array([(0, 0), (1, 0), (2, 0), (2, 1), (2, 2), (1, 2), (0, 2), (0, 1), (1, 1)], float)
+
+
+@pytest.mark.parametrize(
+    ("card", "shape", "ring", "corners_first", "area"),
+    [
+        ("E6T", "triangle6", [0, 1, 2, 3, 4, 8], [0, 2, 4, 1, 3, 8], 2),
+        ("E8Q", "quad8", range(8), [0, 2, 4, 6, 1, 3, 5, 7], 4),
+        ("E9Q", "quad9", range(9), [0, 2, 4, 6, 1, 3, 5, 7, 8], 4),
+        ("E8Q", "polygon", range(8), range(8), 4),
+    ],
+)
+def test_every_node_of_an_element_keeps_its_height(
+    tmp_path, card, shape, ring, corners_first, area
+):
+    bed = np.arange(9.0) ** 2 + 1
+    element = f"{card} 1 {' '.join(str(10 * node + 10) for node in ring)} 1"
+    meshio.Mesh(np.c_[GRID, bed], [(shape, [list(corners_first)])]).write(tmp_path / "a.vtu")
+    from_2dm = read(tmp_path, "a.2dm", sms(element, nodes=GRID, bed=bed))
+    for found in (from_2dm, read_mesh(tmp_path / "a.vtu")):
+        assert found.mesh.face_areas.sum() == pytest.approx(area)
+        assert found.mesh.interpolate(found.bed, GRID[ring]) == pytest.approx(bed[ring])
+
+
+@given(st.lists(st.floats(0.2, 1), min_size=4, max_size=12), st.booleans())
+def test_any_star_is_covered_exactly_by_triangles_on_all_its_corners(radii, clockwise):
+    angles = np.linspace(0, 2 * np.pi, len(radii), endpoint=False) * (-1 if clockwise else 1)
+    nodes = np.c_[np.cos(angles), np.sin(angles)] * np.array(radii)[:, None]
+    triangles = split_cells(nodes, np.arange(len(radii))[None])
+    areas = Mesh(nodes, triangles).face_areas * (-1 if clockwise else 1)
+    assert (areas > 0).all() and areas.sum() == pytest.approx(shapely.Polygon(nodes).area)
+    assert len(triangles) == len(radii) - 2
 
 
 @pytest.mark.parametrize(
