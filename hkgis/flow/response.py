@@ -13,12 +13,13 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from hkgis.arrays import Floats
-from hkgis.flow.ends import LEVEL
+from hkgis.flow.ends import FLOW, LEVEL
 from hkgis.flow.equations import Equations
 from hkgis.flow.field import FlowField
 from hkgis.flow.numerics.frontal import Factors
 from hkgis.flow.problem import FlowProblem
 from hkgis.flow.starts import warm_start
+from hkgis.units import GRAVITY
 
 # A change dies out over this many widths of travel, or a wake near to shedding eddies would
 # answer without bound. In a time mean the eddies mix it out much sooner.
@@ -103,6 +104,17 @@ class Response:
         measures = sparse.csr_array(on_speed @ self._speed + on_level @ self._level)
         rows = (measures[[index]].toarray()[0] for index in range(measures.shape[0]))
         return -np.array([self._backward.solve(row) for row in rows])
+
+    def backwater_by_force(self) -> Floats:
+        """ρ g Q Δh at the inlets (W) for each newton that acts against the flow at a node.
+
+        In a short uniform channel it is U / (1 − Fr²). It is nil below a fall.
+        """
+        state = self._balance.state
+        measure = np.zeros(state.shape)
+        for inflow in self._equations.inflows:
+            measure[inflow.hub, LEVEL] = GRAVITY * state[inflow.hub, FLOW]
+        return -(self._speed @ self._backward.solve(measure.ravel()))
 
     @cached_property
     def _forward(self) -> Factors:

@@ -9,6 +9,6 @@ from hkgis.plant.planning import plan_plant
 from hkgis.plant.plant import Plant, showing
 from hkgis.plant.reach_sizing import for_layout, for_one_design, size_reach
 from hkgis.plant.settings import Goal, PlantSettings
-from hkgis.siting import Closure, Losses, Rules
+from hkgis.siting import Closure, Dam, Losses, Rules
 
-__all__ = ["Closure", "Goal", "Losses", "Plant", "PlantSettings", "Rules", "plan_plant"]
+__all__ = ["Closure", "Dam", "Goal", "Losses", "Plant", "PlantSettings", "Rules", "plan_plant"]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hkgis.arrays import Floats
+from hkgis.arrays import Floats, Map
 from hkgis.economics import (
     CostItem,
     Costs,
@@ -26,6 +26,7 @@ from hkgis.siting import (
     CableGround,
     CableTree,
     Currents,
+    DamResponse,
     Operation,
     Router,
     mooring_factor,
@@ -92,6 +93,10 @@ class Basis:
         """What each unit delivers, kWh a year."""
         return self.kwh_per_watt.sum(axis=0) @ operation.power(self.conditions)
 
+    def while_working(self, watts: Floats) -> Floats:
+        """The yearly kWh of `watts` (conditions, n) that last only as long as the units work."""
+        return self.settings.losses.working_hours(self.conditions).sum(axis=0) @ watts / 1000
+
     def wired(self, operation: Operation, tree: CableTree | None) -> "TurbineArray":
         """The units with a cable along `tree`, sized for their power."""
         bare, settings = TurbineArray(self, operation), self.settings
@@ -118,13 +123,18 @@ class ReachBasis(Basis):
     currents: Currents
 
     @classmethod
-    def of(cls, flows: SolvedFlows, settings: PlantSettings) -> "ReachBasis":
+    def of(cls, flows: SolvedFlows, settings: PlantSettings, map: Map = map) -> "ReachBasis":
+        """`map` finds how a dam upstream answers, in which no price enters."""
         regime = flows.regime
         # A condensed record has lost its highest flood.
         met = settings.losses.flows_met(regime.history) if settings.losses.seasonal else None
         currents = Currents(
             flows.problems, flows.fields, regime.design, settings.profile, flows.error, met
         )
+        if settings.dam:
+            solved = list(zip(flows.problems, flows.fields, strict=True))
+            dam = DamResponse.of(settings.dam, solved, regime.design, map)
+            currents = replace(currents, dam=dam)
         return cls(judged_conditions(regime), settings, currents)
 
     @cached_property
@@ -174,12 +184,36 @@ class TurbineArray:
         return float(self.monthly_kwh.sum())
 
     @cached_property
+    def unit_dam_loss_kwh(self) -> Floats:
+        if self.operation.water.dam_loss is None:
+            return np.zeros(len(self.units))
+        return self.basis.while_working(self.operation.lost_at_dam(self.basis.conditions))
+
+    @property
+    def dam_loss_kwh(self) -> float:
+        return float(self.unit_dam_loss_kwh.sum())
+
+    @property
+    def unit_net_kwh(self) -> Floats:
+        return self.unit_kwh - self.unit_dam_loss_kwh
+
+    @property
+    def net_kwh(self) -> float:
+        """Less what a dam upstream loses. It may be negative, and then a kWh has no cost."""
+        return self.aep_kwh - self.dam_loss_kwh
+
+    @property
+    def net_share(self) -> float:
+        """The part of every kWh that is a gain."""
+        return max(self.net_kwh, 0.0) / self.aep_kwh if self.dam_loss_kwh else 1.0
+
+    @cached_property
     def used_kwh(self) -> float:
-        """All the energy, or off the grid the part that the demand takes."""
-        return float(self.used_at(np.ones(1))[0])
+        """All the net energy, or off the grid the part that the demand takes."""
+        return min(float(self.used_at(np.array([self.net_share]))[0]), self.net_kwh)
 
     def used_at(self, factors: Floats) -> Floats:
-        """The same with each of these factors on the plant's power."""
+        """What is used of the plant's whole power times each of these factors."""
         settings, conditions = self.basis.settings, self.basis.conditions
         if settings.daily_kwh is None:
             return self.aep_kwh * factors
@@ -242,9 +276,9 @@ class TurbineArray:
     @property
     def unit_lcoe(self) -> Floats:
         finance = self.basis.settings.finance
-        pairs = zip(self.unit_costs, self.unit_kwh, strict=True)
+        pairs = zip(self.unit_costs, self.unit_net_kwh, strict=True)
         return np.array([lcoe(costs, energy, finance) for costs, energy in pairs])
 
     def cost_per(self, kwh: float) -> float:
-        """The plant's yearly cost over `kwh`; NaN if that is 0."""
+        """The plant's yearly cost over `kwh`; NaN unless that is over 0."""
         return float(lcoe(self.costs, kwh, self.basis.settings.finance))

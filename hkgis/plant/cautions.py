@@ -100,8 +100,9 @@ def array_warnings(array: TurbineArray) -> Iterator[Notice]:
             f"There is room for only {count} of the {goal.most_units} units asked for, under the "
             "limits on spacing, blockage and the power that the river loses.",
         )
-    if energy < (target := goal.target_kwh or 0):
-        short = f"The plant makes {energy:,.0f} kWh a year, short of the target of {target:,.0f}"
+    if (target := goal.target_kwh) and array.net_kwh < target:
+        made = f"{array.net_kwh:,.0f} kWh a year{' net' * bool(array.dam_loss_kwh)}"
+        short = f"The plant makes {made}, short of the target of {target:,.0f}"
         if count == goal.most_units:
             yield Notice("target_needs_more_units", f"{short}: it may have only {count} units.")
         else:
@@ -118,7 +119,7 @@ def array_warnings(array: TurbineArray) -> Iterator[Notice]:
 
 
 def spill_warnings(array: TurbineArray) -> Iterator[Notice]:
-    if (used := array.used_kwh / array.aep_kwh) < 1 - _NOTABLE_SPILL:
+    if array.net_kwh > 0 and (used := array.used_kwh / array.net_kwh) < 1 - _NOTABLE_SPILL:
         yield Notice(
             "energy_spilled",
             f"The demand uses only {used:.0%} of the plant's energy. "
@@ -151,8 +152,6 @@ def drag_warnings(array: TurbineArray, drag: DragCheck) -> Iterator[Notice]:
             "grave" if change < 0 else "warning",
         )
     if rise > _NOTABLE_RISE:
-        yield Notice(
-            "plant_raises_level",
-            f"The plant raises the water at the inlet by {rise:.2f} m. Below a "
-            "dam, that is head which its own turbines lose.",
-        )
+        uncounted = " Below a dam, that is head which its own turbines lose."
+        message = f"The plant raises the water at the inlet by {rise:.2f} m."
+        yield Notice("plant_raises_level", message + uncounted * (not array.basis.settings.dam))

@@ -16,11 +16,12 @@ DRAG_SOLVES = len(_ENERGY_SHARES) + 1  # With the design flow.
 
 @dataclass(frozen=True, eq=False)
 class DragCheck:
-    """Each unit's yearly kWh by resolved drag, and the rise (m) at each re-solved discharge."""
+    """Each unit's yearly kWh by resolved drag, and the rise (m) in each of the solved `flows`."""
 
     unit_kwh: Floats
     discharge_m3s: Floats
     level_rise_m: Floats
+    flows: Ints
 
 
 def flows_by_energy(array: TurbineArray, shares: tuple[float, ...]) -> Ints:
@@ -49,7 +50,7 @@ def check_by_drag(array: TurbineArray, currents: Currents, map: Map) -> DragChec
     # The ratio replaces the wake model's share of the speed; it is never applied on top of it.
     kept = spread_over_flows(np.array(ratios), flows, currents.discharge)
     energy = array.basis.energy(replace(operation, kept=kept))
-    return DragCheck(energy, currents.discharge[flows], np.array(rises))
+    return DragCheck(energy, currents.discharge[flows], np.array(rises), flows)
 
 
 def drag_solve(job: tuple[FlowProblem, FlowField, Patches, Floats]) -> tuple[Floats, float]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from pandas import DataFrame
 
-from hkgis.arrays import Ints
+from hkgis.arrays import Floats, Ints
 from hkgis.economics import diesel_per_kwh
 from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.ranking import cautious_lcoe, cautious_share
@@ -37,7 +37,8 @@ def grow_plant(basis: ReachBasis, sizing: Sizing) -> tuple[TurbineArray | None, 
     count = max(rows, default=0)
     if goal.kind == "lcoe" and plants:
         count = _best(plants).units
-    array = _ranked(basis, _polished(choices, build, layouts[count])) if count else None
+    array = _gaining(basis, _polished(choices, build, layouts[count])) if count else None
+    array = array and _ranked(basis, array)
     if array is None:
         return None, DataFrame(columns=COLUMNS, dtype=float)
     rows[len(array.units)] = _row(array)
@@ -104,7 +105,7 @@ def _steps(goal: Goal, choices: Choices, build: Builder) -> Iterator[tuple[Ints,
         array, judged, skipped = build(members), len(members), None
         near = _NEAR_TARGET * target * cautious_share(array)
         yield members, array
-        if array.aep_kwh >= target:
+        if array.net_kwh >= target:
             return
     if skipped is not None:
         yield skipped, build(skipped)
@@ -114,17 +115,30 @@ def _polished(choices: Choices, build: Builder, members: Ints) -> TurbineArray:
     """A thorough search at the chosen count; a cheaper layout must still meet the target."""
     quick, thorough = build(members), build(best_layout(choices, len(members), start=members))
     target = quick.basis.settings.goal.target_kwh or 0
-    meets = thorough.aep_kwh >= min(target, quick.aep_kwh)
+    meets = thorough.net_kwh >= min(target, quick.net_kwh)
     new, old = (one.cost_per(one.used_kwh * cautious_share(one)) for one in (thorough, quick))
     return thorough if meets and new <= old else quick
 
 
-def _ranked(basis: ReachBasis, array: TurbineArray) -> TurbineArray | None:
-    """By cautious LCOE, without any unit that the full record shows never to turn."""
-    while len(turning := np.flatnonzero(array.unit_kwh > 0)) < len(array.units):
-        if len(turning) == 0:
+def _gaining(basis: ReachBasis, array: TurbineArray) -> TurbineArray | None:
+    """Without any unit that the full record shows to cost a dam all that it makes."""
+    return _only(basis, array, lambda left: left.unit_net_kwh)
+
+
+def _only(
+    basis: ReachBasis, array: TurbineArray, kwh: Callable[[TurbineArray], Floats]
+) -> TurbineArray | None:
+    while len(kept := np.flatnonzero(kwh(array) > 0)) < len(array.units):
+        if len(kept) == 0:
             return None
-        array = basis.array(tuple(array.units[index] for index in turning))
+        array = basis.array(tuple(array.units[index] for index in kept))
+    return array
+
+
+def _ranked(basis: ReachBasis, given: TurbineArray) -> TurbineArray | None:
+    """By cautious LCOE, without any unit that the full record shows never to turn."""
+    if (array := _only(basis, given, lambda left: left.unit_kwh)) is None:
+        return None
     order = np.argsort(cautious_lcoe(array), kind="stable")
     return basis.array(tuple(array.units[index] for index in order))
 
@@ -136,6 +150,6 @@ def _row(array: TurbineArray) -> tuple[float, ...]:
         array.aep_kwh,
         array.used_kwh,
         float(array.costs.capex),
-        array.cost_per(array.aep_kwh),
+        array.cost_per(array.net_kwh),
         array.cost_per(array.used_kwh),
     )

@@ -79,6 +79,8 @@ def power_map(cells: MapCells, sizing: Sizing, crs: CRS | None) -> GeoDataFrame:
         "low_depth_m": sizing.spots.low_depth,
         "limit": LIMIT_WORDS[sizing.limit],
     }
+    if problem.currents.dam:
+        fields["dam_loss_share"] = sizing.dam_loss_share
     curves = {"depth_{}_m": depths, "speed_{}_ms": speeds, "power_{}_wm2": rotor_power(1, speeds)}
     for name, curve in curves.items():
         fields |= {name.format(f"q{p}"): row for p, row in zip(PERCENTS, curve, strict=True)}

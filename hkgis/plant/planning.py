@@ -13,6 +13,7 @@ from hkgis.notices import Notice
 from hkgis.plant import cautions, tables
 from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.assumptions import plant_assumptions
+from hkgis.plant.backwater import dam_assumptions, dam_warnings, no_gain_reason, plant_backwater
 from hkgis.plant.cable_outputs import cable_layers, cable_notices
 from hkgis.plant.drag_check import DragCheck, check_by_drag
 from hkgis.plant.growth import given_plant, grow_plant
@@ -43,31 +44,38 @@ def plan_plant(
     enters. Given `units` are the plant, in place of a search. Turbines that are not `alone` are
     part of a village's supply, and are not set against the demand or against published prices.
     """
-    basis = ReachBasis.of(flows, settings)
+    basis = ReachBasis.of(flows, settings, map)
     cells, sizing = size_reach(flows.regime, basis, map)
     if units:
         array, by_count = given_plant(basis, units)
     else:
         array, by_count = grow_plant(basis, for_layout(basis, cells, sizing))
     power, sites = power_map(cells, sizing, crs), GeoDataFrame(geometry=[], crs=crs)
-    built, built_tables, warnings = None, None, []
+    built, built_tables, backwater, warnings = None, None, None, []
     if array:
         rated_kw, history, met = float(array.rated_kw.sum()), flows.regime.history, None
         appraisal = appraise(array.costs, array.used_kwh, settings.finance, rated_kw=rated_kw)
         if settings.daily_kwh is not None:
-            made, losses = array.operation.total_power(history), array.basis.settings.losses
+            made = array.net_share * array.operation.total_power(history)
+            losses = array.basis.settings.losses
             met = demand_met(made, settings.daily_kwh, history, losses, settings.load_profile)
         drag, of_drag = _drag(array, basis.currents, map)
+        backwater = plant_backwater(array, basis.currents, drag, map)
         spilled = cautions.spill_warnings(array) if alone else ()
         warnings = [*cautions.array_warnings(array), *spilled, *cable_notices(array), *of_drag]
         sites = sites_layer(array, basis.currents, drag, crs)
-        built = array_figures(array, appraisal, met, drag)
+        built = array_figures(array, appraisal, met, drag, backwater)
         built_tables = tables.array_tables(array, appraisal, met, alone=alone)
-    reason = None if array else cautions.no_site_reason(sizing)
+    warnings += dam_warnings(sizing, array, backwater)
+    reason = None if array else no_gain_reason(sizing) or cautions.no_site_reason(sizing)
+    made_kwh, lost_kwh = (array.aep_kwh, array.dam_loss_kwh) if array else (0.0, 0.0)
     figures = PlantFigures(
         units=len(sites),
-        aep_kwh=array.aep_kwh if array else 0.0,
-        lcoe_per_kwh=array.cost_per(array.aep_kwh) if array else None,
+        aep_kwh=made_kwh,
+        backwater_kwh=backwater.kwh if backwater else None if array else 0.0,
+        dam_loss_kwh=lost_kwh if settings.dam else None,
+        net_aep_kwh=made_kwh - lost_kwh if settings.dam else None,
+        lcoe_per_kwh=array.cost_per(array.net_kwh) if array else None,
         reason=reason,
         currency=settings.finance.currency,
         price_year=settings.finance.price_year,
@@ -76,7 +84,10 @@ def plan_plant(
         low_flow_m3s=sizing.spots.low_discharge,
         cell_m=cells.grid.pixel,
         array=built,
-        assumptions=plant_assumptions(basis, array),
+        assumptions=(
+            *plant_assumptions(basis, array),
+            *dam_assumptions(basis.currents, basis.conditions),
+        ),
         warnings=(*warnings, *cautions.reach_warnings(sizing, reason)),
     )
     reach_tables = ReachTables(
@@ -95,6 +106,7 @@ def plan_plant(
         tables={},
         layers=cable_layers(settings, array, crs),
         figures=figures,
+        dam_loss_raster=cells.raster(sizing.dam_loss_share) if settings.dam else None,
     )
     if array:
         own = sum([price.unit for price in array.prices] + array.moorings, Costs())

@@ -20,7 +20,8 @@ class Plant:
     """The maps and the plant. docs/outputs.md describes each field.
 
     `power` has a square for each wet cell, and `lcoe` for each that can hold a turbine. The two
-    rasters hold their main fields on the same cells, NaN elsewhere. `sites` and `units` are in
+    rasters hold their main fields on the same cells, NaN elsewhere; below a dam,
+    `dam_loss_raster` holds its loss for each kWh made. `sites` and `units` are in
     order of rank; with no viable site they are empty, and `summary["reason"]` says why.
     `layers` holds `cable`, `connection` and `excluded`, if any. `unit_costs` is the part of
     `costs` that the installed units make.
@@ -44,6 +45,7 @@ class Plant:
     unit_costs: Costs = field(default_factory=Costs)
     figures: PlantFigures | None = field(default=None, kw_only=True)
     range: PlantRange | None = field(default=None, kw_only=True)
+    dam_loss_raster: Raster | None = field(default=None, kw_only=True)
 
 
 def showing(plant: Plant, *steps: Step | None) -> Plant:

@@ -6,7 +6,7 @@ from typing import Literal
 from hkgis.economics import CableTerms, Finance
 from hkgis.errors import InputError
 from hkgis.sections.profiles import AnyProfile
-from hkgis.siting import Losses, Rules
+from hkgis.siting import Dam, Losses, Rules
 from hkgis.turbines import Design, load_model
 
 
@@ -27,6 +27,7 @@ class PlantSettings:
     in the mesh's CRS. `daily_kwh` is a village's demand: one number, or one for each month.
     `mooring_share` is the part of a unit's structure that grows in deep or fast water.
     `load_profile` weights it by the 24 hours of a day or the 8,760 of a year; else it is flat.
+    With a `dam` upstream, units are chosen and costed by their energy less what that dam loses.
     """
 
     designs: tuple[Design, ...] = field(default_factory=lambda: load_model().designs())
@@ -40,6 +41,7 @@ class PlantSettings:
     cable: CableTerms = field(default_factory=CableTerms)
     mooring_share: float = 0.4
     load_profile: tuple[float, ...] | None = None
+    dam: Dam | None = None
 
     def __post_init__(self) -> None:
         if not self.designs:

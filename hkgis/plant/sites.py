@@ -69,6 +69,7 @@ def _yields(array: TurbineArray) -> dict[str, Any]:
     alone = basis.energy(array.operation.without_wakes())
     return {
         "aep_kwh": energy,
+        "dam_loss_kwh": array.unit_dam_loss_kwh if basis.settings.dam else np.nan,
         "mean_kw": energy / HOURS_PER_YEAR,
         "capacity_factor": energy / HOURS_PER_YEAR / array.rated_kw,
         "firm_kw": basis.settings.losses.firm_power(array.power, basis.conditions) / 1000,
@@ -80,7 +81,7 @@ def _yields(array: TurbineArray) -> dict[str, Any]:
 def _money(array: TurbineArray) -> dict[str, Any]:
     costs, finance = array.unit_costs, array.basis.settings.finance
     deepest, fastest = array.operation.water.flood()
-    sold = array.unit_kwh * array.used_kwh / array.aep_kwh
+    sold = array.unit_net_kwh * (array.used_kwh / array.net_kwh if array.net_kwh > 0 else 1)
     return {
         "lcoe_per_kwh": array.unit_lcoe,
         "cautious_lcoe_per_kwh": cautious_lcoe(array),

@@ -4,6 +4,7 @@ import numpy as np
 
 from hkgis.economics import Appraisal, annuity_factor, diesel_per_kwh
 from hkgis.plant.array import TurbineArray
+from hkgis.plant.backwater import Backwater
 from hkgis.plant.cable_outputs import cable_figures
 from hkgis.plant.drag_check import DragCheck
 from hkgis.results import ArrayFigures, DemandFigures, LostEnergy
@@ -13,12 +14,18 @@ from hkgis.units import HOURS_PER_YEAR
 
 
 def array_figures(
-    array: TurbineArray, appraisal: Appraisal, met: DemandMet | None, drag: DragCheck | None
+    array: TurbineArray,
+    appraisal: Appraisal,
+    met: DemandMet | None,
+    drag: DragCheck | None,
+    backwater: Backwater | None,
 ) -> ArrayFigures:
     """`appraisal` counts only the energy that is used."""
     basis, energy, rated = array.basis, array.aep_kwh, array.rated_kw.sum()
     total = array.power.sum(axis=1, keepdims=True)
-    opex_part, (gross, lost) = appraisal.opex_per_year / energy, _losses(array)
+    net, (gross, lost) = array.net_kwh, _losses(array)
+    opex_part = appraisal.opex_per_year / net if net > 0 else np.nan
+    by_drag = backwater.by_drag if backwater and basis.settings.dam else None
     return ArrayFigures(
         rated_kw=rated,
         mean_kw=energy / HOURS_PER_YEAR,
@@ -29,6 +36,9 @@ def array_figures(
         aep_drag_kwh=drag.unit_kwh.sum() if drag else None,
         level_rise_m=drag.level_rise_m.max() if drag else None,
         level_rise_discharge_m3s=drag.discharge_m3s[drag.level_rise_m.argmax()] if drag else None,
+        backwater_decay_m=backwater.decay_m if backwater else None,
+        dam_at_inlet_loss_kwh=backwater.at_the_inlet_kwh if backwater else None,
+        dam_loss_drag_kwh=by_drag * array.dam_loss_kwh if by_drag else None,
         cable_m=array.cable_m,
         cable=cable_figures(array),
         cable_costed=array.cable is not None,
@@ -37,7 +47,7 @@ def array_figures(
         opex_per_year=appraisal.opex_per_year,
         annuity_factor=annuity_factor(basis.settings.finance),
         capex_per_kw=appraisal.capex_per_kw,
-        lcoe_capex_per_kwh=array.cost_per(energy) - opex_part,
+        lcoe_capex_per_kwh=array.cost_per(net) - opex_part,
         lcoe_opex_per_kwh=opex_part,
         npv=appraisal.npv,
         irr=appraisal.irr,
@@ -75,7 +85,7 @@ def _demand(array: TurbineArray, met: DemandMet) -> DemandFigures:
         demand_kwh=wanted,
         served_kwh=served,
         served_share=served / wanted if wanted > 0 else None,
-        spilled_kwh=max(array.aep_kwh - served, 0.0),
+        spilled_kwh=max(array.net_kwh - served, 0.0),
         worst_month=int(shares.argmin()) + 1 if differ else None,
         worst_month_served_share=shares.min(),
         longest_outage_days=met.longest_outage_days,

@@ -58,6 +58,11 @@ RASTERS = {
     "speed_sigma": Field("Speed error", "m/s", "Standard error of that speed."),
     "power_density": Field("Power density", "W/m²", "The long-term mean of ½ρU³."),
     "lcoe": Field("LCOE", "{currency}/kWh", "Of the cheapest single unit, where one fits."),
+    "dam_loss_share": Field(
+        "Dam's loss for each kWh",
+        "kWh/kWh",
+        "With `[dam]`: what it loses for each kWh of the best unit here. From 1 up, none gains.",
+    ),
 }
 
 SUMMARY = {

@@ -4,6 +4,7 @@ from geopandas import GeoDataFrame
 
 from hkgis.hydrology.seasons import MONTH_NAMES
 from hkgis.results.fields import Field, Layer, picked
+from hkgis.results.flow_fields import RASTERS
 from hkgis.results.plant_range import PERCENTILES
 from hkgis.results.plant_summary import FIGURES, CableFigures
 from hkgis.results.steps import described
@@ -50,6 +51,7 @@ _POWER = {
     "power_density_wm2": Field("Power density", "W/m²", "Long-term mean of ½ρU³."),
     "low_depth_m": Field("Depth at low water", "m", "The depth that turbines are sized for."),
     "limit": Field("Limit", "", 'What keeps turbines from this cell; "none" where one can stand.'),
+    "dam_loss_share": RASTERS["dam_loss_share"],
     **_DURATIONS,
 }
 _LCOE = {
@@ -66,6 +68,7 @@ SITE_FIELDS = {
         "Cost of energy after wakes, with an equal share of the plant's common costs.",
     ),
     "aep_kwh": FIGURES["aep_kwh"],
+    "dam_loss_kwh": FIGURES["dam_loss_kwh"],
     **_UNIT,
     **_WATER,
     "rotor_speed_ms": Field(

@@ -2,6 +2,7 @@
 
 from hkgis.results.fields import Field
 from hkgis.results.steps import Step, described, figure, result
+from hkgis.siting import Dam
 
 _PER_KWH = "{currency}/kWh"
 
@@ -97,6 +98,23 @@ class ArrayFigures(Step):
     level_rise_discharge_m3s: float | None = figure(
         "Flow at that rise", "m³/s", "The discharge that has it."
     )
+    backwater_decay_m: float | None = figure(
+        "Decay length of the rise",
+        "m",
+        "Up a river like this reach, the rise falls to 37 % in this distance, at the flow below "
+        "which the plant makes half of its energy.",
+    )
+    dam_at_inlet_loss_kwh: float | None = figure(
+        "Loss of a dam at the inlet",
+        "kWh",
+        f"In a year, if it turbined all the flow at an efficiency of {Dam.efficiency:g}.",
+    )
+    dam_loss_drag_kwh: float | None = figure(
+        "Dam's loss by drag",
+        "kWh",
+        "With `[dam]`: its loss, scaled to the rise in the flows solved with drag. None where that "
+        "rise is too small for a solve to show.",
+    )
     cable_m: float = figure("Cable", "m", "As routed from the connection point to every unit.")
     cable: CableFigures | None = figure(
         "Cable's size", "", "Given if there is a connection point.", default=None
@@ -141,7 +159,20 @@ class PlantFigures(Step):
     aep_kwh: float = figure(
         "Yearly energy", "kWh", "Delivered in a mean year, after wakes and losses."
     )
-    lcoe_per_kwh: float | None = figure("LCOE", _PER_KWH, "Levelized cost of that energy.")
+    backwater_kwh: float | None = figure(
+        "Head taken",
+        "kWh",
+        "The yearly ρ g Q Δh of the rise that the units cause at the inlet while they run.",
+    )
+    dam_loss_kwh: float | None = figure(
+        "Dam's loss", "kWh", "What the `[dam]` makes less in a mean year.", default=None
+    )
+    net_aep_kwh: float | None = figure(
+        "Net yearly energy", "kWh", "The yearly energy less the `[dam]`'s loss.", default=None
+    )
+    lcoe_per_kwh: float | None = figure(
+        "LCOE", _PER_KWH, "Levelized cost of the yearly energy, net of a dam's loss."
+    )
     reason: str | None = figure("Why there is no site", "", "Given only when there is none.")
     currency: str = figure("Currency", "", "Of all the money in the results.")
     price_year: int = figure("Price year", "", "The year whose prices those are.")

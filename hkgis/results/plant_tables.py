@@ -147,7 +147,9 @@ class ReachTables(Step):
         "The best layout found for each number.",
         {
             **picked(FIGURES, "units", "rated_kw", "aep_kwh", "capex", "lcoe_per_kwh"),
-            "used_kwh": Field("Energy used", "kWh", "All of it, or what a demand takes."),
+            "used_kwh": Field(
+                "Energy used", "kWh", "Net of a dam's loss: all, or what a demand takes."
+            ),
             "cost_per_kwh_used": Field(
                 "Cost per kWh used", _PER_KWH, "The LCOE, counting only that."
             ),
@@ -159,7 +161,9 @@ class ReachTables(Step):
         {
             "turbine": Field("Turbine", "", "The model."),
             **picked(SITE_FIELDS, "diameter_m", "rated_kw"),
-            "aep_kwh": Field("Yearly energy", "kWh", "Of one unit standing alone."),
+            "aep_kwh": Field(
+                "Yearly energy", "kWh", "Of one unit standing alone, net of a dam's loss."
+            ),
             "lcoe_per_kwh": Field("LCOE", _PER_KWH, "Of one unit standing alone."),
             "common_per_kwh": Field(
                 "Common costs", _PER_KWH, "The part of that LCOE which a plant's units would share."

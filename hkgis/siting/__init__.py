@@ -9,6 +9,13 @@ from hkgis.siting.caution import CAUTIOUS_WATER, confidence
 from hkgis.siting.choices import Choices, totals
 from hkgis.siting.closures import Closure, month_and_day, open_days
 from hkgis.siting.currents import Currents, PointFlow
+from hkgis.siting.dam import (
+    DAM_MODEL,
+    Dam,
+    DamResponse,
+    Stream,
+    backwater_by_thrust,
+)
 from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
 from hkgis.siting.layout import best_layout, growing_layouts
 from hkgis.siting.losses import Losses, monthly_hours

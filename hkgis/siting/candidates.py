@@ -107,7 +107,7 @@ def layout_choices(
 
 
 def _yields(sizing: Sizing, spots: Ints) -> tuple[Floats, Floats, Floats, int]:
-    """Energy by deficit, cost, power taken from each flow, and the flow that yields the most."""
+    """Net energy by deficit, cost, power taken from each flow, and the flow that yields most."""
     conditions, kwh_per_watt = sizing.problem.conditions, sizing.problem.kwh_per_watt
     blend = conditions.blend
     energy, taken = np.zeros((len(spots), len(DEFICITS))), np.zeros((len(spots), blend.shape[1]))
@@ -117,7 +117,7 @@ def _yields(sizing: Sizing, spots: Ints) -> tuple[Floats, Floats, Floats, int]:
         solved = mount.rotor_speed(water)
         speed = mount.running_speed(solved, water, conditions)
         for column, deficit in enumerate(DEFICITS):
-            energy[places, column] = kwh_per_watt @ design.power(speed * (1 - deficit))
+            energy[places, column] = sizing.problem.net_kwh(design, speed * (1 - deficit), water)
         costs[places] = sizing.problem.unit_cost(sizing.choice[spots[places[0]]], mount, water)
         taken[places] = power_taken(design, solved, water, mount).T
         by_flow += (kwh_per_watt * design.power(speed).sum(axis=1)) @ blend

@@ -11,7 +11,9 @@ from hkgis.flow import FlowError, FlowField, FlowProblem
 from hkgis.hydrology import Conditions
 from hkgis.mesh import Mesh
 from hkgis.sections.profiles import AnyProfile
+from hkgis.siting.dam import DamResponse, thrust
 from hkgis.siting.tracing import Tracer
+from hkgis.turbines import Design
 from hkgis.units import GRAVITY, WATER_DENSITY
 
 _FILM = 0.01  # m
@@ -24,6 +26,7 @@ class PointFlow:
 
     `speed_error` is the relative standard error of speed, and `depth_sigma` that of depth in m.
     `met` (n, flows) blends the flows into those that the units meet, if they are out for a season.
+    `dam_loss` (flows, points) is what a dam upstream loses, if any: W for each newton of thrust.
     """
 
     depth: Floats
@@ -33,6 +36,7 @@ class PointFlow:
     speed_error: Floats | float = 0.0
     depth_sigma: Floats | float = 0.0
     met: Floats | None = None
+    dam_loss: Floats | None = None
 
     def while_in_water(self) -> tuple[Floats, Floats]:
         """Depth and speed (n, points) in flows that span those which the units meet."""
@@ -49,13 +53,20 @@ class PointFlow:
         """Depth and speed (conditions, points), interpolated between the solved flows."""
         return conditions.depth_blend @ self.depth, conditions.blend @ self.speed
 
+    def lost_at_dam(self, design: Design, speed: Floats, conditions: Conditions) -> Floats:
+        """W (conditions, points), for units whose rotors meet that `speed` in each condition."""
+        if self.dam_loss is None:
+            return np.broadcast_to(0.0, speed.shape)
+        return (conditions.blend @ self.dam_loss) * thrust(design, speed)
+
     def take(self, points: Ints) -> "PointFlow":
         manning, error, sigma = (
             np.broadcast_to(values, self.depth.shape[1])[points]
             for values in (self.manning, self.speed_error, self.depth_sigma)
         )
         depth, speed = self.depth[:, points], self.speed[:, points]
-        return PointFlow(depth, speed, manning, self.profile, error, sigma, self.met)
+        lost = None if self.dam_loss is None else self.dam_loss[:, points]
+        return PointFlow(depth, speed, manning, self.profile, error, sigma, self.met, lost)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +74,7 @@ class Currents:
     """One problem and its solution for each flow, on one mesh and bed.
 
     `design` is the index of the design flow, and `profile` the vertical profile of speed.
-    `met` is that of a `PointFlow`.
+    `met` is that of a `PointFlow`, and `dam` is how a dam upstream answers a thrust.
     """
 
     problems: Sequence[FlowProblem]
@@ -72,6 +83,7 @@ class Currents:
     profile: AnyProfile = "log"
     error: FlowError | None = None
     met: Floats | None = None
+    dam: DamResponse | None = None
 
     @property
     def mesh(self) -> Mesh:
@@ -116,6 +128,8 @@ class Currents:
         manning = np.broadcast_to(self.problems[0].physics.profile_manning, len(self.bed))
         speed = np.where(depth > 0, speed, 0)
         water = PointFlow(depth.T, speed.T, matrix @ manning, self.profile, met=self.met)
+        if self.dam:
+            water = replace(water, dam_loss=(matrix @ self.dam.loss_by_thrust.T).T)
         if self.error is None:
             return water
         # Weighted by speed, or the large relative errors of slack water would spread from the bank.

@@ -99,6 +99,10 @@ class Losses:
         """What a watt made in each condition delivers in a year, by month (12, conditions)."""
         return self.working_hours(conditions) * (1 - self.transmission_loss) / 1000
 
+    def net_power(self, power: Floats, lost_at_dam: Floats) -> Floats:
+        """`power` less what must be made to deliver a dam's loss, which no cable lessens."""
+        return power - lost_at_dam / (1 - self.transmission_loss)
+
     def delivered_power(self, power: Floats, conditions: Conditions, shares: ArrayLike) -> Floats:
         """The duration curve (shares, n) of `power` (conditions, n) at the end of the cable.
 

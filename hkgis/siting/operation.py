@@ -8,6 +8,7 @@ import numpy as np
 from hkgis.arrays import Bools, Floats
 from hkgis.hydrology import Conditions
 from hkgis.siting.currents import Currents, PointFlow
+from hkgis.siting.dam import thrust
 from hkgis.siting.tracing import path_coordinates
 from hkgis.siting.units import Unit, positions
 from hkgis.siting.wakes import WAKE_DIAMETERS, Rows, combined_deficit, pair_deficits
@@ -34,8 +35,16 @@ class Operation:
 
     def power(self, conditions: Conditions) -> Floats:
         """Electrical power (conditions, units) in W, before losses."""
-        speed = conditions.blend @ (self.free_speed * self.kept)
-        return self._each(Design.power, speed * self._fit(*self.water.during(conditions)))
+        return self._each(Design.power, self._speed(conditions))
+
+    def thrust(self, conditions: Conditions) -> Floats:
+        """N (conditions, units)."""
+        return self._each(thrust, self._speed(conditions))
+
+    def lost_at_dam(self, conditions: Conditions) -> Floats:
+        """What a dam upstream loses while the units work (conditions, units), in W."""
+        assert self.water.dam_loss is not None
+        return (conditions.blend @ self.water.dam_loss) * self.thrust(conditions)
 
     def total_power(self, conditions: Conditions) -> Floats:
         """Of all the units together, a piece at a time, as a record may be very long."""
@@ -47,6 +56,9 @@ class Operation:
         """The same in each solved flow."""
         return self._each(Design.power, self._solved_speed())
 
+    def solved_thrust(self) -> Floats:
+        return self._each(thrust, self._solved_speed())
+
     def thrust_coefficients(self) -> Floats:
         return self._each(Design.thrust_coefficient, self._solved_speed())
 
@@ -55,6 +67,10 @@ class Operation:
         gain = self.free_speed / np.maximum(self.water.speed, 1e-9)
         areas = np.array([unit.design.sweep.area for unit in self.units])
         return self.thrust_coefficients() * areas * gain**2
+
+    def _speed(self, conditions: Conditions) -> Floats:
+        speed = conditions.blend @ (self.free_speed * self.kept)
+        return speed * self._fit(*self.water.during(conditions))
 
     def _solved_speed(self) -> Floats:
         return self.free_speed * self.kept * self._fit(self.water.depth, self.water.speed)
@@ -81,9 +97,9 @@ def operate(units: tuple[Unit, ...], currents: Currents, turbulence: float) -> O
     steps = rows.diameter * WAKE_DIAMETERS / PATH_STEPS
     paths = currents.tracer.streamlines(currents.velocity, xy, steps, PATH_STEPS)
     deficits = []
-    for path, thrust in zip(paths, alone.thrust_coefficients(), strict=True):
+    for path, ct in zip(paths, alone.thrust_coefficients(), strict=True):
         along, across = path_coordinates(path, xy)
-        deficits.append(combined_deficit(pair_deficits(rows, along, across, thrust, turbulence)))
+        deficits.append(combined_deficit(pair_deficits(rows, along, across, ct, turbulence)))
     return replace(alone, kept=1 - np.array(deficits))
 
 

@@ -13,7 +13,7 @@ from hkgis.siting.losses import Losses
 from hkgis.siting.mooring import mooring_factor
 from hkgis.siting.rules import Rules
 from hkgis.siting.spots import Spots
-from hkgis.siting.trials import Trial, Trials, try_designs
+from hkgis.siting.trials import Limit, Trial, Trials, try_designs
 from hkgis.siting.units import Mount, Unit
 from hkgis.turbines import Design
 
@@ -46,6 +46,11 @@ class SitingProblem:
         """What a watt made in each condition delivers in a year."""
         return self.losses.kwh_per_watt(self.conditions).sum(axis=0)
 
+    def net_kwh(self, design: Design, speed: Floats, water: PointFlow) -> Floats:
+        """A year's energy at each point, less a dam's loss, from the speed in each condition."""
+        lost = water.lost_at_dam(design, speed, self.conditions)
+        return self.kwh_per_watt @ self.losses.net_power(design.power(speed), lost)
+
 
 @dataclass(frozen=True, eq=False)
 class BestUnits:
@@ -54,6 +59,9 @@ class BestUnits:
     `choice` indexes the designs, and `hub` is NaN for a floating unit. `by_design` (designs, 2)
     holds each design's lowest LCOE anywhere, and its energy there. Units are compared by
     `cautious_lcoe`, which counts only the share of their energy that is their `confidence`.
+
+    Below a dam, costs and `by_design` are of the net energy, and a spot needs a unit that gains.
+    `dam_loss_share` is the dam's loss over `aep_kwh`; where no unit gains, it is the least of any.
     """
 
     designs: Sequence[Design]
@@ -66,6 +74,7 @@ class BestUnits:
     lcoe: Floats
     by_design: Floats
     confidence: Floats
+    dam_loss_share: Floats
 
     @property
     def cautious_lcoe(self) -> Floats:
@@ -119,17 +128,19 @@ def best_units(
 ) -> BestUnits:
     """The cheapest of the `trials`, at `costs` and `moorings` as a `SitingProblem` has them."""
     count = len(trials.limit)
-    hub, rise, aep_kwh, lcoe = np.full((4, count), np.nan)
+    hub, rise, aep_kwh, lcoe, share = np.full((5, count), np.nan)
     by_design, choice = np.full((len(designs), 2), np.nan), np.full(count, -1)
-    found = choice, hub, rise, aep_kwh, lcoe, by_design, np.ones(count)
-    best = BestUnits(designs, trials.spots, trials.limit, *found)
+    found = choice, hub, rise, aep_kwh, lcoe, by_design, np.ones(count), share
+    best = BestUnits(designs, trials.spots, trials.limit.copy(), *found)
     for trial in trials.each:
         extra = np.broadcast_to(extra_cost, count)[trial.spots]
-        for index, energy in zip(trial.designs, trial.aep_kwh, strict=True):
+        lost = np.zeros(trial.aep_kwh.shape) if trial.dam_loss_kwh is None else trial.dam_loss_kwh
+        for index, energy, loss in zip(trial.designs, trial.aep_kwh, lost, strict=True):
             cost = moored_cost(costs, moorings, index, trial.mooring) + costs[index, 1] + extra
             if connect:
                 energy, cost = connect(designs[index], trial.spots, energy, cost)
-            _keep_cheaper(best, index, trial, energy, cost)
+            _keep_cheaper(best, index, trial, energy, loss, cost)
+    best.limit[(choice < 0) & np.isfinite(share)] = Limit.DAM_LOSES_MORE
     return best
 
 
@@ -138,17 +149,23 @@ def moored_cost(costs: Floats, moorings: Floats | None, index: int, factor: Floa
     return costs[index, 0] + (0.0 if moorings is None else moorings[index]) * (factor - 1)
 
 
-def _keep_cheaper(best: BestUnits, index: int, trial: Trial, energy: Floats, cost: Floats) -> None:
-    runs = energy > 0
-    if not runs.any():
+def _keep_cheaper(
+    best: BestUnits, index: int, trial: Trial, energy: Floats, loss: Floats, cost: Floats
+) -> None:
+    net, share = energy - loss, loss / np.where(energy > 0, energy, np.nan)
+    known, is_open = best.dam_loss_share[trial.spots], best.choice[trial.spots] < 0
+    best.dam_loss_share[trial.spots] = np.where(is_open, np.fmin(known, share), known)
+    gains = net > 0
+    if not gains.any():
         return
-    lcoe = cost / np.where(runs, energy, np.nan)
+    lcoe = cost / np.where(gains, net, np.nan)
     lowest = np.nanargmin(lcoe)
     if not lcoe[lowest] >= best.by_design[index, 0]:
-        best.by_design[index] = lcoe[lowest], energy[lowest]
+        best.by_design[index] = lcoe[lowest], net[lowest]
     # Ties go to the earlier design, which is the smaller machine.
-    wins = runs & ~(lcoe / trial.confidence >= best.cautious_lcoe[trial.spots] * (1 - 1e-9))
+    wins = gains & ~(lcoe / trial.confidence >= best.cautious_lcoe[trial.spots] * (1 - 1e-9))
     won, mount = trial.spots[wins], trial.mount
     best.choice[won], best.aep_kwh[won], best.lcoe[won] = index, energy[wins], lcoe[wins]
     best.confidence[won], best.rise[won] = trial.confidence[wins], np.asarray(mount.rise)[wins]
+    best.dam_loss_share[won] = share[wins]
     best.hub[won] = np.nan if mount.hub is None else np.asarray(mount.hub)[wins]

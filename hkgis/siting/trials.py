@@ -30,7 +30,8 @@ class Limit(IntEnum):
     BLOCKAGE = 6
     TOO_LITTLE_HEAD = 7
     NEVER_RUNS = 8
-    NONE = 9
+    DAM_LOSES_MORE = 9
+    NONE = 10
 
 
 LIMIT_WORDS = np.array([limit.name.lower().replace("_", " ") for limit in Limit])
@@ -42,6 +43,7 @@ class Trial:
 
     `aep_kwh` is (designs, spots), and 0 where a unit would take more than the river loses.
     `mooring` is each spot's factor on the mooring's cost, and `confidence` its cautious share.
+    `dam_loss_kwh` is like `aep_kwh`, if a dam lies upstream.
     """
 
     designs: list[int]
@@ -50,6 +52,7 @@ class Trial:
     aep_kwh: Floats
     mooring: Floats
     confidence: Floats
+    dam_loss_kwh: Floats | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +75,7 @@ def try_designs(
     """With no `currents`, the bed under a unit is level and the river has head enough."""
     trials = Trials(spots, np.zeros(len(spots.xy), int), [])
     kwh_per_watt = losses.kwh_per_watt(conditions).sum(axis=0)
+    working = losses.working_hours(conditions).sum(axis=0) / 1000
     in_water = losses.in_water(conditions)
     alike: dict[tuple[Sweep, str, Limits], list[int]] = {}
     for index, design in enumerate(designs):
@@ -89,10 +93,13 @@ def try_designs(
                 taken = np.array([power_taken(design, solved, water, mount) for design in own])
                 modest = np.asarray((taken <= currents.friction_power[:, None]).all(axis=1))
             energy *= modest
-            reached = (Limit.TOO_LITTLE_HEAD + modest.astype(int) + (energy > 0)).max(axis=0)
-            trials.limit[chosen] = np.maximum(trials.limit[chosen], reached)
+            reached = np.where(energy > 0, Limit.NONE, Limit.TOO_LITTLE_HEAD + modest.astype(int))
+            trials.limit[chosen] = np.maximum(trials.limit[chosen], reached.max(axis=0))
+            lost = None
+            if water.dam_loss is not None:
+                lost = np.array([working @ water.lost_at_dam(d, speed, conditions) for d in own])
             factors = mooring_factor(mount, water), confidence(mount, water, in_water)
-            trials.each.append(Trial(indices, chosen, mount, energy, *factors))
+            trials.each.append(Trial(indices, chosen, mount, energy, *factors, lost))
     return trials
 
 

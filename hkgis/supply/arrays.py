@@ -36,11 +36,12 @@ def with_other_turbines(
 
 
 def _turning(arrays: Iterable[TurbineArray]) -> list[TurbineArray]:
-    return [array for array in arrays if (array.unit_kwh > 0).all()]
+    return [array for array in arrays if (array.unit_kwh > 0).all() and array.net_kwh > 0]
 
 
 def river_plant(array: TurbineArray) -> RiverPlant:
-    power, losses = array.power.sum(axis=1), array.basis.settings.losses
+    """Below a dam, the village is credited only with the net share of every kWh."""
+    power, losses = array.net_share * array.power.sum(axis=1), array.basis.settings.losses
     return RiverPlant(len(array.units), array.costs, power, losses)
 
 

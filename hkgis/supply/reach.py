@@ -50,7 +50,7 @@ def supply_from_reach(
 
     `settings` hold the village's demand too. A goal of a count or an energy still sets the number.
     """
-    basis = ReachBasis.of(flows, settings)
+    basis = ReachBasis.of(flows, settings, map)
     cells, sizing = size_reach(flows.regime, basis, map)
     years = record_years(flows.regime.history, basis.conditions)
     arrays: list[TurbineArray] = []

@@ -15,7 +15,7 @@ class Draws:
     """Log factors on what the units meet. Each default is the plant as it was planned.
 
     `speed` and `depth` are (flows, units, draws). `roughness`, `all_speeds` and `performance`
-    are (draws,).
+    are (draws,). `dam` (flows, draws) is a plain factor on what a dam upstream loses.
     """
 
     count: int
@@ -24,6 +24,7 @@ class Draws:
     roughness: Floats | float = 0.0
     all_speeds: Floats | float = 0.0
     performance: Floats | float = 0.0
+    dam: Floats | float = 1.0
 
 
 def log_deviation(spread: float) -> float:
@@ -43,11 +44,12 @@ def lognormal(spread: float, count: int, rng: np.random.Generator) -> Floats:
 def energies(
     array: TurbineArray, conditions: Conditions, draws: Draws, weights: list[Floats]
 ) -> Floats:
-    """kWh a year (len(weights), draws, units). The units stay where they are, in the same wakes.
+    """Net kWh a year (len(weights), draws, units). The units keep their places and their wakes.
 
     Each of `weights` is the yearly kWh of a watt in each condition, for all draws or for each.
     """
     operation, found = array.operation, np.empty((len(weights), draws.count, len(array.units)))
+    losses = array.basis.settings.losses
     # A weaker rotor needs faster water for the same power; its generator's rating stays.
     as_speed = np.exp(np.divide(draws.performance, 3))
     for index, unit in enumerate(array.units):
@@ -66,6 +68,13 @@ def energies(
         faster = np.exp(draws.all_speeds)
         depth, speed = water.during(conditions)
         met = conditions.blend @ (rotor * operation.kept[:, [index]]) * (faster * as_speed)
-        power = unit.design.power(met * mount.fits(depth, speed * faster))
+        met = met * mount.fits(depth, speed * faster)
+        power = unit.design.power(met)
+        if water.dam_loss is not None:
+            # The head that a newton takes goes with the speed, and a weak rotor pushes as hard.
+            of_speed = water.speed / np.maximum(operation.water.speed[:, [index]], 1e-9)
+            factor = draws.dam * of_speed * faster / as_speed**2
+            water = replace(water, dam_loss=water.dam_loss * factor)
+            power = losses.net_power(power, water.lost_at_dam(unit.design, met, conditions))
         found[:, :, index] = [(power.T * weight).sum(axis=1) for weight in weights]
     return found

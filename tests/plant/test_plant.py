@@ -140,6 +140,8 @@ def test_every_field_and_key_is_described():
     assert set(PLANT_SUMMARY) - set(summary) - nested - cabled == {
         "aep_p90_one_year_kwh",
         "depths_measured",
+        "dam_loss_kwh",
+        "net_aep_kwh",
         *PERCENTILES,
         *described(Field, Judgement),
         "members",
