@@ -41,6 +41,8 @@ class Riverbed:
       it) and `count`, one row for each pixel sounded.
     - With `hangs_from_surface`, the bed is depths below a modelled surface, so another roughness
       would move the bed and leave the depths.
+    - A stage is a discharge (m³/s) and the main outlet's level. Both were given for each of
+      `measured_stages`. `survey_stage` is that of the `surface`, measured or not.
     """
 
     reach: Reach
@@ -61,6 +63,8 @@ class Riverbed:
     preview: Picture | None = None
     warnings: tuple[str, ...] = ()
     hangs_from_surface: bool = False
+    measured_stages: tuple[tuple[float, float], ...] = ()
+    survey_stage: tuple[float, float] | None = None
 
     def bed_at(self, xy: Floats) -> Floats:
         """Bed elevation at points; past the edge of what is known, the nearest."""

@@ -89,7 +89,7 @@ class DepthMapper:
     @cached_property
     def _from_soundings(self) -> tuple[DayLevels, Floats]:
         """The levels, and each sounding's depth on the survey's main day."""
-        survey, reduction = self.survey, Reduction(self.survey.flow.control)
+        survey, reduction = self.survey, Reduction(self.survey.control)
         sounded, image = survey.sounded, self._image_day
         image = image and reduction.looked_up(image)
         if sounded.are_elevations:
@@ -153,7 +153,7 @@ class DepthMapper:
     @cached_property
     def _unsounded(self) -> tuple[DayLevels, DepthMap]:
         survey, wanted = self.survey, self.survey.options
-        control = survey.flow.control
+        control = survey.control
         if wanted.method == "interpolate" or (
             wanted.method == "band_ratio" and not wanted.coefficients
         ):
@@ -161,9 +161,6 @@ class DepthMapper:
             message = f'The method "{wanted.method}" needs soundings{other}.'
             raise InputError.coded("method_needs_soundings", message)
         by_ratio = bool(wanted.coefficients) and wanted.method != "hydraulic"
-        if not by_ratio and control.kind is None:
-            # As the estimate itself assumes.
-            control = replace(control, rule=replace(control.rule, kind="normal"))
         reduction = Reduction(control)
         drawn = RiverDay(control.level, control.discharge, name="outline")
         day = reduction.looked_up(self._image_day or drawn)
@@ -196,7 +193,7 @@ class DepthMapper:
         return float(next(slope for slope in slopes if slope))
 
     def _discharge_at(self, level: float | None, slope: float) -> float:
-        control = self.survey.flow.control
+        control = self.survey.control
         if control.discharge is None:
             message = "With no soundings, depth is estimated from the discharge."
             raise InputError.coded("estimate_needs_discharge", message)
@@ -204,4 +201,6 @@ class DepthMapper:
             return control.discharge
         width = np.array(usual_width(self.survey.water.channel))
         depth = float(manning_depth(control.discharge, width, slope, self.survey.manning))
-        return control.discharge * max(1 + (level - control.level) / depth, 0.05) ** (5 / 3)
+        that_day = np.array([max(depth + level - control.level, 0.05 * depth)])
+        found = control.discharge_at(control.level + float(that_day[0]) - depth, that_day)
+        return found or control.discharge

@@ -80,7 +80,7 @@ def banks_of(
     water = grid.mask(reach.between_banks)
     joined = np.where(water | _past_ends(reach, grid) | np.isnan(land), bed.values, land)
     depths = (waterline.values - bed.values)[water] + levels.design - levels.image
-    rise = levels.design + survey.flow.control.highest_rise(depths, levels.design) - levels.image
+    rise = levels.design + survey.control.highest_rise(depths, levels.design) - levels.image
     if survey.water.has_ends and rise > 0.05:
         flooded = region(grid, waterline.values + headroom(rise) - joined)
         reach = with_banks(reach, flooded, survey.water.lines, flood_distance(reach), grid.pixel)

@@ -11,11 +11,12 @@ import numpy as np
 from hkgis.arrays import Floats, Times
 from hkgis.digits import rounded
 from hkgis.errors import InputError
-from hkgis.hydrology import SAME_FLOW, OutletControl
+from hkgis.hydrology import SAME_FLOW, OutletControl, Stage
 from hkgis.notices import Notice
 
 _WIDEST_RANGE = 20.0  # m. The Amazon's great tributaries rise and fall by about 15.
 _DESIGN = "design flow"
+_LAWS = {"natural": "as in gauged rivers", "normal": "by conveyance"}
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ class RiverDay:
 class DayLevels:
     """Levels (m) on one datum. `discharge` is the survey's, and `measured` says if it is known.
 
-    Without a datum, the survey's level is 0.
+    Without a datum, the survey's level is 0. Of `stages`, both discharge and level were given.
     """
 
     survey: float
@@ -45,6 +46,7 @@ class DayLevels:
     measured: bool
     has_datum: bool
     warnings: tuple[str, ...]
+    stages: tuple[Stage, ...] = ()
 
 
 @dataclass
@@ -108,6 +110,11 @@ class Reduction:
     def settle(self, survey: RiverDay, image: RiverDay | None, depths: Floats) -> DayLevels:
         """All three levels. `depths` are the survey's; with no `image` the outline is its own."""
         design = RiverDay(self.control.level, self.control.discharge, name=_DESIGN)
+        days, unmeasured = (survey, design, image), self.control
+        stages = tuple(
+            {d.discharge: d.level for d in days if d and d.discharge and d.level is not None}.items()
+        )
+        self.control = replace(unmeasured, clues=replace(unmeasured.clues, stages=stages))
         survey, measured = self._with_discharge(survey, depths), survey.discharge is not None
         if image and image.date and image.date == survey.date:
             discharge = image.discharge or survey.discharge
@@ -132,9 +139,10 @@ class Reduction:
             message = f"The image is taken to show the river {when}."
             self.notes.append(Notice("image_level_assumed", message, "note"))
         _check_one_datum({survey.name: level, "image": at_image, design.name: at_design})
+        self.control = unmeasured
         self._check_agreement(survey, at_design - level, depths, measured)
         notes, datum = tuple(self.notes), anchor is not None
-        return DayLevels(level, at_image, at_design, survey.discharge, measured, datum, notes)
+        return DayLevels(level, at_image, at_design, survey.discharge, measured, datum, notes, stages)
 
     def _with_discharge(self, day: RiverDay, depths: Floats) -> RiverDay:
         design = self.control.discharge
@@ -169,10 +177,11 @@ class Reduction:
                 f"The days of {_named(start)} and {_named(end)} cannot be brought to one level: "
                 "nothing says how far the river rises between them.",
             )
-        if abs(rise) > SAME_FLOW * depths.mean() and self.control.kind == "normal":
+        law = None if self.control.clues.gaugings else _LAWS.get(self.control.kind)
+        if law and abs(rise) > SAME_FLOW * depths.mean():
             message = (
                 f"Between {_named(start)} and {_named(end)}, the level is taken to change by "
-                f"{rise:+.2f} m, by conveyance. Measured levels would be surer."
+                f"{rise:+.2f} m, {law}. Measured levels would be surer."
             )
             self.notes.append(Notice("rise_by_conveyance", message, rise_m=rise))
         return rise

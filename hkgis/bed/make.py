@@ -98,6 +98,8 @@ def make_riverbed(survey: Survey | BedSurvey) -> Riverbed:
         warnings=warnings,
         hangs_from_surface=surface.source in ("solver", "friction")
         and (screening or not survey.sounded.are_elevations),
+        measured_stages=levels.stages,
+        survey_stage=(levels.discharge, levels.survey) if levels.discharge else None,
     )
 
 

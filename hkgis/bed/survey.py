@@ -15,7 +15,7 @@ from hkgis.bed.soundings import Soundings, in_reach
 from hkgis.bed.water import ReachWater
 from hkgis.flow import Observations
 from hkgis.grid import Picture, Raster
-from hkgis.hydrology import FlowSetup
+from hkgis.hydrology import FlowSetup, OutletControl
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,10 @@ class Survey:
     @property
     def uses_soundings(self) -> bool:
         return self.soundings is not None and self.options.method != "hydraulic"
+
+    @cached_property
+    def control(self) -> OutletControl:
+        return self.flow.placed(self.water.channel).control
 
     @cached_property
     def wet_grid(self) -> WetGrid:

@@ -32,6 +32,7 @@ from hkgis.bed.water_on_bed import WaterOnBed, guess_water, water_under
 from hkgis.errors import ConvergenceError, InputError
 from hkgis.flow import solve_flow
 from hkgis.grid import Grid, Raster
+from hkgis.hydrology import OutletControl
 from hkgis.notices import Notice
 from hkgis.reach import Reach, channel_of, polygons
 
@@ -104,7 +105,12 @@ def _highest_rise(water: WaterOnBed) -> float:
     """As if the river kept to its channel, so a flood that spreads rises by less."""
     depth = (water.surface - water.bed.values)[water.bed.grid.mask(water.reach.outline)]
     depth = np.maximum(depth[np.isfinite(depth)], 0)
-    return water.survey.flow.control.highest_rise(depth, water.level)
+    return _control(water).highest_rise(depth, water.level)
+
+
+def _control(water: WaterOnBed) -> OutletControl:
+    flow = water.survey.flow
+    return replace(flow.control, clues=replace(flow.clues, width=water.reach.mean_width))
 
 
 def _with_banks(water: WaterOnBed, rise: float) -> tuple[Reach, Floats]:
@@ -216,7 +222,7 @@ def against_soundings(
         given = sounded.day.level
         level = dated if dated is not None else water.level if given is None else given
         depth[own] += water.level - level
-        control = survey.flow.control
+        control = _control(water)
         if sounded.discharge is not None and control.discharge:
             for flow in np.unique(sounded.discharge[~own]):
                 rows = sounded.discharge == flow

@@ -1,7 +1,7 @@
 """Steady depth-averaged river flow: the Saint-Venant equations by finite elements."""
 
 from hkgis.flow.calibration import Calibration, calibrate_manning
-from hkgis.flow.controls import dry_end, normal_level
+from hkgis.flow.controls import dry_end, normal_level, outlet_section
 from hkgis.flow.days import Day, by_discharge
 from hkgis.flow.domain import Domain, length_warnings, mesh_warnings
 from hkgis.flow.eddies import few_to_march, lends_eddies

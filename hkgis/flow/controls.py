@@ -45,16 +45,20 @@ def normal_level(
     The energy slope is taken to stay the same, so the section's conveyance by Manning's law
     goes with the discharge.
     """
-    edges = np.asarray(problem.outlets[outlet_index].edges)
-    lengths = np.hypot(*np.diff(problem.mesh.nodes[edges], axis=1)[:, 0].T)
-    manning = np.broadcast_to(np.maximum(problem.physics.manning, 1e-3), problem.bed.shape)
-    nodes = edges.ravel()
-    section = Strips(problem.bed[nodes].astype(float), np.repeat(lengths / 2, 2), manning[nodes])
+    section = outlet_section(problem, outlet_index)
     if design_level <= section.bed.min():
         raise InputError(dry_end(f"outlet {outlet_index + 1}", design_level, section))
     if flow == design_flow:
         return design_level
     return section.level_at_ratio(design_level, flow / design_flow)
+
+
+def outlet_section(problem: FlowProblem, index: int) -> Strips:
+    edges = np.asarray(problem.outlets[index].edges)
+    lengths = np.hypot(*np.diff(problem.mesh.nodes[edges], axis=1)[:, 0].T)
+    manning = np.broadcast_to(np.maximum(problem.physics.manning, 1e-3), problem.bed.shape)
+    nodes = edges.ravel()
+    return Strips(problem.bed[nodes].astype(float), np.repeat(lengths / 2, 2), manning[nodes])
 
 
 def dry_end(name: str, level: float, section: Strips) -> Notice:

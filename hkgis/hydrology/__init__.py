@@ -1,14 +1,17 @@
 """Discharge records, ratings and dated levels, and the flows that give a year's energy."""
 
 from hkgis.hydrology.cautions import check_size
+from hkgis.hydrology.clues import RiseClues, Stage
 from hkgis.hydrology.conditions import Conditions
 from hkgis.hydrology.control import SAME_FLOW, OutletControl, OutletRule
 from hkgis.hydrology.duration import exceedance, exceeded
 from hkgis.hydrology.files.records import read_record
+from hkgis.hydrology.gauged_rise import area_near
 from hkgis.hydrology.levels import Levels, read_levels
 from hkgis.hydrology.rating import Rating, read_rating
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.regime import Regime, drawn_years, plan_regime
+from hkgis.hydrology.rise import RiseCurve
 from hkgis.hydrology.setup import FlowSetup, InletRule
 from hkgis.hydrology.solving import (
     DesignFlow,

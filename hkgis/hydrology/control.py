@@ -1,22 +1,26 @@
 """An outlet's control: what level it has at this flow, or on this day."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from hkgis.arrays import Floats, Times
-from hkgis.flow import FlowField, FlowProblem, Outlet, normal_level
+from hkgis.flow import FlowField, FlowProblem, Outlet, normal_level, outlet_section
+from hkgis.hydrology.clues import RiseClues
 from hkgis.hydrology.levels import Levels
 from hkgis.hydrology.rating import Rating
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.regime import plan_regime
+from hkgis.hydrology.rise import RiseCurve
 from hkgis.reach.conveyance import Strips
 
 # Discharges this close are one flow, given how well gauges measure them.
 SAME_FLOW = 0.1
+# A shoal at the outlet holds the water back before its Froude number passes this.
+_FASTEST_OUTLET = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +28,13 @@ class OutletRule:
     """What is known of an outlet. `level` (m) is that at the design flow.
 
     At other flows the level follows the `rating` or the `dated` levels; or else by `kind` it
-    moves with conveyance ("normal") or stays ("fixed"). `slope` gives the level of uniform flow,
-    and `share` sends that part of the flow this way, at whatever level.
+    moves as in gauged rivers ("natural", the default), with conveyance ("normal"), or stays
+    ("fixed"). `slope` gives the level of uniform flow, at every flow unless `kind` is "natural".
+    `share` sends that part of the flow this way, at whatever level.
     """
 
     level: float | None = None
-    kind: Literal["normal", "fixed"] | None = None
+    kind: Literal["natural", "normal", "fixed"] | None = None
     rating: Rating | None = None
     dated: Levels | None = None
     slope: float | None = None
@@ -44,12 +49,13 @@ class OutletControl:
     discharge: float | None = None
     part: float = 1.0
     record: Record | None = None
+    clues: RiseClues = field(default_factory=RiseClues)
 
     @property
-    def kind(self) -> Literal["rating", "dated", "normal", "fixed"] | None:
+    def kind(self) -> Literal["rating", "dated", "natural", "normal", "fixed"]:
         if self.rule.rating or self.rule.dated:
             return "rating" if self.rule.rating else "dated"
-        return "normal" if self.rule.slope else self.rule.kind
+        return self.rule.kind or ("normal" if self.rule.slope else "natural")
 
     @cached_property
     def level(self) -> float | None:
@@ -78,6 +84,8 @@ class OutletControl:
         """
         if self.kind == "rating":
             return self._rated(end) - self._rated(start)
+        if self.kind == "natural":
+            return float(self.clues.curve(start, depths).rise(end)) if end != start else 0.0
         if self.kind == "normal":
             return Strips(-depths).level_at_ratio(0, end / start) if depths.max() > 0 else 0.0
         return 0.0 if self.kind == "fixed" or abs(end / start - 1) <= SAME_FLOW else None
@@ -89,8 +97,11 @@ class OutletControl:
         if rating := self.rule.rating:
             rated = self._rated(self.discharge) + level - self.level
             return float(np.interp(rated, rating.level_m, rating.discharge_m3s) / self.part) or None
-        if self.kind is None and abs(level - self.level) < SAME_FLOW * depths.mean():
-            return None
+        if self.kind == "natural":
+            if level == self.level or (depths + self.level - level).max() <= 0:
+                return self.discharge if level == self.level else None
+            curve = self.clues.curve(self.discharge, depths + self.level - level)
+            return curve.discharge_at(level - self.level)
         section = Strips(level - depths)
         at_design = section.conveyance(self.level)
         return self.discharge * section.conveyance(level) / at_design if at_design else None
@@ -105,10 +116,18 @@ class OutletControl:
         return self.rise(self.discharge, flood, depths) or 0.0
 
     def outlet_at(
-        self, design: FlowProblem, field: FlowField, index: int, flow: float, level: float | None
+        self,
+        design: FlowProblem,
+        field: FlowField,
+        curve: RiseCurve,
+        index: int,
+        flow: float,
+        level: float | None,
     ) -> Outlet:
         """Outlet `index` of the solved design flow, at another `flow` with that dated `level`."""
         outlet, rating = design.outlets[index], self.rule.rating
+        if self.kind == "natural" and not outlet.share:
+            return Outlet(outlet.edges, _natural_level(design, field, curve, index, flow))
         if outlet.level is None or self.kind == "fixed":
             return outlet
         if rating:
@@ -127,3 +146,15 @@ class OutletControl:
     def _rated(self, discharge: float) -> float:
         assert self.rule.rating is not None
         return float(self.rule.rating.level_at(discharge * self.part))
+
+
+def _natural_level(
+    design: FlowProblem, field: FlowField, curve: RiseCurve, index: int, flow: float
+) -> float:
+    """The whole reach's rise, but never so low that the outlet becomes a rapid."""
+    section, held = outlet_section(design, index), design.outlets[index].level
+    level = field.outlet_levels[index] if held is None else held
+    outflow = max(field.outflows[index], 0)
+    froude = max(outflow / max(section.critical_flow(level), 1e-9), _FASTEST_OUTLET)
+    least = section.level_for(section.critical_flow, outflow * flow / field.discharge / froude)
+    return max(level + float(curve.rise(flow)), least)

@@ -50,7 +50,7 @@ class RiseCurve:
     ) -> "RiseCurve":
         """For water of that mean `speed` (m/s). Each of `depths` stands for its one of `areas`."""
         strips = depth_strips(depths, areas)
-        growth = NATURAL.area_growth(speed / np.sqrt(GRAVITY * strips.mean()))
+        growth = NATURAL.area_growth(min(speed / np.sqrt(GRAVITY * strips.mean()), 1))
         return cls(discharge, strips, growth, NATURAL.area_errors())
 
     def log_area(self, discharge: ArrayLike) -> Floats:
@@ -86,6 +86,12 @@ class RiseCurve:
         steps = np.maximum(np.diff(growth), _LEAST_EXPONENT * np.diff(LOG_FLOWS))
         rising, known = np.r_[0, np.cumsum(steps)], len(growth) // 2
         return replace(self, growth=rising - rising[known] + growth[known])
+
+    def rebased(self) -> "RiseCurve":
+        """For a reach whose level at `discharge` has been moved to where the curve has it."""
+        own = self.log_area(self.discharge)
+        depths = np.maximum(self.depths + self.rise_for(own), 0)
+        return replace(self, depths=depths, growth=self.growth - own)
 
     def known_at(self, discharge: float) -> "RiseCurve":
         """With no error at the flow at which the depths were measured."""

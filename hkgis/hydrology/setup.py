@@ -4,10 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from hkgis.bathymetry import Riverbed
 from hkgis.errors import InputError
 from hkgis.flow import Domain, FlowProblem, Inlet, Outlet, Physics, Roughness, dry_end
+from hkgis.hydrology.clues import RiseClues
 from hkgis.hydrology.control import OutletControl, OutletRule
 from hkgis.hydrology.record import Record
+from hkgis.reach import Channel
 from hkgis.reach.conveyance import Strips
 
 
@@ -24,11 +27,12 @@ class FlowSetup:
     """The design `discharge` (m³/s), a rule for each open end, and the `record` of other flows.
 
     By default there is one inlet, and one outlet where the river runs free. `flow_count` flows
-    are solved across the record. The rest is as in `hkgis.flow.Physics`.
+    are solved across the record. `clues` are what was measured of the river's rise. The rest is as
+    in `hkgis.flow.Physics`.
     """
 
     discharge: float | None
-    outlets: tuple[OutletRule, ...] = (OutletRule(kind="normal"),)
+    outlets: tuple[OutletRule, ...] = (OutletRule(),)
     inlets: tuple[InletRule, ...] = (InletRule(),)
     record: Record | None = None
     flow_count: int = 15
@@ -36,6 +40,7 @@ class FlowSetup:
     eddy_viscosity: float | None = None
     latitude: float | None = None
     wind: tuple[float, float] | None = None
+    clues: RiseClues = field(default_factory=RiseClues)
 
     @property
     def main_outlet(self) -> int:
@@ -47,7 +52,7 @@ class FlowSetup:
     def controls(self) -> tuple[OutletControl, ...]:
         rest = max(1 - sum(outlet.share or 0 for outlet in self.outlets), 0.01)
         return tuple(
-            OutletControl(rule, self.discharge, rule.share or rest, self.record)
+            OutletControl(rule, self.discharge, rule.share or rest, self.record, self.clues)
             for rule in self.outlets or (OutletRule(),)
         )
 
@@ -55,6 +60,10 @@ class FlowSetup:
     def control(self) -> OutletControl:
         """That of the main outlet."""
         return self.controls[self.main_outlet]
+
+    def placed(self, channel: Channel, riverbed: Riverbed | None = None) -> "FlowSetup":
+        """In a reach of that shape, which was surveyed on the days of the `riverbed`."""
+        return replace(self, clues=self.clues.placed(channel, riverbed))
 
     def held_at(self, levels: Sequence[float], discharge: float | None) -> "FlowSetup":
         """Another day: each outlet without a share holds its one of `levels`."""

@@ -26,6 +26,7 @@ from hkgis.flow import (
 from hkgis.hydrology.control import OutletControl, OutletRule
 from hkgis.hydrology.flow_cautions import flow_warnings
 from hkgis.hydrology.regime import Regime, plan_regime
+from hkgis.hydrology.rise import RiseCurve
 from hkgis.hydrology.setup import FlowSetup
 from hkgis.mesh import Mesh
 
@@ -39,7 +40,8 @@ class SolvedFlows:
     """One problem and its solution for each flow of the regime, on one mesh and bed.
 
     `calibrated` says whether Manning's n was fitted to observations. Where `error` is known,
-    sites are chosen with it in mind.
+    sites are chosen with it in mind. `rise` is there where the level at other flows is not known
+    exactly, and says how well it is.
     """
 
     mesh: Mesh
@@ -51,6 +53,7 @@ class SolvedFlows:
     warnings: tuple[str, ...] = ()
     calibrated: bool = False
     error: FlowError | None = None
+    rise: RiseCurve | None = None
 
     @property
     def design_field(self) -> FlowField:
@@ -69,12 +72,19 @@ class SolvedFlows:
 
 @dataclass(frozen=True, eq=False)
 class DesignFlow:
-    """The design flow's problem as it was solved, and whether Manning's n was fitted."""
+    """The design flow's problem as it was solved, and whether Manning's n was fitted.
+
+    A natural outlet follows `rise`, which by default is found from this flow.
+    """
 
     problem: FlowProblem
     field: FlowField
     warnings: tuple[str, ...] = ()
     calibrated: bool = False
+    rise: RiseCurve | None = None
+
+    def rise_in(self, setup: FlowSetup) -> RiseCurve:
+        return self.rise or setup.clues.curve_about(self.problem, self.field, setup.main_outlet)
 
 
 def solve_regime(
@@ -124,6 +134,7 @@ def solve_design(
 
 
 def solve_record(setup: FlowSetup, design: DesignFlow, map: Map = map) -> SolvedFlows:
+    design = replace(design, rise=design.rise_in(setup))
     problem, field = design.problem, design.field
     regime = _regime(setup, problem, field)
     levels = (
@@ -137,9 +148,10 @@ def solve_record(setup: FlowSetup, design: DesignFlow, map: Map = map) -> Solved
     )
     fields = _solve_others(problems, regime.design, field, map)
     warnings = (*design.warnings, *flow_warnings(problem, field, fields, setup.controls))
-    return SolvedFlows(
+    flows = SolvedFlows(
         problem.mesh, problem.bed, regime, problems, fields, None, warnings, design.calibrated
     )
+    return replace(flows, rise=design.rise) if setup.control.kind == "natural" else flows
 
 
 def solve_days(
@@ -233,13 +245,13 @@ def _problem_at(
     setup: FlowSetup, design: DesignFlow, flow: float, level: float | None
 ) -> FlowProblem:
     """At other flows every inlet keeps its share of the design flow, however that was set."""
-    problem, field = design.problem, design.field
+    problem, field, curve = design.problem, design.field, design.rise_in(setup)
     inlets = tuple(
         replace(inlet, level=None, share=inflow / field.discharge)
         for inlet, inflow in zip(problem.inlets, field.inflows, strict=True)
     )
     outlets = tuple(
-        control.outlet_at(problem, field, number, flow, level)
+        control.outlet_at(problem, field, curve, number, flow, level)
         for number, control in enumerate(setup.controls)
     )
     return replace(problem, discharge=flow, inlets=inlets, outlets=outlets)

@@ -1,0 +1,87 @@
+"""What was measured of a river's rise, and the curve that follows from it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+
+from hkgis.arrays import Floats
+from hkgis.bathymetry import Riverbed, usual_width
+from hkgis.flow import FlowField, FlowProblem
+from hkgis.hydrology.gauged_rise import GAUGED, seen_in
+from hkgis.hydrology.gaugings import Gaugings
+from hkgis.hydrology.rise import RiseCurve, SeenRise
+from hkgis.reach import Channel
+
+Stage = tuple[float, float]  # A discharge (m³/s), and the level (m) at the main outlet.
+
+
+@dataclass(frozen=True, eq=False)
+class RiseClues:
+    """`gaugings` were made `at` a point, which is `distance` river widths from the reach.
+
+    `stages` were measured on single days. `survey` is the stage at which the depths are known,
+    whether its level was measured or not. `width` (m) is the river's.
+    """
+
+    gaugings: Gaugings | None = None
+    at: tuple[float, float] | None = None
+    distance: float | None = None
+    width: float | None = None
+    stages: tuple[Stage, ...] = ()
+    survey: Stage | None = None
+
+    def placed(self, channel: Channel, riverbed: Riverbed | None = None) -> "RiseClues":
+        """With what the shape of the reach and the days of its survey tell."""
+        clues = replace(self, width=usual_width(channel))
+        if self.at is not None:
+            away = channel.reach.outline.distance(shapely.Point(self.at))
+            clues = replace(clues, distance=away / channel.width)
+        if riverbed:
+            clues = replace(clues, stages=riverbed.measured_stages, survey=riverbed.survey_stage)
+        return clues
+
+    @property
+    def are_in_reach(self) -> bool:
+        """A station's point is often on the bank."""
+        return self.distance is not None and self.distance <= GAUGED.beside
+
+    def curve(self, discharge: float, depths: Floats) -> RiseCurve:
+        """For a river that has this fair sample of `depths` (m) at that `discharge` (m³/s)."""
+        wet = depths[depths > 0]
+        # With no width, the river is taken to be fast, and so to follow Manning's law.
+        speed = discharge / (self.width * wet.mean()) if self.width and len(wet) else np.inf
+        return self.applied_to(RiseCurve.natural(discharge, speed, depths))
+
+    def curve_about(self, problem: FlowProblem, field: FlowField, outlet: int) -> RiseCurve:
+        """For the whole of a solved reach, whose main `outlet` has that index."""
+        areas = problem.mesh.node_areas
+        speed = float(np.average(field.speed, weights=areas * field.depth))
+        curve = self.applied_to(RiseCurve.natural(field.discharge, speed, field.depth, areas))
+        if self.survey is None:
+            return curve
+        # The bed hangs from the survey's level, so the curve must give that level back.
+        pair = self._seen(curve, (self.survey, (field.discharge, field.outlet_levels[outlet])))
+        if pair:
+            passing = curve.told(replace(pair, noise=0.1 * pair.noise))
+            curve = replace(curve, growth=passing.growth)
+        return curve.known_at(self.survey[0])
+
+    def applied_to(self, curve: RiseCurve) -> RiseCurve:
+        if self.gaugings and (seen := seen_in(self.gaugings, self.distance)):
+            curve = curve.told(seen)
+        days = self._seen(curve, self.stages)
+        return curve.told(days) if days else curve
+
+    @staticmethod
+    def _seen(curve: RiseCurve, stages: tuple[Stage, ...]) -> SeenRise | None:
+        """None where the levels fit no river, as when they are on two datums."""
+        if len(stages) < 2:
+            return None
+        discharge, level = np.array(stages).T
+        noise = np.full(len(level), GAUGED.level_error + GAUGED.day_error * curve.depths.mean())
+        misfit, errors = level - curve.rise(discharge), curve.rise_errors(discharge)
+        allowed = np.hypot(np.linalg.norm(errors - errors[0], axis=1), noise)
+        if (np.abs(misfit - misfit[0]) > GAUGED.implausible * allowed).any():
+            return None
+        return SeenRise(discharge, level, noise)

@@ -1,0 +1,101 @@
+"""Scattered gaugings, reduced to a few points of a curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+from scipy.special import ndtri
+
+from hkgis.arrays import Floats
+from hkgis.hydrology.gaugings import Gaugings
+from hkgis.hydrology.rise import SeenRise
+
+
+@dataclass(frozen=True)
+class GaugedConstants:
+    """All are assumed. Errors are standard deviations, and distances are in river widths."""
+
+    # One gauging's discharge or area, and the least that any number of them leaves.
+    gauging_error: float = 0.05
+    least_error: float = 0.01
+    # The level of a single day: in metres, and as a part of the depth for its discharge's error.
+    level_error: float = 0.02
+    day_error: float = 0.02
+    implausible: float = 4.0  # Standard errors.
+    # The reach may rise by this part more or less than the gauge: when the gauge is in it, far
+    # away, or at an unknown place. `far` is the distance at which most of that is reached.
+    scale_errors: tuple[float, float, float] = (0.03, 0.25, 0.12)
+    far: float = 40.0
+    # The same for an area without a width, since narrow and wide sections grow by other parts.
+    section_error: float = 0.1
+    beside: float = 0.25
+    most_groups: int = 12
+
+
+GAUGED = GaugedConstants()
+
+
+def seen_in(gaugings: Gaugings, distance: float | None) -> SeenRise | None:
+    """From the stage; or else from area and width, since dA / W is its change; or else from the
+    area alone. The gauge is `distance` river widths from the reach, if that is known.
+    """
+    near, far, unknown = GAUGED.scale_errors
+    scale = unknown if distance is None else far - (far - near) * np.exp(-distance / GAUGED.far)
+    flow, area, width = gaugings.discharge_m3s, gaugings.area_m2, gaugings.width_m
+    staged, sized = np.isfinite(gaugings.stage_m), np.isfinite(area)
+    # A few stages at like flows tell less than many areas.
+    if _span(flow[staged]) > 0.5 * _span(flow[sized]):
+        return SeenRise(*grouped(flow[staged], gaugings.stage_m[staged]), scale_error=scale)
+    if not _span(flow[sized]):
+        return None
+    flows, logs, noise = grouped(flow[sized], np.log(area[sized]), GAUGED.gauging_error)
+    if not (wide := np.isfinite(width)).any():
+        return SeenRise(flows, logs, noise, False, float(np.hypot(scale, GAUGED.section_error)))
+    at, widths, _ = grouped(flow[wide], width[wide])
+    depths = np.exp(logs) / np.interp(flows, at, widths)
+    levels = cumulative_trapezoid(depths / np.exp(logs), np.exp(logs), initial=0)
+    return SeenRise(flows, levels, noise * depths, scale_error=scale)
+
+
+def area_near(gaugings: Gaugings, discharge: float) -> tuple[float, float, float] | None:
+    """The gauged flow (m³/s) nearest to `discharge`, its area (m²), and that area's log error."""
+    if not (sized := np.isfinite(gaugings.area_m2)).any():
+        return None
+    flow, logs = gaugings.discharge_m3s[sized], np.log(gaugings.area_m2[sized])
+    flows, logs, noise = grouped(flow, logs, GAUGED.gauging_error)
+    at = float(np.clip(discharge, flows[0], flows[-1]))
+    area, error = (np.interp(np.log(at), np.log(flows), values) for values in (logs, noise))
+    return at, float(np.exp(area)), float(error)
+
+
+def grouped(
+    discharge: Floats, values: Floats, error: float | None = None
+) -> tuple[Floats, Floats, Floats]:
+    """The median discharge and value in even steps of its logarithm, and each value's error.
+
+    One gauging has that `error` or its scatter, whichever is more. By default it has what an
+    error of its discharge makes.
+    """
+    flow = np.log(discharge)
+    steps = np.linspace(flow.min(), flow.max(), GAUGED.most_groups + 1)[1:-1]
+    _, group, counts = np.unique(np.searchsorted(steps, flow), False, True, True)
+
+    def medians(of: Floats) -> Floats:
+        return np.array([np.median(of[group == number]) for number in range(len(counts))])
+
+    flows, found = medians(flow), medians(values)
+    slopes = np.gradient(found, flows) if len(flows) > 1 else np.zeros(1)
+    # About the trend, or the slope within a group would pass for scatter.
+    level = values - slopes[group] * (flow - flows[group])
+    found = medians(level)
+    misses = np.abs(level - found[group])[counts[group] > 2]
+    scatter = np.median(misses) / ndtri(0.75) if len(misses) else 0.0
+    if error is None:
+        error = GAUGED.gauging_error * np.ptp(found) / max(np.ptp(flows), 0.5) + 1e-3
+    # A median of many is 1.25 times as uncertain as their mean.
+    each = max(error, scatter) * np.where(counts > 2, 1.25, 1) / np.sqrt(counts)
+    return np.exp(flows), found, np.hypot(each, error * GAUGED.least_error / GAUGED.gauging_error)
+
+
+def _span(discharge: Floats) -> float:
+    return float(np.ptp(np.log(discharge))) if len(discharge) else 0.0
