@@ -61,10 +61,9 @@ class RiseClues:
         if self.survey is None:
             return curve
         # The bed hangs from the survey's level, so the curve must give that level back.
-        pair = self._seen(curve, (self.survey, (field.discharge, field.outlet_levels[outlet])))
-        if pair:
-            passing = curve.told(replace(pair, noise=0.1 * pair.noise))
-            curve = replace(curve, growth=passing.growth)
+        design = field.discharge, field.outlet_levels[outlet]
+        if pair := self._seen(curve, (self.survey, design), 0.1):
+            curve = replace(curve, growth=curve.told(pair).growth)
         return curve.known_at(self.survey[0])
 
     def applied_to(self, curve: RiseCurve) -> RiseCurve:
@@ -74,12 +73,12 @@ class RiseClues:
         return curve.told(days) if days else curve
 
     @staticmethod
-    def _seen(curve: RiseCurve, stages: tuple[Stage, ...]) -> SeenRise | None:
-        """None where the levels fit no river, as when they are on two datums."""
+    def _seen(curve: RiseCurve, stages: tuple[Stage, ...], part: float = 1) -> SeenRise | None:
+        """With that `part` of a day's error. None if the levels fit no river, as on two datums."""
         if len(stages) < 2:
             return None
         discharge, level = np.array(stages).T
-        noise = np.full(len(level), GAUGED.level_error + GAUGED.day_error * curve.depths.mean())
+        noise = np.full(len(level), part * (GAUGED.level_error + GAUGED.day_error * curve.depths.mean()))
         misfit, errors = level - curve.rise(discharge), curve.rise_errors(discharge)
         allowed = np.hypot(np.linalg.norm(errors - errors[0], axis=1), noise)
         if (np.abs(misfit - misfit[0]) > GAUGED.implausible * allowed).any():

@@ -57,15 +57,20 @@ def seen_in(gaugings: Gaugings, distance: float | None) -> SeenRise | None:
     return SeenRise(flows, levels, noise * depths, scale_error=scale)
 
 
-def area_near(gaugings: Gaugings, discharge: float) -> tuple[float, float, float] | None:
-    """The gauged flow (m³/s) nearest to `discharge`, its area (m²), and that area's log error."""
+def area_near(gaugings: Gaugings, discharge: float) -> tuple[float, float, float, float] | None:
+    """The gauged flow (m³/s) nearest to `discharge`, with its area (m²), the area's log error, and
+    its width (m), which is NaN if none was measured.
+    """
     if not (sized := np.isfinite(gaugings.area_m2)).any():
         return None
     flow, logs = gaugings.discharge_m3s[sized], np.log(gaugings.area_m2[sized])
     flows, logs, noise = grouped(flow, logs, GAUGED.gauging_error)
     at = float(np.clip(discharge, flows[0], flows[-1]))
     area, error = (np.interp(np.log(at), np.log(flows), values) for values in (logs, noise))
-    return at, float(np.exp(area)), float(error)
+    width = np.nan
+    if (wide := np.isfinite(gaugings.width_m)).any():
+        width = np.interp(at, *grouped(gaugings.discharge_m3s[wide], gaugings.width_m[wide])[:2])
+    return at, float(np.exp(area)), float(error), float(width)
 
 
 def grouped(

@@ -103,18 +103,20 @@ class OutletSection(TableSection):
     """Water level at the design flow, m. With depths alone it may be left out."""
     control: (
         Annotated[
-            Annotated[Literal["normal", "fixed", "rating"], AS_WORD]
+            Annotated[Literal["natural", "normal", "fixed", "rating"], AS_WORD]
             | Annotated[InputFile, AS_FILE],
-            by_form("normal", "fixed", "rating"),
+            by_form("natural", "normal", "fixed", "rating"),
         ]
         | None
     ) = None
-    """How the level moves at other flows: `"normal"` (by conveyance), `"fixed"` (a reservoir),
-    `"rating"`, or a file of dated levels. Required with a record."""
+    """How the level moves at other flows: `"natural"` (as in gauged rivers; the default),
+    `"normal"` (Manning's uniform flow, as in a canal), `"fixed"` (a reservoir), `"rating"`, or a
+    file of dated levels."""
     rating: InputFile | None = None
     """A table of level against the discharge through this outlet."""
     slope: Slope | None = None
-    """Slope of the water surface, m/m: the level is then the normal depth's."""
+    """Slope of the water surface, m/m: the level is then the normal depth's. With
+    `control = "natural"` that holds at the design flow only."""
     share: Share | None = None
     """A fixed part of the flow that leaves here, in place of a level."""
     units: Units | None = None
@@ -140,8 +142,8 @@ class OutletSection(TableSection):
             raise ValueError('control = "rating" needs rating, a table of level and discharge')
         if self.rating is not None and self.control not in (None, "rating"):
             raise ValueError('with a rating, control can only be "rating"')
-        if self.slope is not None and self.control not in (None, "normal"):
-            raise ValueError('with a slope, control can only be "normal"')
+        if self.slope is not None and self.control not in (None, "natural", "normal"):
+            raise ValueError('with a slope, control can only be "natural" or "normal"')
         if self.discharge_units not in (None, "m3/s") and not self.rating:
             raise ValueError("discharge_units describes a rating, but there is none")
         if self.share is not None and self.control is not None:

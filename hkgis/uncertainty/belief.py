@@ -1,11 +1,12 @@
 """What is known of the river, and the standard error of speed that follows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.flow import FlowError, FlowField, FlowProblem
+from hkgis.hydrology import RiseCurve
 from hkgis.uncertainty.causes import Causes
 from hkgis.uncertainty.sensitivity import FlowSensitivity
 
@@ -38,6 +39,15 @@ class Belief:
         return self.scales * (
             standard - (standard @ self.measured.T * self.removed) @ self.measured
         )
+
+    def rise_left(self, curve: RiseCurve) -> RiseCurve:
+        """`curve`, with the error that the measurements have left in the river's rise."""
+        assert self.causes.rise
+        own = self.causes.parts["rise"]
+        measured = self.measured[:, own]
+        kept = np.eye(own.stop - own.start) - (measured.T * (1 - (1 - self.removed) ** 2)) @ measured
+        values, vectors = np.linalg.eigh(kept)
+        return replace(curve, errors=self.causes.rise.errors @ (vectors * np.sqrt(values.clip(0))))
 
 
 def error_of(task: tuple[Belief, FlowProblem, FlowField, int, int]) -> FlowError:

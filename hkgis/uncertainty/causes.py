@@ -13,6 +13,7 @@ import numpy as np
 from hkgis.arrays import Floats, Ints
 from hkgis.bathymetry import Riverbed, SmoothField, log_spread, survey_errors, survey_sigma
 from hkgis.flow import FlowField, FlowProblem, Inlet, Outlet
+from hkgis.hydrology import RiseCurve
 from hkgis.reach import Channel
 from hkgis.uncertainty.arms import Arms, arms_of
 from hkgis.uncertainty.slabs import Slabs
@@ -38,7 +39,7 @@ class Causes:
     outlet where the bed was hung from a modelled surface, and so moves with the roughness.
     `split` lists the open ends, inlets first, that have a given share. The model's own error is
     the factor exp(`pattern_spread` × `patterns`) on speed, which moves water across a section
-    but adds none.
+    but adds none. The level at other flows errs as `rise` says, at the outlets that `follow` it.
     """
 
     width: float
@@ -56,6 +57,8 @@ class Causes:
     split: tuple[int, ...]
     pattern_spread: Floats
     patterns: dict[str, SmoothField]
+    rise: RiseCurve | None = None
+    follow: tuple[int, ...] = ()
 
     @cached_property
     def parts(self) -> dict[str, slice]:
@@ -65,6 +68,7 @@ class Causes:
             "roughness": 1,
             "arms": self.arms.count,
             "split": len(self.split),
+            "rise": self.rise.errors.shape[1] if self.rise else 0,
             **{name: field.size for name, field in self.patterns.items()},
         }
         ends = np.cumsum(list(sizes.values())).tolist()
@@ -78,6 +82,10 @@ class Causes:
     def of_physics(self) -> slice:
         """The few normals of roughness, arms and split."""
         return slice(self.parts["roughness"].start, self.parts["split"].stop)
+
+    @property
+    def of_patterns(self) -> slice:
+        return slice(self.parts["rise"].stop, self.size)
 
     def log_depth(self, normals: Floats) -> Floats:
         """The log factor on depth (nodes, k) of `normals` (k, size)."""
@@ -117,7 +125,24 @@ class Causes:
     def changed(self, problem: FlowProblem, normals: Floats) -> FlowProblem:
         """`problem` in the river of these `normals`."""
         bed = problem.bed + self.lift(normals) - self.deepening(normals)
-        return replace(self.with_physics(problem, 0 * normals, normals), bed=bed)
+        changed = replace(self.with_physics(problem, 0 * normals, normals), bed=bed)
+        if not (self.rise and self.follow):
+            return changed
+        flow = problem.discharge or self.rise.discharge
+        return self.raised(changed, float(self.risen(normals).rise(flow) - self.rise.rise(flow)))
+
+    def risen(self, normals: Floats) -> RiseCurve:
+        assert self.rise
+        return self.rise.moved(normals[self.parts["rise"]])
+
+    def raised(self, problem: FlowProblem, metres: float) -> FlowProblem:
+        outlets = tuple(
+            replace(end, level=end.level + metres)
+            if index in self.follow and end.level is not None
+            else end
+            for index, end in enumerate(problem.outlets)
+        )
+        return replace(problem, outlets=outlets)
 
     def with_physics(self, problem: FlowProblem, present: Floats, normals: Floats) -> FlowProblem:
         """`problem`, which has the roughness and split of `present`, with those of `normals`."""

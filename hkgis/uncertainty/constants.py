@@ -20,11 +20,18 @@ class CorrectionConstants:
     speed_noise: float = 0.03
     crossing_error: float = 0.01
     day_error: float = 0.01
-    # Assumed. A cell's own error of level and a day's (m), and the error of the outlet's rise from
-    # the design flow to the day's, as a part of that rise.
+    # Assumed. A cell's own error of level and a day's (m). Then the error of the outlet's rise from
+    # the design flow to the day's, as a part of that rise, unless the outlet is a natural one.
     level_noise: float = 0.02
     datum_error: float = 0.02
     rating_error: float = 0.2
+    # Assumed. The error of a gauged area that comes from the section's place. Gaugings whose width
+    # is off by more than the factor `other_section` were made elsewhere.
+    gauged_place_error: float = 0.04
+    other_section: float = 1.4
+    # Assumed. In a uniform channel, four fifths of the sections are within this factor in width
+    # and in mean speed.
+    uniform: float = 1.2
     # Depth goes with this power of the discharge by Manning's law. Speed is given the same.
     by_discharge: float = 0.6
     # Assumed. This part of the river's speed is added before taking logarithms, for slack water.

@@ -16,8 +16,9 @@ from hkgis.flow import Comparison, Day, FlowField, FlowProblem, Misfit, solve_fl
 from hkgis.notices import Notice
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.causes import Causes
-from hkgis.uncertainty.cells import MeasuredPoints, cells_of, points_of
+from hkgis.uncertainty.cells import CellMeans, MeasuredPoints, cells_of, points_of
 from hkgis.uncertainty.constants import CORRECTION
+from hkgis.uncertainty.gauged import GaugedDepth
 from hkgis.uncertainty.inference import Inference, ScaleGroup
 from hkgis.uncertainty.measurements import Measurements
 from hkgis.uncertainty.sensitivity import FlowSensitivity
@@ -57,17 +58,17 @@ class _River:
 
 
 def correct_flow(
-    task: tuple[Belief, FlowField, list[Day], list[FlowProblem], list[FlowField]],
+    task: tuple[Belief, FlowField, list[Day], list[FlowProblem], list[FlowField], CellMeans | None],
 ) -> Correction:
-    """From the belief before measuring, the design flow, and each day with its solved flow."""
-    prior, design, days, problems, fields = task
+    """From the belief before measuring, the design flow, each day with its solved flow, and any
+    section that was gauged on one of the days.
+    """
+    prior, design, days, problems, fields, gauged = task
     causes, mesh = prior.causes, problems[0].mesh
     points = [p for q in ("level", "speed") if (p := points_of(q, days, fields, mesh, causes))]
-    sets = [
-        Measurements(cells, fields, design, mesh.node_areas)
-        for some in points
-        if (cells := cells_of(some, fields, causes))
-    ]
+    known = fields, design, mesh.node_areas, 0 if causes.follow else CORRECTION.rating_error
+    sets = [Measurements(c, *known) for some in points if (c := cells_of(some, fields, causes))]
+    sets += [GaugedDepth(gauged, *known)] if gauged else []
     mapped = _River(causes, prior.normals, problems, fields)
     if not sets:
         return Correction(prior, _held_out(points, sets, mapped, mapped, None))
@@ -147,7 +148,7 @@ class _Fit:
     @property
     def by_levels(self) -> bool:
         pairs = zip(self._sets, self.implausible, strict=True)
-        return any(not (one.are_speeds or odd.all()) for one, odd in pairs)
+        return any(one.are_levels and not odd.all() for one, odd in pairs)
 
     def _damping(self, count: int) -> Floats:
         """The part of its error within which the fit moves each of `count` unknowns.
@@ -161,9 +162,10 @@ class _Fit:
         seen = np.median(under if ignored.all() else under[~ignored])
         seen /= max(np.average(causes.depth_spread, weights=volume), 1e-9)
         damping, bed = np.ones(count), causes.parts["bed"]
-        damping[bed] = np.clip(seen, CORRECTION.least_seen, 1)
-        # A depth error that the whole reach shares cannot attract a site, so it is spared this.
-        damping[bed.start + 1 : bed.stop] *= CORRECTION.relief_damping
+        if not isinstance(self._sets[0], GaugedDepth):  # An area alone tells of the bed alone.
+            damping[bed] = np.clip(seen, CORRECTION.least_seen, 1)
+            # A depth error that the whole reach shares cannot attract a site, so it is not damped.
+            damping[bed.start + 1 : bed.stop] *= CORRECTION.relief_damping
         if not self.by_levels:
             damping[causes.parts["roughness"]] = CORRECTION.roughness_damping
         return damping

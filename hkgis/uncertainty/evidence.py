@@ -6,11 +6,12 @@ import numpy as np
 
 from hkgis.arrays import Floats, Map
 from hkgis.bathymetry import Riverbed
-from hkgis.flow import Domain, FlowError, FlowField, FlowProblem, Observations, by_discharge
+from hkgis.flow import Comparison, Day, Domain, FlowError, FlowField, FlowProblem, Observations, by_discharge
 from hkgis.grid import Raster
 from hkgis.hydrology import (
     DesignFlow,
     FlowSetup,
+    RiseCurve,
     SolvedFlows,
     compare_days,
     next_flow,
@@ -18,12 +19,15 @@ from hkgis.hydrology import (
     solve_record,
 )
 from hkgis.mesh import Mesh
+from hkgis.notices import Notice
 from hkgis.reach import Channel, channel_of
 from hkgis.uncertainty.belief import Belief, error_of
 from hkgis.uncertainty.causes import causes_of
 from hkgis.uncertainty.constants import CORRECTION
 from hkgis.uncertainty.correction import correct_flow
 from hkgis.uncertainty.draws import log_deviation
+from hkgis.uncertainty.gauged import GaugedSection, gauged_section
+from hkgis.uncertainty.other_flows import uneven_warnings
 from hkgis.uncertainty.settings import EnsembleSettings
 
 _COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
@@ -72,24 +76,68 @@ def solve_evidence(
     """The first half of `weigh_evidence`: the flows as the solver gives them, with no error."""
     if observations and correct and design.calibrated:
         settings = replace(settings, roughness=CORRECTION.calibrated_spread)
-    belief = belief_about(design.problem, design.field, channel, riverbed, settings)
-    comparison = None
-    if observations:
-        days = by_discharge(observations, design.field.discharge)
-        problems, fields = solve_days(setup, design, days, map)
-        comparison = compare_days(design.problem.mesh, days, fields)
-        if correct:
-            (found,) = map(correct_flow, [(belief, design.field, days, problems, fields)])
-            belief, comparison = (
-                found.belief,
-                replace(found.comparison, warnings=comparison.warnings),
-            )
-            problem = _corrected_problem(design.problem, belief, found.by_levels)
-            (field,) = map(next_flow, [(problem, design.field)])
-            warnings = (*design.warnings, *found.warnings)
-            design = replace(design, problem=problem, field=field, warnings=warnings)
-    flows = replace(solve_record(setup, design, map), comparison=comparison)
-    return Evidence(flows, riverbed, belief), design
+    setup, mesh = setup.placed(channel, riverbed), design.problem.mesh
+    design, rise = _with_rise(design, setup, channel)
+    belief = belief_about(design.problem, design.field, channel, riverbed, settings, rise)
+    follow = tuple(i for i, c in enumerate(setup.controls) if rise and c.kind == "natural")
+    belief = replace(belief, causes=replace(belief.causes, follow=follow))
+    observed = by_discharge(observations, design.field.discharge) if observations else []
+    section, notices = gauged_section(setup.clues, channel, mesh, design.field)
+    design, comparison = replace(design, warnings=(*design.warnings, *notices)), None
+    if section or (observed and correct):
+        used = observed if correct else []
+        design, belief, comparison = _corrected_by(used, section, design, setup, belief, map)
+    if observed and not correct:
+        comparison = compare_days(mesh, observed, solve_days(setup, design, observed, map)[1])
+    flows = solve_record(setup, design, map)
+    rise = rise and belief.rise_left(design.rise_in(setup))
+    return Evidence(replace(flows, comparison=comparison, rise=rise), riverbed, belief), design
+
+
+def _with_rise(
+    design: DesignFlow, setup: FlowSetup, channel: Channel
+) -> tuple[DesignFlow, RiseCurve | None]:
+    """The curve is returned too where the level at other flows is uncertain."""
+    design, kind = replace(design, rise=design.rise_in(setup)), setup.control.kind
+    notices = []
+    if kind == "normal" and setup.record:
+        notices += uneven_warnings(channel, design.problem.mesh, design.field)
+    is_uncertain = kind == "natural" or bool(notices)
+    if setup.clues.gaugings and kind != "natural":
+        message = "The outlet is not a natural one, so the gaugings do not set its level."
+        notices.append(Notice("gaugings_not_followed", message))
+    design = replace(design, warnings=(*design.warnings, *notices))
+    return design, design.rise if is_uncertain else None
+
+
+def _corrected_by(
+    observed: list[Day],
+    section: GaugedSection | None,
+    design: DesignFlow,
+    setup: FlowSetup,
+    belief: Belief,
+    map: Map,
+) -> tuple[DesignFlow, Belief, Comparison | None]:
+    days, gauged = list(observed), None
+    if section:
+        flow = None if section.discharge == design.field.discharge else section.discharge
+        if flow not in (flows := [day.discharge for day in days]):
+            days.append(Day(flow, Observations()))
+        gauged = section.cells([*flows, flow].index(flow))
+    problems, fields = solve_days(setup, design, days, map)
+    (found,) = map(correct_flow, [(belief, design.field, days, problems, fields, gauged)])
+    comparison, belief = None, found.belief
+    if observed:
+        before = compare_days(design.problem.mesh, observed, fields[: len(observed)])
+        comparison = replace(found.comparison, warnings=before.warnings)
+    problem = _corrected_problem(design.problem, belief, found.by_levels)
+    (field,) = map(next_flow, [(problem, design.field)])
+    rise = belief.causes.risen(belief.normals).rebased() if belief.causes.follow else design.rise
+    if setup.clues.gaugings:
+        # They may give the growth of the area, which on the new bed is another rise.
+        rise = setup.clues.curve_about(problem, field, setup.main_outlet)
+    warnings = (*design.warnings, *found.warnings)
+    return DesignFlow(problem, field, warnings, design.calibrated, rise), belief, comparison
 
 
 def with_error(
@@ -124,6 +172,7 @@ def belief_about(
     channel: Channel | None,
     riverbed: Riverbed | None,
     settings: EnsembleSettings,
+    rise: RiseCurve | None = None,
 ) -> Belief:
     """What is known before any flow is measured."""
     if channel is None:
@@ -133,7 +182,7 @@ def belief_about(
         domain = Domain(problem.mesh, problem.bed, inlets, outlets)
         channel = riverbed.channel if riverbed else channel_of(domain.reach)
     roughness, model = log_deviation(settings.roughness), log_deviation(settings.model)
-    causes = causes_of(problem, field, channel, riverbed, roughness, model)
+    causes = replace(causes_of(problem, field, channel, riverbed, roughness, model), rise=rise)
     return Belief.before_measuring(causes, _COMMON_PART * model)
 
 

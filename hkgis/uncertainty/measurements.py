@@ -18,17 +18,23 @@ from hkgis.uncertainty.constants import CORRECTION
 class Measurements:
     """The `cells` of one quantity, and the flow of each day before any correction.
 
-    `areas` are the mesh's, and `design` is the design flow.
+    `areas` are the mesh's, and `design` is the design flow. A day's level errs by `rating_error`
+    of its rise from that flow.
     """
 
     cells: CellMeans
     fields: Sequence[FlowField]
     design: FlowField
     areas: Floats
+    rating_error: float = CORRECTION.rating_error
 
     @property
     def are_speeds(self) -> bool:
         return self.cells.quantity == "speed"
+
+    @property
+    def are_levels(self) -> bool:
+        return self.cells.quantity == "level"
 
     @cached_property
     def days(self) -> Ints:
@@ -56,9 +62,9 @@ class Measurements:
     def by_day(self, modelled: Floats) -> Floats:
         """(cells, days): one standard deviation of the error that a day has in common."""
         error = CORRECTION.day_error * modelled
-        if not self.are_speeds:
+        if self.are_levels:
             rise = [f.outlet_levels[0] - self.design.outlet_levels[0] for f in self.fields]
-            error = np.hypot(CORRECTION.datum_error, CORRECTION.rating_error * np.array(rise))[
+            error = np.hypot(CORRECTION.datum_error, self.rating_error * np.array(rise))[
                 self.cells.day
             ]
         return (self.cells.day[:, None] == self.days) * error[:, None]
@@ -78,7 +84,7 @@ class Measurements:
         seen, model = (
             np.bincount(day, v) / np.bincount(day) for v in (self.cells.values, modelled)
         )
-        return np.log((seen + 1e-4) / (model + 1e-4)) if self.are_speeds else seen - model
+        return seen - model if self.are_levels else np.log((seen + 1e-4) / (model + 1e-4))
 
     def are_useless(self, modelled: Floats) -> Bools:
         """The days that tell nothing, if implausible. Speeds of a flow near the day's still show
@@ -88,7 +94,7 @@ class Measurements:
 
     def unexplained(self, modelled: Floats, implausible: Bools) -> float:
         """The log deviation of speed that allows for what the corrected flow still misses."""
-        scale = 1 if self.are_speeds else self._of_days("depth")[self.days]
+        scale = self._of_days("depth")[self.days] if self.are_levels else 1
         errors = np.minimum(np.abs(self.offsets(modelled)) / scale, CORRECTION.widest)
         counts = np.bincount(self.cells.day)[self.days]
         return float(

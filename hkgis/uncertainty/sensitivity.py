@@ -2,12 +2,14 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.linalg import block_diag
 
 from hkgis.arrays import Floats
 from hkgis.flow import FlowField, FlowProblem, Response
 from hkgis.uncertainty.causes import Causes
 
 _STEP = 0.05  # Standard deviations, for a difference.
+_RAISED = 0.005  # m, for the same.
 _BATCH = 32  # Columns held in memory at once.
 
 
@@ -28,7 +30,16 @@ class FlowSensitivity:
             moved = normals + _STEP * (np.arange(causes.size) == index)
             changed = causes.with_physics(problem, normals, moved)
             columns.append(self._response.forcing_of(changed) / _STEP)
-        self._by_physics = np.column_stack(columns).astype(np.float32)
+        by_rise = np.zeros(len(range(causes.size)[causes.parts["rise"]]))
+        if causes.follow:
+            by_rise = causes.risen(normals).rise_errors(field.discharge)
+        raised = 0 * columns[0]
+        if np.abs(by_rise).sum() > _RAISED / 10:
+            raised = self._response.forcing_of(causes.raised(problem, _RAISED)) / _RAISED
+        # One change of the outlets' level serves for all the normals of the rise.
+        self._by_physics = np.column_stack([*columns, raised]).astype(np.float32)
+        self._to_physics = block_diag(np.eye(len(columns)), by_rise[None])
+        self._few = slice(causes.of_physics.start, causes.of_patterns.start)
 
     def changes(self, steps: Floats) -> tuple[Floats, Floats]:
         """What `steps` (k, size) in the normals add to speed and to level, each (nodes, k)."""
@@ -57,7 +68,8 @@ class FlowSensitivity:
         causes = self._causes
         rise = np.outer(self._lift, causes.log_roughness(steps))
         rise -= self._depth[:, None] * causes.log_depth(steps)
-        forcing = self._response.by_bed @ rise + self._by_physics @ steps[:, causes.of_physics].T
+        physics = self._to_physics @ steps[:, self._few].T
+        forcing = self._response.by_bed @ rise + self._by_physics @ physics
         speed, level = self._response.changes(forcing)
         pattern = causes.slabs.less_mean(causes.log_speed(steps), self._flux)
         return self._factor[:, None] * speed + self.speed[:, None] * pattern, level
@@ -70,10 +82,10 @@ class FlowSensitivity:
         by_rise = influence @ self._response.by_bed - depth.toarray()
         found = np.zeros((len(influence), causes.size))
         found[:, parts["bed"]] = causes.log_depth_gradients(-by_rise * self._depth)
-        found[:, causes.of_physics] = influence @ self._by_physics
+        found[:, self._few] = influence @ self._by_physics @ self._to_physics
         found[:, parts["roughness"].start] += causes.roughness_spread * (by_rise @ self._lift)
         by_pattern = causes.slabs.less_mean_transposed(
             (speed.toarray() * self.speed).T, self._flux
         ).T
-        found[:, causes.of_physics.stop :] = causes.log_speed_gradients(by_pattern)
+        found[:, causes.of_patterns] = causes.log_speed_gradients(by_pattern)
         return found

@@ -7,11 +7,12 @@ from scipy import sparse
 
 from hkgis.arrays import Floats, Map
 from hkgis.flow import FlowField, FlowProblem
+from hkgis.hydrology import SolvedFlows
 from hkgis.plant import TurbineArray, flows_by_energy, spread_over_flows
-from hkgis.siting import Currents
 from hkgis.siting.units import positions
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.draws import Draws, normals
+from hkgis.uncertainty.other_flows import OTHER_FLOWS, at_other_flows, not_followed
 from hkgis.uncertainty.sensitivity import FlowSensitivity
 
 _ENERGY_SHARES = (1 / 6, 1 / 2, 5 / 6)  # Each flow stands for a third of the plant's energy.
@@ -20,6 +21,7 @@ _CAUSES = {
     "bed": ("bed", "arms", "split"),
     "roughness": ("roughness",),
     "model": ("streaks", "patches"),
+    OTHER_FLOWS: ("rise",),
 }
 
 
@@ -27,23 +29,34 @@ class SiteWater:
     """`map` finds the gradients, in which no price enters."""
 
     def __init__(
-        self, array: TurbineArray, currents: Currents, belief: Belief, map: Map = map
+        self, array: TurbineArray, solved: SolvedFlows, belief: Belief, map: Map = map
     ) -> None:
         water, flows = array.operation.water, flows_by_energy(array, _ENERGY_SHARES)
-        solved = [(currents.problems[flow], currents.fields[flow]) for flow in flows]
-        (found,) = map(site_gradients, [(belief, solved, positions(array.units))])
+        each = [(solved.problems[flow], solved.fields[flow]) for flow in flows]
+        # The error of the rise differs at every flow, so a few gradients cannot stand for it.
+        held = replace(belief, causes=replace(belief.causes, follow=()))
+        (found,) = map(site_gradients, [(held, each, positions(array.units))])
         self._gradients = found / np.c_[water.speed, water.depth][flows, :, None].clip(0.05)
-        self._to_flows = spread_over_flows(np.eye(len(flows)), flows, currents.discharge)
-        self._belief = belief
+        self._discharge, self._depth = solved.regime.discharge_m3s, water.depth
+        self._to_flows = spread_over_flows(np.eye(len(flows)), flows, self._discharge)
+        self._belief, self._rise = belief, solved.rise if belief.causes.rise else None
+        self._not_followed = not_followed(solved) if self._rise else 0 * self._discharge
 
-    def after(self, steps: Floats) -> Draws:
-        """For `steps` (draws, size) away from the best estimate."""
+    def after(self, steps: Floats, departure: Floats | float = 0.0) -> Draws:
+        """For `steps` (draws, size) away from the best estimate. `departure` is how many times
+        each draw takes what the solved flows' rise differs from the river's curve.
+        """
+        causes = self._belief.causes
         logs = np.tensordot(self._to_flows, self._gradients @ steps.T, 1)
+        if self._rise and causes.rise:
+            area = causes.rise.log_area_errors(self._discharge) @ steps[:, causes.parts["rise"]].T
+            area += self._not_followed[:, None] * departure
+            logs += np.hstack(at_other_flows(self._rise, self._discharge, area, self._depth))
         speed, depth = np.split(logs.clip(-_MOST_CHANGE, _MOST_CHANGE), 2, axis=1)
-        return Draws(len(steps), speed, depth, self._belief.causes.log_roughness(steps))
+        return Draws(len(steps), speed, depth, causes.log_roughness(steps))
 
     def draws(self, count: int, rng: np.random.Generator) -> Draws:
-        draws = self.after(self._steps(count, rng))
+        draws = self.after(self._steps(count, rng), normals(count, rng))
         return replace(draws, all_speeds=self._belief.common * normals(count, rng))
 
     def by_cause(self, count: int, rng: np.random.Generator) -> dict[str, Draws]:
@@ -51,7 +64,7 @@ class SiteWater:
         for name, causes in _CAUSES.items():
             own = np.zeros(steps.shape[1])
             own[np.r_[tuple(parts[cause] for cause in causes)].astype(int)] = 1
-            varied[name] = self.after(own * steps)
+            varied[name] = self.after(own * steps, (name == OTHER_FLOWS) * normals(count, rng))
         common = self._belief.common * normals(count, rng)
         return varied | {"model": replace(varied["model"], all_speeds=common)}
 
