@@ -14,13 +14,11 @@ from hkgis.hydrology.levels import Levels
 from hkgis.hydrology.rating import Rating
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.regime import plan_regime
-from hkgis.hydrology.rise import RiseCurve
+from hkgis.hydrology.rise import FASTEST_SHOAL, RiseCurve
 from hkgis.reach.conveyance import Strips
 
 # Discharges this close are one flow, given how well gauges measure them.
 SAME_FLOW = 0.1
-# A shoal at the outlet holds the water back before its Froude number passes this.
-_FASTEST_OUTLET = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,6 +153,6 @@ def _natural_level(
     section, held = outlet_section(design, index), design.outlets[index].level
     level = field.outlet_levels[index] if held is None else held
     outflow = max(field.outflows[index], 0)
-    froude = max(outflow / max(section.critical_flow(level), 1e-9), _FASTEST_OUTLET)
+    froude = max(outflow / max(section.critical_flow(level), 1e-9), FASTEST_SHOAL)
     least = section.level_for(section.critical_flow, outflow * flow / field.discharge / froude)
     return max(level + float(curve.rise(flow)), least)

@@ -17,6 +17,7 @@ from hkgis.arrays import Floats
 LOG_FLOWS = np.linspace(-7, 7, 113)
 _KNOWN = len(LOG_FLOWS) // 2
 _MODES = 20
+_LOG_FROUDES = np.linspace(-8, 0, 321)
 
 
 @dataclass(frozen=True)
@@ -61,19 +62,30 @@ class NaturalLaw:
                 growth[at + way] = growth[at] + step * slope(LOG_FLOWS[at] + step / 2, midway)
         return np.moveaxis(growth, 0, -1)
 
+    def growth_of(self, froude: float) -> Floats:
+        """`area_growth` for one river, from a table: a long river asks for it a thousand times."""
+        place = np.interp(np.log(max(froude, 1e-6)), _LOG_FROUDES, np.arange(len(_LOG_FROUDES)))
+        below, table = min(int(place), len(_LOG_FROUDES) - 2), _table(self)
+        return table[below] + (place - below) * (table[below + 1] - table[below])
+
     def area_errors(self) -> Floats:
         """(flows, modes): what each of some standard normals adds to `area_growth`."""
-        return self.deviation * _modes(self.memory)
+        return _modes(self.deviation, self.memory)
 
 
 @cache
-def _modes(memory: float) -> Floats:
+def _table(law: NaturalLaw) -> Floats:
+    return law.area_growth(np.exp(_LOG_FROUDES))
+
+
+@cache
+def _modes(deviation: float, memory: float) -> Floats:
     """A sum of sines makes the exponent a smooth random function of the flow."""
     half = 1.1 * LOG_FLOWS[-1]
     waves = np.pi * np.arange(1, _MODES + 1) / (2 * half)
     density = np.sqrt(2 * np.pi) * memory * np.exp(-((waves * memory) ** 2) / 2)
     areas = -np.sqrt(density / half) * np.cos(np.outer(LOG_FLOWS + half, waves)) / waves
-    return areas - areas[_KNOWN]
+    return deviation * (areas - areas[_KNOWN])
 
 
 NATURAL = NaturalLaw()

@@ -10,6 +10,8 @@ from hkgis.arrays import Floats
 from hkgis.hydrology.natural import LOG_FLOWS, NATURAL
 from hkgis.units import GRAVITY
 
+# A shoal holds the water back before its Froude number passes this.
+FASTEST_SHOAL = 0.5
 _STRIPS = 24
 _STEPS, _LONGEST_STEP = 20, 1.5  # Of the fit; the longest is in standard deviations.
 _LEAST_EXPONENT = 0.02  # Of the area. So the level never falls as the discharge rises.
@@ -50,7 +52,7 @@ class RiseCurve:
     ) -> "RiseCurve":
         """For water of that mean `speed` (m/s). Each of `depths` stands for its one of `areas`."""
         strips = depth_strips(depths, areas)
-        growth = NATURAL.area_growth(min(speed / np.sqrt(GRAVITY * strips.mean()), 1))
+        growth = NATURAL.growth_of(speed / np.sqrt(GRAVITY * strips.mean()))
         return cls(discharge, strips, growth, NATURAL.area_errors())
 
     def log_area(self, discharge: ArrayLike) -> Floats:

@@ -9,7 +9,7 @@ from hkgis.arrays import Floats, Map
 from hkgis.notices import Notice
 from hkgis.river.cutting import RiverReach, cell_size, cut_river
 from hkgis.river.layout import River
-from hkgis.river.other_flows import ShownFlow, backwater, ratings
+from hkgis.river.other_flows import ShownFlow, stretch_levels
 from hkgis.river.screening import ReachPattern, screen_reach
 from hkgis.river.stretches import SECTION_ERROR
 
@@ -33,7 +33,7 @@ class Screening:
     def at_flows(self, water: ShownFlow, discharge: Floats) -> tuple[Floats, Floats]:
         """Depth and speed (flows, places) at `discharge` (stretches, flows), in m³/s."""
         rise, drawn, _ = (
-            values[water.stretch].T for values in backwater(self.river.stretches, discharge)
+            values[water.stretch].T for values in stretch_levels(self.river.stretches, discharge)
         )
         depth, speed = water.risen(rise, self.river.stretches)
         return depth, speed * drawn
@@ -88,7 +88,7 @@ def join_reaches(
         speed = np.minimum(speed, _FASTEST * blended(stretches.speed[mapped]))
     water = ShownFlow(depth, speed, stretch)
     return Screening(
-        replace(river, stretches=replace(stretches, ratings=ratings(stretches, water))),
+        replace(river, stretches=stretches).mapped(water),
         xy,
         along,
         water,

@@ -1,16 +1,16 @@
 """A long river laid out: its course, with its levels, discharges and stretches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.hydrology import plan_regime
+from hkgis.hydrology import RiseClues, plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.discharge import Discharges
-from hkgis.river.other_flows import backwater
+from hkgis.river.other_flows import ShownFlow, ratings, rise_curves, stretch_levels
 from hkgis.river.profile import NO_LEVELS, LongProfile
 from hkgis.river.stretches import (
     LEAST_DISCHARGE,
@@ -47,8 +47,21 @@ class River:
 
         The bed is that of the map once the river is screened, and flat until then.
         """
-        levels = backwater(self.stretches, self.design_discharge[:, None])
+        stretches = self.stretches if self.stretches.curves else self.mapped().stretches
+        levels = stretch_levels(stretches, self.design_discharge[:, None])
         return self.design_discharge / levels.area[:, 0]
+
+    def mapped(self, water: ShownFlow | None = None) -> "River":
+        """With what carries that `water`, or a flat bed, to other flows."""
+        rated, curves = ratings(self.stretches, water), rise_curves(self.stretches, self.clues, water)
+        return replace(self, stretches=replace(self.stretches, ratings=rated, curves=curves))
+
+    def clues(self, along: float, width: float) -> RiseClues:
+        """The nearest gaugings to a place, at the discharges that go with theirs there."""
+        if not (found := self.discharges.gaugings_for(along)):
+            return RiseClues()
+        away = np.hypot(*(self.course.point_at(along) - found[1])) / self.course.scale_at(along)
+        return RiseClues(*found, distance=float(away / width))
 
     @property
     def warnings(self) -> tuple[str, ...]:

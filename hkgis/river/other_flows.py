@@ -1,6 +1,6 @@
 """The water at one discharge, carried to others without solving again."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,16 +9,19 @@ import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.economics import Assumption
+from hkgis.hydrology import FASTEST_SHOAL, RiseClues, RiseCurve
 from hkgis.river.stretches import Stretches
+from hkgis.units import GRAVITY
 
 _RISES = np.r_[np.linspace(-3, 0, 61), np.geomspace(0.05, 20, 40)]  # In mean depths.
 _FLOOD_CATCH_UP = 1.3  # Shallows that their neighbours drag along gain no faster than this.
 _AS_DEEP = 0.9
 _TRICKLE = 1e-6  # Of the flow shown.
+_AROUND = 5.0  # Widths up and down the river that rise together, about as in a surveyed reach.
 OTHER_FLOWS = Assumption(
     "Other discharges",
-    "between the same banks, at the level of each stretch's rating and a backwater curve",
-    "Manning's law",
+    "between the same banks, at a level that moves as in gauged rivers, or as gaugings show",
+    "field measurements of the USGS",
 )
 
 
@@ -107,37 +110,51 @@ def ratings(stretches: Stretches, water: ShownFlow | None = None) -> Floats:
     return np.where(shown > 0, sums / np.maximum(shown, 1e-12), flat).clip(_TRICKLE)
 
 
-def backwater(stretches: Stretches, discharge: Floats) -> StretchLevels:
-    """At `discharge` (stretches, flows), in m³/s.
+def rise_curves(
+    stretches: Stretches, clues: Callable[[float, float], RiseClues], water: ShownFlow | None = None
+) -> tuple[RiseCurve | None, ...]:
+    """For each stretch that has an estimate, that of the river around it.
 
-    At low water the shallows hold the level up in the narrows above them, which then run slower
-    than their own rating says; so the level is stepped upstream.
+    `clues` are those for a distance along the river and its width there, both in metres.
     """
-    return _backwater(stretches, discharge.shape[1], np.asarray(discharge, float).tobytes())
+    middle, known = stretches.middle, stretches.is_estimated
+    surface = np.diff(stretches.edges) * stretches.width
+    depths = [depth[None] for depth in stretches.depth]
+    for rows in water.by_stretch() if water else ():
+        assert water
+        depths[water.stretch[rows[0]]] = water.depth[rows]
+
+    def around(own: int) -> RiseCurve:
+        near = np.flatnonzero(known & (np.abs(middle - middle[own]) <= _AROUND * stretches.width[own]))
+        volume, counts = (surface * stretches.depth)[near], [len(depths[k]) for k in near]
+        speed = float(np.average(stretches.speed[near], weights=volume))
+        sample = np.concatenate([depths[k] for k in near]), np.repeat(surface[near] / counts, counts)
+        curve = RiseCurve.natural(float(stretches.discharge[own]), speed, *sample)
+        return clues(middle[own], stretches.width[own]).applied_to(curve)
+
+    return tuple(around(own) if known[own] else None for own in range(len(middle)))
+
+
+def stretch_levels(stretches: Stretches, discharge: Floats) -> StretchLevels:
+    """At `discharge` (stretches, flows), in m³/s."""
+    return _levels(stretches, discharge.shape[1], np.asarray(discharge, float).tobytes())
 
 
 @lru_cache(maxsize=8)  # Every square and village by one gauge asks for the same flows.
-def _backwater(stretches: Stretches, count: int, discharges: bytes) -> StretchLevels:
+def _levels(stretches: Stretches, count: int, discharges: bytes) -> StretchLevels:
     discharge = np.frombuffer(discharges).reshape(-1, count)
-    rated, areas = ratings(stretches) if stretches.ratings is None else stretches.ratings
+    assert stretches.ratings is not None
+    rated, areas = stretches.ratings
     ratio = np.maximum(discharge / stretches.discharge[:, None], _TRICKLE)
     rise, (drawn, area) = np.zeros(ratio.shape), np.ones((2, *ratio.shape))
-    fall, flows = stretches.slope * np.diff(stretches.edges), np.arange(ratio.shape[1])
-    below = None  # The rise at the lower end of the stretch.
-    for k in range(len(fall) - 1, -1, -1):
-        if not stretches.is_estimated[k]:
-            below = None
-            continue
-        # Discharge to this power is nearly straight in the level.
-        rises, straight = _RISES * stretches.depth[k], rated[k] ** 0.6
-        normal = np.interp(ratio[k] ** 0.6, straight, rises)
-        if below is None:
-            below = normal
-        miss = rises - fall[k] * ((ratio[k, :, None] / rated[k]) ** 2 - 1) - below[:, None]
-        after = np.clip((miss < 0).sum(axis=1), 1, len(rises) - 1)
-        low, high = miss[flows, after - 1], miss[flows, after]
-        found = rises[after - 1] + np.diff(rises)[after - 1] * np.clip(low / (low - high), 0, 1)
-        below = rise[k] = np.clip(found, np.minimum(below, normal), np.maximum(below, normal))
-        drawn[k] = ratio[k] / np.interp(rise[k], rises, straight) ** (5 / 3)
-        area[k] = np.interp(rise[k], rises, areas[k])
+    froude = stretches.speed / np.sqrt(GRAVITY * stretches.depth)
+    # Of the area: below this, the stretch would be a rapid.
+    least = (ratio * np.minimum(froude / FASTEST_SHOAL, 1)[:, None]) ** (2 / 3)
+    for k, curve in enumerate(stretches.curves):
+        if curve:
+            rises = _RISES * stretches.depth[k]
+            rise[k] = np.maximum(curve.rise(discharge[k]), np.interp(least[k], areas[k], rises))
+            # Discharge to this power is nearly straight in the level.
+            drawn[k] = ratio[k] / np.interp(rise[k], rises, rated[k] ** 0.6) ** (5 / 3)
+            area[k] = np.interp(rise[k], rises, areas[k])
     return StretchLevels(rise, drawn, area * (stretches.width * stretches.depth)[:, None])

@@ -11,7 +11,7 @@ from hkgis.hydrology import Regime, plan_regime
 from hkgis.plant import Basis, PlantSettings, TurbineArray
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
-from hkgis.river.other_flows import ShownFlow, backwater
+from hkgis.river.other_flows import ShownFlow, stretch_levels
 from hkgis.siting import CableTree, PointFlow, Spots, checked_flow, low_water, operate_alone
 from hkgis.siting.units import Unit, row_pitch
 from hkgis.supply import Supply
@@ -55,7 +55,7 @@ def spots_in(
     factor = np.exp(np.tile(faster, count) * error)
     local = river.discharges.from_gauge(gauge, flows, river.stretches.middle)
     depth, speed = screening.at_flows(water, local)
-    depth, area = depth / factor, backwater(river.stretches, local).area[water.stretch].T / factor
+    depth, area = depth / factor, stretch_levels(river.stretches, local).area[water.stretch].T / factor
     losses, history = settings.losses, regime.history
     low = low_water(flows, design, losses.in_water(history), settings.rules.low_water_exceedance)
     met = losses.flows_met(history)

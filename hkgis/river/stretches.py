@@ -8,6 +8,7 @@ from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.bathymetry import manning_depth
+from hkgis.hydrology import RiseCurve
 from hkgis.river.course import Course
 from hkgis.river.profile import LongProfile
 
@@ -27,7 +28,8 @@ class Stretches:
 
     `edges` (m along the river) has one more. `width` (m) is that of all the arms together, and
     `error` the standard error of ln(speed). Where there is no estimate, `depth` (m) is NaN and
-    `reason` says why. `ratings` are those of the mapped water, once it is solved.
+    `reason` says why. `ratings` are those of the mapped water, once it is solved. `curves` say how
+    far each level moves at other flows.
     """
 
     edges: Floats
@@ -38,6 +40,7 @@ class Stretches:
     error: Floats
     reason: tuple[str | None, ...]
     ratings: Floats | None = None
+    curves: tuple[RiseCurve | None, ...] = ()
 
     @property
     def middle(self) -> Floats:
