@@ -74,7 +74,9 @@ def main():
     table = pd.read_csv(parser.parse_args().gaugings, dtype={"site": str})
     stations = np.stack([smoothed(station) for _, station in table.groupby("site")], axis=1)
     is_fast = np.exp(stations[0] - stations[1])[:, TENTHS[1]] > FAST
-    print(f"Fitted on {is_fast.sum()} stations:", np.round(astuple(fitted(stations[:, is_fast])), 3))
+    print(
+        f"Fitted on {is_fast.sum()} stations:", np.round(astuple(fitted(stations[:, is_fast])), 3)
+    )
     print("In hkgis:", astuple(NATURAL))
     for name, some in (("fast", stations[:, is_fast]), ("slow", stations[:, ~is_fast])):
         left = misses(NATURAL, some, MEDIAN)[:, TENTHS]

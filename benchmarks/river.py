@@ -16,7 +16,7 @@ import pandas as pd
 
 import hkgis
 from hkgis import bed, river
-from hkgis.hydrology import FlowSetup, OutletRule, Record, solve_regime
+from hkgis.hydrology import FlowSetup, Record, solve_regime
 from hkgis.reach.outline import lengthened
 from hkgis.river.layers import river_layers
 from hkgis.river.stretches import NARROWEST_GAIN, STEEPEST_GAIN, mean_speed
@@ -81,7 +81,7 @@ def other_flows():
     chosen = screening.water.quarters(middle)[0]
     lines = ([lengthened(laid.course.channels.section(at)[0][0], 20)] for at in (100, 5900))
     record = Record(DISCHARGE * np.array(RATIOS), np.full(len(RATIOS), 2190.0))
-    setup = FlowSetup(DISCHARGE, outlets=(OutletRule(kind="normal"),), record=record)
+    setup = FlowSetup(DISCHARGE, record=record)
     options = bed.DepthOptions(slope=SLOPE)
     riverbed = bed.make_riverbed(
         bed.Survey(bed.find_reach(*lines, outline=water), setup, options=options)

@@ -112,7 +112,9 @@ class Reduction:
         design = RiverDay(self.control.level, self.control.discharge, name=_DESIGN)
         days, unmeasured = (survey, design, image), self.control
         stages = tuple(
-            {d.discharge: d.level for d in days if d and d.discharge and d.level is not None}.items()
+            {
+                d.discharge: d.level for d in days if d and d.discharge and d.level is not None
+            }.items()
         )
         self.control = replace(unmeasured, clues=replace(unmeasured.clues, stages=stages))
         survey, measured = self._with_discharge(survey, depths), survey.discharge is not None
@@ -142,7 +144,9 @@ class Reduction:
         self.control = unmeasured
         self._check_agreement(survey, at_design - level, depths, measured)
         notes, datum = tuple(self.notes), anchor is not None
-        return DayLevels(level, at_image, at_design, survey.discharge, measured, datum, notes, stages)
+        return DayLevels(
+            level, at_image, at_design, survey.discharge, measured, datum, notes, stages
+        )
 
     def _with_discharge(self, day: RiverDay, depths: Floats) -> RiverDay:
         design = self.control.discharge

@@ -78,7 +78,9 @@ class RiseClues:
         if len(stages) < 2:
             return None
         discharge, level = np.array(stages).T
-        noise = np.full(len(level), part * (GAUGED.level_error + GAUGED.day_error * curve.depths.mean()))
+        noise = np.full(
+            len(level), part * (GAUGED.level_error + GAUGED.day_error * curve.depths.mean())
+        )
         misfit, errors = level - curve.rise(discharge), curve.rise_errors(discharge)
         allowed = np.hypot(np.linalg.norm(errors - errors[0], axis=1), noise)
         if (np.abs(misfit - misfit[0]) > GAUGED.implausible * allowed).any():

@@ -53,15 +53,15 @@ class River:
 
     def mapped(self, water: ShownFlow | None = None) -> "River":
         """With what carries that `water`, or a flat bed, to other flows."""
-        rated, curves = ratings(self.stretches, water), rise_curves(self.stretches, self.clues, water)
+        rated, curves = (
+            ratings(self.stretches, water),
+            rise_curves(self.stretches, self.clues, water),
+        )
         return replace(self, stretches=replace(self.stretches, ratings=rated, curves=curves))
 
     def clues(self, along: float, width: float) -> RiseClues:
         """The nearest gaugings to a place, at the discharges that go with theirs there."""
-        if not (found := self.discharges.gaugings_for(along)):
-            return RiseClues()
-        away = np.hypot(*(self.course.point_at(along) - found[1])) / self.course.scale_at(along)
-        return RiseClues(*found, distance=float(away / width))
+        return RiseClues()
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -125,10 +125,15 @@ def rise_curves(
         depths[water.stretch[rows[0]]] = water.depth[rows]
 
     def around(own: int) -> RiseCurve:
-        near = np.flatnonzero(known & (np.abs(middle - middle[own]) <= _AROUND * stretches.width[own]))
+        near = np.flatnonzero(
+            known & (np.abs(middle - middle[own]) <= _AROUND * stretches.width[own])
+        )
         volume, counts = (surface * stretches.depth)[near], [len(depths[k]) for k in near]
         speed = float(np.average(stretches.speed[near], weights=volume))
-        sample = np.concatenate([depths[k] for k in near]), np.repeat(surface[near] / counts, counts)
+        sample = (
+            np.concatenate([depths[k] for k in near]),
+            np.repeat(surface[near] / counts, counts),
+        )
         curve = RiseCurve.natural(float(stretches.discharge[own]), speed, *sample)
         return clues(middle[own], stretches.width[own]).applied_to(curve)
 

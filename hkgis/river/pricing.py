@@ -17,6 +17,7 @@ from hkgis.river.sites import (
     OTHER_WATERS,
     allowed,
     gauge_regime,
+    other_flows_in,
     prospect_of,
     row_of,
     spots_in,
@@ -85,8 +86,9 @@ def _stretch_prospects(
             ranked = best.viable[np.argsort(best.lcoe[best.viable], kind="stable")]
             for spot in ranked[np.unique(stretch[ranked], return_index=True)[1]].tolist():
                 array = row_of(basis, best.unit(spot), best.spots.water.take(np.array([spot])))
-                found = prospect_of(array, faster[spot % len(faster)], years, uncertainty)
                 own = stretch[spot]
+                others = other_flows_in(screening.river, own, gauge, regime)
+                found = prospect_of(array, faster[spot % len(faster)], others, years, uncertainty)
                 prospects[own] = prospects[own].or_at_best(found) if faster.any() else found
     return prospects
 

@@ -15,7 +15,7 @@ from hkgis.river.other_flows import ShownFlow, stretch_levels
 from hkgis.siting import CableTree, PointFlow, Spots, checked_flow, low_water, operate_alone
 from hkgis.siting.units import Unit, row_pitch
 from hkgis.supply import Supply
-from hkgis.uncertainty import Draws, Ensemble, EnsembleSettings, Years, normals
+from hkgis.uncertainty import Draws, Ensemble, EnsembleSettings, OtherFlows, Years, normals
 
 # Standard errors. A plant is chosen after a survey, which may find faster and shallower water than
 # the estimate, or slower and deeper. One is also chosen for those, and may set the optimistic end.
@@ -55,7 +55,10 @@ def spots_in(
     factor = np.exp(np.tile(faster, count) * error)
     local = river.discharges.from_gauge(gauge, flows, river.stretches.middle)
     depth, speed = screening.at_flows(water, local)
-    depth, area = depth / factor, stretch_levels(river.stretches, local).area[water.stretch].T / factor
+    depth, area = (
+        depth / factor,
+        stretch_levels(river.stretches, local).area[water.stretch].T / factor,
+    )
     losses, history = settings.losses, regime.history
     low = low_water(flows, design, losses.in_water(history), settings.rules.low_water_exceedance)
     met = losses.flows_met(history)
@@ -103,20 +106,32 @@ class UnsoundedWater:
 
     water: PointFlow
     faster: float
+    other_flows: OtherFlows | None = None
 
     def draws(self, count: int, rng: np.random.Generator) -> Draws:
         logs: Floats = np.outer(self.water.speed_error, normals(count, rng) - self.faster)
         logs = np.broadcast_to(logs, (*self.water.speed.shape, count))
-        return Draws(count, speed=logs, depth=-logs)
+        if not self.other_flows:
+            return Draws(count, speed=logs, depth=-logs)
+        speed, depth = self.other_flows.drawn(self.water.depth, count, rng)
+        return Draws(count, speed=logs + speed, depth=depth - logs)
+
+
+def other_flows_in(river: River, stretch: int, gauge: int, regime: Regime) -> OtherFlows:
+    """A stretch in the flows of the `regime` of a `gauge`."""
+    along, curve = river.stretches.middle[[stretch]], river.stretches.curves[stretch]
+    assert curve
+    return OtherFlows(curve, river.discharges.from_gauge(gauge, regime.discharge_m3s, along)[0])
 
 
 def prospect_of(
     array: TurbineArray,
     faster: float,
+    other_flows: OtherFlows,
     years: Years,
     uncertainty: EnsembleSettings,
     supply: Supply | None = None,
 ) -> Prospect:
     """Of an array that was chosen for water `faster` than the estimate."""
-    water = UnsoundedWater(array.operation.water, faster)
+    water = UnsoundedWater(array.operation.water, faster, other_flows)
     return Prospect.of(Ensemble(array, years, uncertainty).together(water).outcomes, supply)

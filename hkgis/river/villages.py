@@ -21,6 +21,7 @@ from hkgis.river.sites import (
     OTHER_WATERS,
     allowed,
     gauge_regime,
+    other_flows_in,
     prospect_of,
     spots_in,
 )
@@ -36,7 +37,7 @@ from hkgis.supply import (
     supply_among,
     with_other_turbines,
 )
-from hkgis.uncertainty import EnsembleSettings, Years
+from hkgis.uncertainty import EnsembleSettings, OtherFlows, Years
 
 _CONDITIONS = 32
 
@@ -53,13 +54,14 @@ class Settlement:
 @dataclass(frozen=True, eq=False)
 class _Sites:
     """The sites in the flows of `regime`: their `spots` as estimated and in `other_waters`, their
-    distances `along` the river, and their cables."""
+    distances `along` the river, their cables, and how well the river's rise is known at each."""
 
     regime: Regime
     spots: Spots
     other_waters: Spots
     along: Floats
     cable_m: Floats
+    other_flows: list[OtherFlows]
     has_record: bool
 
 
@@ -109,7 +111,8 @@ def _sites(
     regime = gauge_regime(screening.river, gauge)
     given = screening, found[0], gauge, regime, settings
     waters = spots_in(*given), spots_in(*given, OTHER_WATERS)
-    return _Sites(regime, *waters, *found[1:], screening.river.discharges.has_record)
+    rises = [other_flows_in(screening.river, own, gauge, regime) for own in found[0].stretch]
+    return _Sites(regime, *waters, *found[1:], rises, screening.river.discharges.has_record)
 
 
 def judge_village(
@@ -134,10 +137,12 @@ def judge_village(
     supply, array = supply_among(rows, village, hours, finance)
     prospect, site = Prospect(), 0
     if array:
-        prospect, site = prospect_of(array, 0, years, uncertainty, supply), rows[array][0]
+        site = rows[array][0]
+        prospect = prospect_of(array, 0, sites.other_flows[site], years, uncertainty, supply)
     instead, other = with_other_turbines(supply, others)
     if other:
-        at_best = prospect_of(other, others[other][1], years, uncertainty, instead)
+        place, faster = others[other]
+        at_best = prospect_of(other, faster, sites.other_flows[place], years, uncertainty, instead)
         prospect = prospect.or_at_best(at_best)
     grounds = Grounds(price_quoted=bool(array and array.price_quoted), has_record=sites.has_record)
     without, mix = supply.without_turbines, supply.with_turbines

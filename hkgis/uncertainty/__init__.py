@@ -12,6 +12,7 @@ from hkgis.uncertainty.evidence import (
     weigh_evidence,
     with_error,
 )
+from hkgis.uncertainty.other_flows import OTHER_FLOWS, OtherFlows
 from hkgis.uncertainty.reach_range import plant_range, run_ensemble
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.survey import next_lines, survey_lines

@@ -45,7 +45,9 @@ class Belief:
         assert self.causes.rise
         own = self.causes.parts["rise"]
         measured = self.measured[:, own]
-        kept = np.eye(own.stop - own.start) - (measured.T * (1 - (1 - self.removed) ** 2)) @ measured
+        kept = (
+            np.eye(own.stop - own.start) - (measured.T * (1 - (1 - self.removed) ** 2)) @ measured
+        )
         values, vectors = np.linalg.eigh(kept)
         return replace(curve, errors=self.causes.rise.errors @ (vectors * np.sqrt(values.clip(0))))
 

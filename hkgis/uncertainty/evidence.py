@@ -6,7 +6,16 @@ import numpy as np
 
 from hkgis.arrays import Floats, Map
 from hkgis.bathymetry import Riverbed
-from hkgis.flow import Comparison, Day, Domain, FlowError, FlowField, FlowProblem, Observations, by_discharge
+from hkgis.flow import (
+    Comparison,
+    Day,
+    Domain,
+    FlowError,
+    FlowField,
+    FlowProblem,
+    Observations,
+    by_discharge,
+)
 from hkgis.grid import Raster
 from hkgis.hydrology import (
     DesignFlow,

@@ -1,6 +1,7 @@
 """The error of carrying the surveyed flow to the other flows of the year."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,16 +18,27 @@ OTHER_FLOWS = "other_flows"  # Its name among the causes of the range.
 _LEAST_DEPTH = 0.05  # Of the estimate, so that no draw dries a site for good.
 
 
-def at_other_flows(
-    curve: RiseCurve, discharge: Floats, log_area: Floats, depth: Floats
-) -> tuple[Floats, Floats]:
-    """Log factors (flows, units, draws) on speed and on the `depth` (flows, units) at the units,
-    where the river's area at each `discharge` errs by `log_area` (flows, draws).
-    """
-    estimate = curve.log_area(discharge)[:, None]
-    higher = curve.rise_for(estimate + log_area) - curve.rise_for(estimate)
-    deeper = 1 + higher[:, None] / np.maximum(depth, 0.05)[:, :, None]
-    return -log_area[:, None] + 0 * deeper, np.log(np.maximum(deeper, _LEAST_DEPTH))
+@dataclass(frozen=True, eq=False)
+class OtherFlows:
+    """The `discharge` (m³/s) of each solved flow, in a river that rises by that `curve`."""
+
+    curve: RiseCurve
+    discharge: Floats
+
+    def drawn(self, depth: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+        """`changes` for so many draws of the curve's own error, each with its opposite."""
+        errors = self.curve.log_area_errors(self.discharge)
+        normals = rng.standard_normal((errors.shape[1], -(-count // 2)))
+        return self.changes(depth, errors @ np.c_[normals, -normals][:, :count])
+
+    def changes(self, depth: Floats, log_area: Floats) -> tuple[Floats, Floats]:
+        """Log factors (flows, units, draws) on speed and on the `depth` (flows, units) at the
+        units, where the river's area errs by `log_area` (flows, draws).
+        """
+        estimate = self.curve.log_area(self.discharge)[:, None]
+        higher = self.curve.rise_for(estimate + log_area) - self.curve.rise_for(estimate)
+        deeper = 1 + higher[:, None] / np.maximum(depth, 0.05)[:, :, None]
+        return -log_area[:, None] + 0 * deeper, np.log(np.maximum(deeper, _LEAST_DEPTH))
 
 
 def not_followed(flows: SolvedFlows) -> Floats:

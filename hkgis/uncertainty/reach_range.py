@@ -45,7 +45,7 @@ def run_ensemble(
     if not plant.units:
         return plant
     design = flows.problems[flows.regime.design], flows.design_field
-    belief = belief or belief_about(*design, None, riverbed, settings)
+    belief = belief or belief_about(*design, None, riverbed, settings, flows.rise)
     laid_out = plant.settings, plant.units, plant.sites
     return showing(plant, plant_range(flows, *laid_out, settings, riverbed, belief))
 
@@ -63,7 +63,7 @@ def plant_range(
 ) -> PlantRange:
     basis = ReachBasis.of(flows, planned_with)
     array = basis.array(units)
-    water = SiteWater(array, basis.currents, belief, map)
+    water = SiteWater(array, flows, belief, map)
     years = Years(flows.regime, array.basis.settings.losses)
     ensemble = Ensemble(array, years, settings)
     drawn = ensemble.together(water)

@@ -12,7 +12,7 @@ from hkgis.plant import TurbineArray, flows_by_energy, spread_over_flows
 from hkgis.siting.units import positions
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.draws import Draws, normals
-from hkgis.uncertainty.other_flows import OTHER_FLOWS, at_other_flows, not_followed
+from hkgis.uncertainty.other_flows import OTHER_FLOWS, OtherFlows, not_followed
 from hkgis.uncertainty.sensitivity import FlowSensitivity
 
 _ENERGY_SHARES = (1 / 6, 1 / 2, 5 / 6)  # Each flow stands for a third of the plant's energy.
@@ -51,7 +51,7 @@ class SiteWater:
         if self._rise and causes.rise:
             area = causes.rise.log_area_errors(self._discharge) @ steps[:, causes.parts["rise"]].T
             area += self._not_followed[:, None] * departure
-            logs += np.hstack(at_other_flows(self._rise, self._discharge, area, self._depth))
+            logs += np.hstack(OtherFlows(self._rise, self._discharge).changes(self._depth, area))
         speed, depth = np.split(logs.clip(-_MOST_CHANGE, _MOST_CHANGE), 2, axis=1)
         return Draws(len(steps), speed, depth, causes.log_roughness(steps))
 

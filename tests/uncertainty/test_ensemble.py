@@ -118,7 +118,7 @@ def test_the_shortcuts_agree_with_solving_every_flow_over_another_bed_and_roughn
     years, belief = Years(river.regime, settings.losses), belief_of(river, EnsembleSettings(), 0.08)
     step = np.zeros(belief.causes.size)
     step[[0, belief.causes.parts["roughness"].start]] = 1
-    draws = SiteWater(array, basis.currents, belief).after(step[None])
+    draws = SiteWater(array, river, belief).after(step[None])
     quick = energies(array, years.conditions, draws, [years.recorded])[0, 0]
     problems = tuple(belief.causes.changed(problem, step) for problem in river.problems)
     other = replace(river, problems=problems, fields=solve_flows(problems))

@@ -11,6 +11,7 @@ UNCERTAIN_INPUTS = {
     "bed": "depths",
     "roughness": "bed's roughness",
     "model": "flow model",
+    "other_flows": "level in other seasons",
     "gauge": "gauge",
     "years": "wet and dry years",
     "performance": "turbines' power",
