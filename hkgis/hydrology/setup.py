@@ -61,6 +61,12 @@ class FlowSetup:
         """That of the main outlet."""
         return self.controls[self.main_outlet]
 
+    @property
+    def natural_outlets(self) -> tuple[int, ...]:
+        """Those whose level moves as in gauged rivers, if the main outlet's does."""
+        natural = tuple(i for i, one in enumerate(self.controls) if one.kind == "natural")
+        return natural if self.main_outlet in natural else ()
+
     def placed(self, channel: Channel, riverbed: Riverbed | None = None) -> "FlowSetup":
         """In a reach of that shape, which was surveyed on the days of the `riverbed`."""
         return replace(self, clues=self.clues.placed(channel, riverbed))

@@ -41,7 +41,7 @@ class SolvedFlows:
 
     `calibrated` says whether Manning's n was fitted to observations. Where `error` is known,
     sites are chosen with it in mind. `rise` is there where the level at other flows is not known
-    exactly, and says how well it is.
+    exactly, and says how well it is. The `natural_outlets` follow it.
     """
 
     mesh: Mesh
@@ -54,6 +54,7 @@ class SolvedFlows:
     calibrated: bool = False
     error: FlowError | None = None
     rise: RiseCurve | None = None
+    natural_outlets: tuple[int, ...] = ()
 
     @property
     def design_field(self) -> FlowField:
@@ -151,7 +152,8 @@ def solve_record(setup: FlowSetup, design: DesignFlow, map: Map = map) -> Solved
     flows = SolvedFlows(
         problem.mesh, problem.bed, regime, problems, fields, None, warnings, design.calibrated
     )
-    return replace(flows, rise=design.rise) if setup.control.kind == "natural" else flows
+    natural = setup.natural_outlets
+    return replace(flows, rise=design.rise, natural_outlets=natural) if natural else flows
 
 
 def solve_days(

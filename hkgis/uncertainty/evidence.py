@@ -87,9 +87,8 @@ def solve_evidence(
         settings = replace(settings, roughness=CORRECTION.calibrated_spread)
     setup, mesh = setup.placed(channel, riverbed), design.problem.mesh
     design, rise = _with_rise(design, setup, channel)
-    belief = belief_about(design.problem, design.field, channel, riverbed, settings, rise)
-    follow = tuple(i for i, c in enumerate(setup.controls) if rise and c.kind == "natural")
-    belief = replace(belief, causes=replace(belief.causes, follow=follow))
+    known = channel, riverbed, settings, rise, setup.natural_outlets
+    belief = belief_about(design.problem, design.field, *known)
     observed = by_discharge(observations, design.field.discharge) if observations else []
     section, notices = gauged_section(setup.clues, channel, mesh, design.field)
     design, comparison = replace(design, warnings=(*design.warnings, *notices)), None
@@ -171,7 +170,8 @@ def flow_error(
 ) -> FlowError:
     """The standard errors of flows that no measurement has corrected."""
     settings, problem = settings or EnsembleSettings(), flows.problems[flows.regime.design]
-    belief = belief_about(problem, flows.design_field, None, riverbed, settings)
+    known = riverbed, settings, flows.rise, flows.natural_outlets
+    belief = belief_about(problem, flows.design_field, None, *known)
     return error_of((belief, problem, flows.design_field, settings.members, settings.seed))
 
 
@@ -182,8 +182,9 @@ def belief_about(
     riverbed: Riverbed | None,
     settings: EnsembleSettings,
     rise: RiseCurve | None = None,
+    follow: tuple[int, ...] = (),
 ) -> Belief:
-    """What is known before any flow is measured."""
+    """What is known before any flow is measured. The outlets that `follow` the `rise` err by it."""
     if channel is None:
         inlets, outlets = (
             tuple(e.edges for e in ends) for ends in (problem.inlets, problem.outlets)
@@ -191,8 +192,8 @@ def belief_about(
         domain = Domain(problem.mesh, problem.bed, inlets, outlets)
         channel = riverbed.channel if riverbed else channel_of(domain.reach)
     roughness, model = log_deviation(settings.roughness), log_deviation(settings.model)
-    causes = replace(causes_of(problem, field, channel, riverbed, roughness, model), rise=rise)
-    return Belief.before_measuring(causes, _COMMON_PART * model)
+    causes = causes_of(problem, field, channel, riverbed, roughness, model)
+    return Belief.before_measuring(replace(causes, rise=rise, follow=follow), _COMMON_PART * model)
 
 
 def _corrected_problem(problem: FlowProblem, belief: Belief, by_levels: bool) -> FlowProblem:

@@ -49,9 +49,13 @@ def test_soundings_of_6_m_are_not_taken_for_a_10_m_stage(tmp_path):
     assert found.summary["survey_discharge_m3s"] < 400
 
 
-def test_different_flows_with_nothing_to_relate_them_are_refused(tmp_path):
-    path = write_study(tmp_path, soundings="discharge = 300", flow="discharge = 900")
-    assert "cannot be brought to one level" in problem(path)
+def test_with_no_control_the_level_rises_as_in_gauged_rivers_and_says_so(tmp_path):
+    keys = {"soundings": "discharge = 300", "flow": "discharge = 900"}
+    checked = check(write_study(tmp_path, table=survey().assign(depth=4.0), **keys))
+    levels = dict(checked.levels)
+    # Speed goes with a power of 0.4 to 0.85 of the discharge, and the area with the rest.
+    assert 4 * (3**0.15 - 1) < levels[DESIGN] - levels[SURVEY] < 4 * (3**0.6 - 1)
+    assert any("as in gauged rivers" in warning for warning in checked.warnings)
 
 
 @pytest.mark.parametrize(
