@@ -55,7 +55,7 @@ manning = 0.03  # a clean natural channel
 
 {ends}
 # A record of daily discharge gives the yield over the years. Without one, the design flow is
-# taken to hold all year. With one, an outlet needs its control.
+# taken to hold all year.
 # [record]
 # path = "discharge.csv"
 """
@@ -77,7 +77,7 @@ _BLANK_ENDS = """\
 """
 _OUTLET_KEYS = """\
 # level = 0.0  # at the design flow; with depths alone it may be left out
-# control = "normal"  # a free river; "fixed" where a reservoir holds the level
+# control = "natural"  # a free river; "normal" for a canal; "fixed" above a reservoir
 """
 
 

@@ -24,9 +24,10 @@ _UNITS: Choices = {
     "US survey feet": "us-ft",
 }
 _CONTROLS: Choices = {
-    "Not said (a record, or surveys at other flows, need it)": None,
-    "Falls with the flow: a free river": "normal",
+    "Not said: a free river is assumed": None,
+    "Falls with the flow: a free river": "natural",
     "Stays: a reservoir holds it": "fixed",
+    "Follows Manning's law: a uniform canal": "normal",
 }
 
 

@@ -65,7 +65,7 @@ line = {_line(0)}
 [[outlet]]
 line = {_line(LENGTH)}
 level = {TOP_LEVEL}  # at the design flow, m
-control = "normal"  # the river runs free below, so the level falls with the flow
+control = "natural"  # the river runs free below, so the level falls with the flow
 
 [record]
 path = "releases.csv"

@@ -87,7 +87,7 @@ def study_files(
         "bathymetry": {"slope": float(f"{reach.slope:.3g}")},
         "flow": {"discharge": float(f"{reach.discharge:.4g}"), "manning": study.flow.manning},
         "inlet": inlets,
-        "outlet": [outlet | {"control": "normal"} for outlet in outlets],
+        "outlet": [outlet | {"control": "natural"} for outlet in outlets],
     }
     if not np.allclose(reach.record.discharge_m3s, reach.discharge):
         files["record.csv"], tables["record"] = _record_csv(reach.record), {"path": "record.csv"}

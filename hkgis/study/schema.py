@@ -192,14 +192,4 @@ class Study(KeyGroup):
             problems.append(
                 "Only one [[outlet]] can follow a file of dated levels: give the others a share."
             )
-        for number, outlet in enumerate(self.outlet, 1):
-            if self.record and not (
-                outlet.control or outlet.share or outlet.rating or outlet.slope
-            ):
-                problems.append(
-                    f'[[outlet]] {number} needs a control, since there is a record: "normal" '
-                    'where the river runs free, "fixed" where a reservoir holds the level, '
-                    '"rating", or a file of dated levels. A wrong guess can overstate low-flow '
-                    "power tenfold, so none is made."
-                )
         return problems

@@ -69,7 +69,6 @@ def test_until_writes_what_there_is(hkgis_cli, tmp_path, until, has, lacks):
             "inlet",
         ),
         ("level = 680.6  # at the design", "level = 672.0  # at the design", "below the bed"),
-        ('control = "normal"', "", "needs a control"),
     ],
 )
 def test_bad_input_ends_with_status_2_and_its_cause(

@@ -104,7 +104,6 @@ def test_all_mistakes_come_in_one_message(load):
         ("[0, 50]]", "[0, 50]]\nlevel = 1", "each set the inflow"),
         ("[0, 50]]", "[0, 50]]\nshare = 0.5", "add up to 0.5"),
         ("level = 0", "share = 0.5", "must hold the water level"),
-        ("level = 0", 'level = 0\n[record]\npath = "data/bed.tif"', "needs a control"),
         ("0.03", '"calibrate"', "needs [observations]"),
     ],
 )

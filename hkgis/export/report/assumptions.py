@@ -42,7 +42,8 @@ MANNING = {
     "zones": "mean over the study's zones",
 }
 _CONTROLS = {
-    "normal": "follows the conveyance of the section",
+    "natural": "moves with the flow as in gauged rivers",
+    "normal": "follows Manning's law, as in a canal",
     "fixed": "is held, as by a reservoir",
     "rating": "follows a rating",
 }
@@ -200,6 +201,9 @@ def _ends(summary: Summary) -> Iterator[Row]:
                 yield name, "; ".join(words), STUDY
             elif end == "outlet":
                 yield name, "level from the surveyed surface", ASSUMED
+            said = any(table.get(key) for key in ("control", "rating", "slope", "share"))
+            if end == "outlet" and not said and len(summary["flows"]) > 1:
+                yield f"{name}, at other flows", f"the level {_CONTROLS['natural']}", ASSUMED
 
 
 def _end_words(end: dict[str, Any]) -> list[str]:
