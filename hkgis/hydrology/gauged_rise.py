@@ -96,7 +96,7 @@ def grouped(
     misses = np.abs(level - found[group])[counts[group] > 2]
     scatter = np.median(misses) / ndtri(0.75) if len(misses) else 0.0
     if error is None:
-        error = GAUGED.gauging_error * np.ptp(found) / max(np.ptp(flows), 0.5) + 1e-3
+        error = GAUGED.gauging_error * float(np.ptp(found)) / max(float(np.ptp(flows)), 0.5) + 1e-3
     # A median of many is 1.25 times as uncertain as their mean.
     each = max(error, scatter) * np.where(counts > 2, 1.25, 1) / np.sqrt(counts)
     return np.exp(flows), found, np.hypot(each, error * GAUGED.least_error / GAUGED.gauging_error)

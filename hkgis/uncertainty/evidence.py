@@ -107,7 +107,7 @@ def _with_rise(
 ) -> tuple[DesignFlow, RiseCurve | None]:
     """The curve is returned too where the level at other flows is uncertain."""
     design, kind = replace(design, rise=design.rise_in(setup)), setup.control.kind
-    notices = []
+    notices: list[Notice] = []
     if kind == "normal" and setup.record:
         notices += uneven_warnings(channel, design.problem.mesh, design.field)
     is_uncertain = kind == "natural" or bool(notices)

@@ -30,7 +30,7 @@ class FlowSensitivity:
             moved = normals + _STEP * (np.arange(causes.size) == index)
             changed = causes.with_physics(problem, normals, moved)
             columns.append(self._response.forcing_of(changed) / _STEP)
-        by_rise = np.zeros(len(range(causes.size)[causes.parts["rise"]]))
+        by_rise: Floats = np.zeros(len(range(causes.size)[causes.parts["rise"]]))
         if causes.follow:
             by_rise = causes.risen(normals).rise_errors(field.discharge)
         raised = 0 * columns[0]
