@@ -1,10 +1,12 @@
 """A village's supply: speed beside the package microgrids, and the search against brute force.
 
-Run it from the root: `python benchmarks/supply.py [speed | search | fuel]`. All is synthetic.
+Run it from the root: `python benchmarks/supply.py [speed | search | fuel | noise]`. All is
+synthetic.
 """
 
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import microgrids
@@ -79,7 +81,22 @@ def fuel(cases=range(100, 160), prices=(0.5, 0.8, 1.2, 1.8, 2.7, 4.0)):
     print(f"Of {len(cases)} cases, dearer fuel gave fewer turbines in {falls}")
 
 
+def noise(cases=range(100, 130), shifts=(0, 2, 4, 6, 8, 10)):
+    """The same village with its load and sun moved by some days, which should change nothing."""
+    spans = []
+    for seed in cases:
+        place, *rest = random_case(seed)
+        shares = []
+        for hours in 24 * np.array(shifts):
+            load, sun = np.roll(place.load_kw, -hours), np.roll(place.solar_yield, hours)
+            found = plan_supply(replace(place, load_kw=load, solar_yield=sun), *rest, FINANCE)
+            shares.append(found.saving_per_year / found.without_turbines.cost_per_year)
+        spans.append(np.abs(np.subtract(shares, np.mean(shares))).max())
+    median, most = np.quantile(spans, [0.5, 0.9])
+    print(f"A saving strays by {median:.2%} of the cost in 1 case of 2, {most:.2%} in 1 of 10")
+
+
 if __name__ == "__main__":
-    for part in (speed, search, fuel):
+    for part in (speed, search, fuel, noise):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -12,10 +12,18 @@ from rich.text import Text
 
 from hkgis.cli._notices import print_notices
 from hkgis.digits import rounded
-from hkgis.export import COLUMNS_HEADER, amount, column_rows, counted, ranking_headline, sum_rows
+from hkgis.export import (
+    COLUMNS_HEADER,
+    amount,
+    column_rows,
+    counted,
+    named_options,
+    ranking_headline,
+    sum_rows,
+)
 from hkgis.pipeline import Assessment
 from hkgis.pipeline.batch import Batch
-from hkgis.results import DECISION_WORDS, OPTION_NAMES
+from hkgis.results import DECISION_WORDS
 
 _SITES_SHOWN = 10
 _OF_WORDS = (
@@ -90,9 +98,8 @@ class Terminal:
             self.table([*headers, "Without\nthe river", "Saving\na year"], rows)
         if supply := found.summary.get("supply"):
             headers = ["Supply", "Units", "Panels\nkW", "Battery\nkWh", "Diesel\nkW", "Fuel\nl/yr"]
-            self.table(
-                [*headers, f"Cost\n{found.currency}/kWh"], map(_option_row, supply["options"])
-            )
+            options = (_option_row(*named) for named in named_options(supply))
+            self.table([*headers, "Served", f"Cost\n{found.currency}/kWh"], options)
         self.warnings(found.notices)
         self.line(f"\nResults are in {found.folder}: open report.html, or map.qgz in QGIS.")
 
@@ -153,10 +160,10 @@ def _figure(value: Any, style: str) -> str:
     return "-" if pd.isna(value) else format(value, style)
 
 
-def _option_row(option: dict[str, Any]) -> list[str]:
+def _option_row(name: str, option: dict[str, Any]) -> list[str]:
     sizes = (f"{option[key]:,.1f}" for key in ("solar_kw", "battery_kwh", "diesel_kw"))
-    costs = f"{option['fuel_litres']:,.0f}", f"{option['cost_per_kwh']:.3f}"
-    return [OPTION_NAMES[option["name"]], str(option["units"]), *sizes, *costs]
+    use = f"{option['fuel_litres']:,.0f}", f"{1 - option['unmet_share']:.0%}"
+    return [name, str(option["units"]), *sizes, *use, _figure(option["cost_per_kwh"], ".3f")]
 
 
 def _site_row(site: Any) -> list[str]:

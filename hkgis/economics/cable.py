@@ -31,14 +31,14 @@ POWER_FACTOR = 0.9
 PLANT_VOLTS = 400.0  # Any other voltage needs a transformer at each end.
 HIGHEST_LOW_VOLTS = 1000.0
 
-_ONSSET = "the defaults of OnSSET, the Open Source Spatial Electrification Tool"
+_ONSSET = "the scenario of OnSSET, the Open Source Spatial Electrification Tool"
 # Each price in US dollars of 2022, with its name, unit and source.
 _PRICES = {
-    "land_per_m": (4.25, "Line over land, without conductors", "/m", _ONSSET),
+    "land_per_m": (11.5, "Line over land, without conductors", "/m", _ONSSET),
     "water_per_m": (21.5, "Cable under water, without conductors", "/m", "assumption"),
     "conductor_per_mm2_m": (0.10, "Conductors", "/m for each mm²", "assumption"),
-    "transformer": (3430.0, "Transformer", "", f"a line through two of {_ONSSET}"),
-    "transformer_per_kva": (16.4, "Transformer, by size", "/kVA", "the same line"),
+    "transformer": (6600.0, "Transformer", "", "OnSSET's 9,000 USD for 75 kVA, in two parts"),
+    "transformer_per_kva": (32.0, "Transformer, by size", "/kVA", "the same price"),
 }
 
 

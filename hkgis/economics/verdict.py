@@ -10,6 +10,9 @@ from hkgis.economics.finance import Finance
 
 Decision = Literal["promising", "measure_first", "not_viable"]
 
+# Two supplies whose costs differ by less than this share tie (benchmarks/supply.py, noise).
+SUPPLY_NOISE = 0.01
+
 
 @dataclass(frozen=True)
 class Yardstick:

@@ -31,7 +31,7 @@ if TYPE_CHECKING:
         Step,
         values,
     )
-    from hkgis.results.supply_fields import OPTION_NAMES, SupplyHours
+    from hkgis.results.supply_fields import SupplyHours
 
 __getattr__, __dir__ = on_first_use(__name__)
 

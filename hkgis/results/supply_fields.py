@@ -5,25 +5,33 @@ from pandas import DataFrame
 from hkgis.results.fields import Field
 from hkgis.results.steps import Step, result, table
 
-OPTION_NAMES = {
-    "diesel": "Diesel alone",
-    "solar": "Solar, no turbines",
-    "river": "Turbines, no panels",
-    "hybrid": "Cheapest mix",
-    "with_turbines": "Best with turbines",
-}
 _OPTION = {
-    "name": Field("Supply", "", '"diesel", "solar" (no turbines), "river" (no panels), "hybrid".'),
+    "name": Field(
+        "Kind",
+        "",
+        "What it [may use](supply.md#what-comes-out): `today`, `diesel`, `solar`, `river` or "
+        "`hybrid`.",
+    ),
+    "parts": Field(
+        "Supply",
+        "",
+        "What it does use, of `turbines`, `panels`, `battery` and `diesel_set`. The set comes "
+        "first if it makes most of the energy.",
+    ),
     "units": Field("Units", "", "Of the river plant."),
     "solar_kw": Field("Panels", "kW", "Their rated power."),
     "battery_kwh": Field("Battery", "kWh", "Its rated energy when new."),
     "diesel_kw": Field("Diesel set", "kW", "Its rated power."),
+    "diesel_kwh": Field("Energy from diesel", "kWh", "Made by the set in a mean year."),
     "fuel_litres": Field("Fuel", "l/year", "Burnt in a mean year."),
     "unmet_share": Field("Load unmet", "", "As a fraction of the load."),
     "cost_per_kwh": Field("Cost per kWh served", "{currency}/kWh", "Yearly cost over that energy."),
     "cost_per_year": Field("Yearly cost", "{currency}/year", "All costs, levelized."),
     "served_kwh": Field("Energy served", "kWh", "In a mean year."),
-    "capex": Field("CAPEX", "{currency}", "Of all its parts."),
+    "capex": Field("CAPEX", "{currency}", "Of its new parts."),
+    "saving_against_today_per_year": Field(
+        "Saving against today", "{currency}/year", "Null if the village owns nothing."
+    ),
     "parts_per_year": Field(
         "Yearly cost by part",
         "{currency}/year",
@@ -32,7 +40,11 @@ _OPTION = {
 }
 SUMMARY = {
     "supply": Field("Village's supply", "", "With `[supply]`. See [its page](supply.md)."),
-    "supply.options": Field("Options", "", "The cheapest supply of each of four kinds."),
+    "supply.options": Field(
+        "Options",
+        "",
+        "`today`, if the village owns anything; then the cheapest of each of four kinds.",
+    ),
     **{f"supply.options.{key}": field for key, field in _OPTION.items()},
     "supply.without_turbines": Field("Cheapest without turbines", "", "With an option's keys."),
     "supply.with_turbines": Field(
@@ -40,6 +52,12 @@ SUMMARY = {
     ),
     "supply.saving_per_year": Field(
         "Saving", "{currency}/year", "Of the second against the first; negative if it is dearer."
+    ),
+    "supply.tie": Field("Tie", "", "Whether that saving is within the noise of the two costs."),
+    "supply.saving_against_today_per_year": Field(
+        "Saving against today",
+        "{currency}/year",
+        "Of the cheapest with turbines. Null if the village owns nothing.",
     ),
     "supply.load_kwh": Field("Load", "kWh", "Wanted in a year."),
     "supply.peak_kw": Field("Peak load", "kW", "In the year's highest hour."),

@@ -171,16 +171,16 @@ class CableSection(KeyGroup):
     money, and their defaults in US dollars of 2022."""
 
     land_per_m: NotNegative | None = None
-    """A metre of low-voltage line over land, without its conductors. By default 4.25."""
+    """A metre of low-voltage line over land, without its conductors. By default 11.5."""
     water_per_m: NotNegative | None = None
     """A metre of armoured low-voltage cable laid in water, without its conductors. By default
     21.5."""
     conductor_per_mm2_m: NotNegative | None = None
     """A metre of all the conductors, for each mm² of one phase's section. By default 0.10."""
     transformer: NotNegative | None = None
-    """The fixed part of a transformer's price. By default 3,430."""
+    """The fixed part of a transformer's price. By default 6,600."""
     transformer_per_kva: NotNegative | None = None
-    """The rest of it, for each kVA. By default 16.4."""
+    """The rest of it, for each kVA. By default 32."""
     medium_voltage_factor: Annotated[Number, Field(ge=1, le=100)] = CableTerms.medium_voltage_factor
     """Multiplies `land_per_m` and `water_per_m` above 1,000 V."""
     voltages: Annotated[

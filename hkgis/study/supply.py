@@ -18,7 +18,7 @@ from hkgis.study.base import (
     by_form,
 )
 from hkgis.study.plant import Fraction, MonthlyAmount, NotNegative, PositiveFraction
-from hkgis.supply import Equipment, Village
+from hkgis.supply import Equipment, Existing, Village
 
 
 def _a_day(weights: tuple[float, ...]) -> tuple[float, ...]:
@@ -83,8 +83,14 @@ class SupplySection(TableSection):
     """Degrees north, for a study in local coordinates. By default the river's."""
     reliability: Annotated[PositiveFraction, Field(ge=0.5)] = Village.reliability
     """The least share of the year's load to serve."""
+    existing_diesel_kw: NotNegative = 0.0
+    """The rated power of the diesel set that the village [owns](supply.md#what-the-village-has)."""
+    existing_solar_kw: NotNegative = 0.0
+    """The rated power of the panels that it owns."""
+    existing_battery_kwh: NotNegative = 0.0
+    """The rated energy of the battery that it owns."""
     fuel_per_litre: NotNegative | None = None
-    """Diesel fuel, delivered to the village. By default 1 dollar."""
+    """Diesel fuel, delivered to the village. By default 1.43 dollars."""
     solar_per_kw: Positive | None = None
     """Panels with their inverter. By default 1,200 dollars."""
     solar_upkeep: NotNegative | None = None
@@ -92,7 +98,11 @@ class SupplySection(TableSection):
     solar_years: Positive = Equipment.solar_years
     """The life of panels."""
     battery_per_kwh: Positive | None = None
-    """A battery with its converter. By default 350 dollars."""
+    """A battery. A price that is set holds its inverter, unless that has its own. By default 350
+    dollars."""
+    battery_inverter_per_kw: NotNegative | None = None
+    """The battery's inverter, for each kW of the peak load. By default 150 dollars, or 0 where
+    `battery_per_kwh` is set."""
     battery_upkeep: NotNegative | None = None
     """For a kWh of battery in a year. By default 10 dollars."""
     battery_years: Positive = Equipment.battery_years
@@ -109,6 +119,10 @@ class SupplySection(TableSection):
     """The hours of running that wear it out."""
     diesel_least_load: Fraction = Equipment.diesel_least_load
     """The share of its size below which it may not run."""
+
+    @property
+    def existing(self) -> Existing:
+        return Existing(self.existing_solar_kw, self.existing_battery_kwh, self.existing_diesel_kw)
 
     def roles(self) -> dict[str, Roles]:
         return {"sun": {"time": None, "ghi": "irradiance", "temperature": "air_temperature"}}

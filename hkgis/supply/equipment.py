@@ -4,35 +4,42 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
-from hkgis.economics import Assumption, Finance, annuity_factor, check_amount, conversion
+from hkgis.economics import Assumption, Finance, check_amount, conversion
 
 LITRES_PER_KWH = 0.246
 LITRES_PER_RATED_KWH = 0.08145  # Burnt for each kW of the set's size in each hour that it runs.
-PARTS = ("panels", "battery", "diesel_set", "fuel")
 SMALLEST_DIESEL_KW = 0.5
 BATTERY_KW_PER_KWH = 1.0
 # The battery keeps a fifth in reserve, and is replaced when it has faded to 80 %.
 USABLE_SHARE = 0.8 * 0.9
 
+INVERTER_YEARS = 10.0
+LIFE_LEFT = 0.5  # Assumed, of a part that the village owns, since its age is not known.
+
 _PRICE_YEAR = 2022
+_FUEL_SPAN = (1.0, 1.7)  # Of a litre, in Microgrids.py's example and in Offgridplanner.
 _MICROGRIDS = "the island example of Microgrids.py (Antunes, Sadou and Haessig, 2022)"
 _ONSSET = "the hybrid mini-grid model of OnSSET"
+_SOURCES = {
+    "fuel_per_litre": "a study with OnSSET; Microgrids.py takes 1.00 USD, and Offgridplanner 1.70",
+    "battery_inverter_per_kw": _ONSSET,
+    "diesel_least_load": _ONSSET,
+}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
     """Installed prices, upkeep and lives. The defaults are US dollars of 2022: see `priced_in`.
 
-    Prices include each part's converter. `solar_upkeep` is for a kW and `battery_upkeep` for a kWh
-    in a year, and `diesel_upkeep` for a kW of the set in an hour of running. `battery_loss` is the
-    share lost on the way in, and again on the way out. docs/supply.md has the sources.
+    The price of panels includes their inverter. The battery's inverter is sized for the peak load.
+    `solar_upkeep` is for a kW and `battery_upkeep` for a kWh in a year, and `diesel_upkeep` for a
+    kW of the set in an hour of running. `battery_loss` is the share lost on the way in, and again
+    on the way out. docs/supply.md has the sources.
     """
 
-    fuel_per_litre: float = 1.0
+    fuel_per_litre: float = 1.43
     solar_per_kw: float = 1200.0
     solar_upkeep: float = 20.0
     solar_years: float = 25.0
@@ -45,6 +52,7 @@ class Equipment:
     diesel_upkeep: float = 0.02
     diesel_hours: float = 15000.0
     diesel_least_load: float = 0.4
+    battery_inverter_per_kw: float = 150.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -52,10 +60,29 @@ class Equipment:
 
     @classmethod
     def priced_in(cls, finance: Finance, **given: float) -> "Equipment":
-        """The defaults in the project's money, with any that are `given` in their place."""
+        """The defaults in the project's money, with any that are `given` in their place.
+
+        A battery's price that is given holds its inverter, unless that has a price too.
+        """
+        if "battery_per_kwh" in given:
+            given.setdefault("battery_inverter_per_kw", 0.0)
         rate = conversion("USD", _PRICE_YEAR, finance).factor
         prices = [key for key, (_, unit) in _LABELS.items() if "{currency}" in unit]
         return replace(cls(**{key: rate * getattr(cls, key) for key in prices}), **given)
+
+
+def fuel_span(finance: Finance) -> tuple[float, float]:
+    """What a litre may cost where nobody has said, in the project's money."""
+    rate = conversion("USD", _PRICE_YEAR, finance).factor
+    return rate * _FUEL_SPAN[0], rate * _FUEL_SPAN[1]
+
+
+class Existing(NamedTuple):
+    """What a village owns already."""
+
+    solar_kw: float = 0.0
+    battery_kwh: float = 0.0
+    diesel_kw: float = 0.0
 
 
 class Sizes(NamedTuple):
@@ -85,56 +112,13 @@ def fuel_litres(sizes: Sizes, use: Use) -> Floats:
     return idling + LITRES_PER_KWH * use.diesel_kwh
 
 
-def first_costs(sizes: Sizes, equipment: Equipment, finance: Finance) -> Floats:
-    """The CAPEX (3, supplies) of panels, battery and diesel set."""
-    prices = np.array([equipment.solar_per_kw, equipment.battery_per_kwh, equipment.diesel_per_kw])
-    return (1 + finance.contingency) * prices[:, None] * np.array(sizes)
-
-
-def yearly_costs(sizes: Sizes, use: Use, equipment: Equipment, finance: Finance) -> Floats:
-    """The level yearly payment for each supply: its parts, their renewal, upkeep and fuel."""
-    return yearly_parts(sizes, use, equipment, finance).sum(axis=0)
-
-
-def yearly_parts(sizes: Sizes, use: Use, equipment: Equipment, finance: Finance) -> Floats:
-    """The same (4, supplies), for each of `PARTS`."""
-    cycles = use.cycled_kwh / np.maximum(sizes.battery_kwh, 1e-12)
-    lives_a_year = np.array(
-        [
-            np.full(len(cycles), 1 / equipment.solar_years),
-            np.maximum(1 / equipment.battery_years, cycles / equipment.battery_cycles),
-            use.diesel_hours / equipment.diesel_hours,
-        ]
-    )
-    bought = first_costs(sizes, equipment, finance) * _purchases(lives_a_year, finance)
-    panels, battery, diesel = bought / annuity_factor(finance)
-    return np.array(
-        [
-            panels + equipment.solar_upkeep * sizes.solar_kw,
-            battery + equipment.battery_upkeep * sizes.battery_kwh,
-            diesel + equipment.diesel_upkeep * sizes.diesel_kw * use.diesel_hours,
-            equipment.fuel_per_litre * fuel_litres(sizes, use),
-        ]
-    )
-
-
-def _purchases(lives_a_year: Floats, finance: Finance) -> Floats:
-    """The present value of buying a part, and again at the end of each life, over its price.
-
-    The last renewal counts only for the years that the project has left, which keeps the cost
-    smooth in the sizes. A part that outlasts the project is paid in full, as a turbine is.
-    """
-    life = 1 / np.maximum(lives_a_year, 1 / finance.years)
-    force = max(np.log1p(finance.discount_rate), 1e-9)
-    return np.expm1(-force * finance.years) / np.expm1(-force * life)
-
-
 _LABELS = {
     "fuel_per_litre": ("Diesel fuel, delivered", "{currency}/l"),
     "solar_per_kw": ("Panels, installed", "{currency}/kW"),
     "solar_upkeep": ("Upkeep of panels", "{currency}/kW a year"),
     "solar_years": ("Life of panels", "years"),
     "battery_per_kwh": ("Battery, installed", "{currency}/kWh"),
+    "battery_inverter_per_kw": ("Battery's inverter, installed", "{currency}/kW of peak load"),
     "battery_upkeep": ("Upkeep of the battery", "{currency}/kWh a year"),
     "battery_years": ("Longest life of the battery", "years"),
     "battery_cycles": ("Life of the battery in use", "full cycles"),
@@ -150,13 +134,14 @@ def equipment_assumptions(equipment: Equipment, finance: Finance) -> Iterator[As
     usual = Equipment.priced_in(finance)
     for key, (label, unit) in _LABELS.items():
         value = getattr(equipment, key)
-        source = f"{_ONSSET if key == 'diesel_least_load' else _MICROGRIDS}; set {key}"
+        source = f"{_SOURCES.get(key, _MICROGRIDS)}; set {key}"
         shown = f"{value:,.0f}" if value >= 100 else rounded(value, 3)
         yield Assumption(
             label,
             f"{shown} {unit.format(currency=finance.currency)}",
             source if value == getattr(usual, key) else "given",
         )
+    yield Assumption("Life of the battery's inverter", f"{INVERTER_YEARS:g} years", _ONSSET)
     curve = f"{LITRES_PER_KWH} l/kWh, and {LITRES_PER_RATED_KWH} l an hour for each kW of its size"
     yield Assumption("Fuel burnt by the diesel set", curve, _ONSSET)
     usable = f"{100 * USABLE_SHARE:.0f} %, after its reserve and its fading with age"

@@ -1,5 +1,6 @@
 """The cheapest supply of each kind: diesel alone, with panels, with turbines, and any mix."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
@@ -9,18 +10,13 @@ from pandas import DataFrame
 
 from hkgis.arrays import Floats, Ints
 from hkgis.economics import Assumption, Finance, source_of, yearly_cost
+from hkgis.economics.verdict import SUPPLY_NOISE
 from hkgis.errors import InputError
 from hkgis.hydrology import Conditions
 from hkgis.siting.demand import HOURS, MONTH_HOURS
+from hkgis.supply.costs import PARTS, first_costs, yearly_parts
 from hkgis.supply.dispatch import hourly
-from hkgis.supply.equipment import (
-    PARTS,
-    Sizes,
-    equipment_assumptions,
-    first_costs,
-    fuel_litres,
-    yearly_parts,
-)
+from hkgis.supply.equipment import LIFE_LEFT, Sizes, equipment_assumptions, fuel_litres, fuel_span
 from hkgis.supply.river import RiverPlant, RiverYears
 from hkgis.supply.search import Found, SizeSearch, cost_of
 from hkgis.supply.village import Village
@@ -36,6 +32,7 @@ class Option:
     """A supply and its mean year. `plant` is its place among the plants tried, if it has one.
 
     `cost_per_kwh` is the level `cost_per_year` over `served_kwh`. `capex` includes the plant's.
+    `diesel_kwh` is what the set makes.
     """
 
     name: str
@@ -51,17 +48,28 @@ class Option:
     capex: float
     plant: int | None = None
     parts_per_year: dict[str, float] = field(default_factory=dict, compare=False)
+    diesel_kwh: float = 0.0
 
     @property
     def sizes(self) -> Floats:
         return np.array([self.solar_kw, self.battery_kwh, self.diesel_kw])
+
+    @property
+    def parts(self) -> list[str]:
+        """What it is made of. The diesel set comes first if it makes most of the energy."""
+        sizes = self.units, self.solar_kw, self.battery_kwh, self.diesel_kw
+        names = ("turbines", "panels", "battery", "diesel_set")
+        parts = [name for name, size in zip(names, sizes, strict=True) if size]
+        mostly_diesel = self.diesel_kwh > self.served_kwh / 2
+        return parts[-1:] + parts[:-1] if mostly_diesel else parts
 
 
 @dataclass(frozen=True, eq=False)
 class Supply:
     """The `options` diesel, solar, river and hybrid, and the cheapest mix that has turbines.
 
-    `plant` is that mix's plant. Both are None where there was no plant to try.
+    `plant` is that mix's plant. Both are None where there was no plant to try. `today` is what
+    the village owns and no more, which may serve too little; None if it owns nothing.
     """
 
     options: tuple[Option, ...]
@@ -70,6 +78,7 @@ class Supply:
     village: Village
     river: RiverYears | None
     finance: Finance
+    today: Option | None = None
 
     @property
     def without_turbines(self) -> Option:
@@ -82,6 +91,31 @@ class Supply:
             return None
         gain = self.without_turbines.cost_per_kwh - self.with_turbines.cost_per_kwh
         return gain * self.with_turbines.served_kwh
+
+    @property
+    def is_tie(self) -> bool:
+        """Whether that saving, or loss, is within the noise of the two costs."""
+        mix, without = self.with_turbines, self.without_turbines.cost_per_kwh
+        return mix is not None and abs(mix.cost_per_kwh / without - 1) <= SUPPLY_NOISE
+
+    @property
+    def span_without_turbines(self) -> tuple[float, float]:
+        """The lowest and highest cost of a kWh without turbines. They differ if the price of fuel
+        is assumed."""
+        option, village = self.without_turbines, self.village
+        if not village.fuel_assumed:
+            return option.cost_per_kwh, option.cost_per_kwh
+        change = np.subtract(fuel_span(self.finance), village.equipment.fuel_per_litre)
+        low, high = option.cost_per_kwh + change * option.fuel_litres / option.served_kwh
+        return float(low), float(high)
+
+    def saving_against_today(self, option: Option | None) -> float | None:
+        """In a year. Energy that today's supply serves beyond `option` is not counted as saved."""
+        if self.today is None or option is None:
+            return None
+        served, now = option.served_kwh, self.today.served_kwh
+        share = served / now if now > served else 1.0
+        return share * self.today.cost_per_year - option.cost_per_year
 
     def with_turbines_at(
         self, power: float = 1.0, cost: float = 1.0, working: float = 1.0
@@ -120,15 +154,19 @@ class Supply:
         """Ready for JSON. docs/outputs.md describes each key."""
 
         def figures(option: Option) -> dict[str, Any]:
-            return {key: value for key, value in asdict(option).items() if key != "plant"}
+            own = {key: value for key, value in asdict(option).items() if key != "plant"}
+            saving = self.saving_against_today(option)
+            return own | {"parts": option.parts, "saving_against_today_per_year": saving}
 
         return {
-            "options": [figures(option) for option in self.options],
+            "options": [figures(option) for option in (self.today, *self.options) if option],
             "without_turbines": figures(self.without_turbines),
             "with_turbines": self.with_turbines and figures(self.with_turbines),
             "saving_per_year": self.saving_per_year,
+            "tie": self.is_tie,
+            "saving_against_today_per_year": self.saving_against_today(self.with_turbines),
             "load_kwh": self.village.yearly_kwh,
-            "peak_kw": float(self.village.load_kw.max()),
+            "peak_kw": self.village.peak_kw,
             "served_kwh": self.options[-1].served_kwh,
             "reliability": self.village.reliability,
         }
@@ -138,8 +176,12 @@ class Supply:
         least = f"{100 * village.reliability:g} %"
         outages = "one stop of all units for debris or ice, and one breakdown of each, in a month"
         left_out = "the village's own network, its staff, and any growth of its load"
+        owned = f"{100 * LIFE_LEFT:g} % of its life is left; it costs its running and renewal"
+        noise = f"{100 * SUPPLY_NOISE:g} % of the cost of a supply; a smaller saving is a tie"
         return [
             *village.assumptions,
+            *[Assumption("What the village owns", owned, "assumption")] * bool(self.today),
+            Assumption("Noise of a saving", noise, "the search for sizes, and the hours' order"),
             Assumption("Least share of the load served", least, source_of(village, "reliability")),
             *equipment_assumptions(village.equipment, self.finance),
             Assumption("Outages of the turbines", outages, "assumption"),
@@ -158,11 +200,13 @@ def plan_supply(
 
     Diesel stands alone. Solar has no turbines and river no panels, but either may have a battery
     and a diesel set. River has turbines whether they pay or not, unless there are no `plants`.
+    Each keeps the panels and battery that the village owns.
     """
     years = RiverYears.of(conditions) if isinstance(conditions, Conditions) else conditions
     trials, indices = _Trials.of(village, plants, years, finance), range(len(plants))
-    alone = trials.search(None, 1)
-    diesel = trials.option(None, alone, alone.with_best_diesel(np.zeros(3)))
+    alone, owned = trials.search(None, 1), np.array(village.existing)
+    today = replace(trials.option(None, alone, owned), name="today") if owned.any() else None
+    diesel = trials.option(None, alone, alone.with_best_diesel(owned).sizes)
     stored = _cheaper(diesel, trials.cheapest([None], panels=False))
     solar = _cheaper(stored, trials.cheapest([None], panels=True))
     river, mix = stored, None
@@ -173,7 +217,7 @@ def plan_supply(
     kinds["hybrid"] = _cheaper(solar, mix or solar)
     options = tuple(replace(option, name=name) for name, option in kinds.items())
     plant = None if mix is None or mix.plant is None else plants[mix.plant]
-    return Supply(options, mix, plant, village, years, finance)
+    return Supply(options, mix, plant, village, years, finance, today)
 
 
 def cheapest_mix(supply: Supply, plants: Sequence[RiverPlant]) -> Option:
@@ -241,16 +285,17 @@ class _Trials:
         search, found = self.search(best, _MOST_YEARS), sized[best]
         if len(search.net_kw) > _SIZING_YEARS:
             found = search.refined(found.sizes, 0.06, 0.06, panels=panels)
-        return self.option(best, search, search.with_best_diesel(found.sizes))
+        return self.option(best, search, search.with_best_diesel(found.sizes).sizes)
 
-    def option(self, index: int | None, search: SizeSearch, found: Found) -> Option:
-        sizes, load = Sizes(*found.sizes[:, None]), self.village.yearly_kwh
+    def option(self, index: int | None, search: SizeSearch, chosen: Floats) -> Option:
+        sizes, load = Sizes(*chosen[:, None]), self.village.yearly_kwh
         _, use = search.judge(sizes)
-        served = load - float(use.unmet_kwh[0])
-        capex = float(first_costs(sizes, self.village.equipment, self.finance).sum())
+        served = max(load - float(use.unmet_kwh[0]), 0.0)
+        capex = float(first_costs(sizes, self.village, self.finance).sum())
         plant = None if index is None else self.plants[index]
-        parts = yearly_parts(sizes, use, self.village.equipment, self.finance)[:, 0].tolist()
-        solar_kw, battery_kwh, diesel_kw = found.sizes.tolist()
+        parts = yearly_parts(sizes, use, self.village, self.finance)[:, 0].tolist()
+        solar_kw, battery_kwh, diesel_kw = chosen.tolist()
+        yearly = search.river_cost + sum(parts)
         return Option(
             name="",
             units=plant.units if plant else 0,
@@ -259,10 +304,11 @@ class _Trials:
             diesel_kw=diesel_kw,
             fuel_litres=float(fuel_litres(sizes, use)[0]),
             unmet_share=float(use.unmet_kwh[0]) / load,
-            cost_per_kwh=found.cost_per_kwh,
-            cost_per_year=found.cost_per_kwh * served,
+            cost_per_kwh=yearly / served if served > 1e-9 * load else math.inf,
+            cost_per_year=yearly,
             served_kwh=served,
             capex=capex + (float(plant.costs.capex) if plant else 0.0),
             plant=index,
             parts_per_year={"turbines": search.river_cost, **dict(zip(PARTS, parts, strict=True))},
+            diesel_kwh=float(use.diesel_kwh[0]),
         )

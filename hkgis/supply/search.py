@@ -2,6 +2,7 @@
 
 Panels and battery are found by a pattern search from the best point of a coarse grid. Each trial
 gets the smallest diesel set that reaches the reliability, by Newton's method within a bracket.
+Panels and battery that the village owns are kept. Its own diesel set is tried beside the smallest.
 """
 
 from dataclasses import dataclass
@@ -12,8 +13,9 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.economics import Finance
 from hkgis.siting.demand import DAYS
+from hkgis.supply.costs import yearly_parts
 from hkgis.supply.dispatch import BATCH, simulate
-from hkgis.supply.equipment import SMALLEST_DIESEL_KW, Sizes, Use, yearly_costs
+from hkgis.supply.equipment import SMALLEST_DIESEL_KW, Sizes, Use
 from hkgis.supply.village import Village
 
 # The coarse grid: panels by their yearly yield over the load, batteries in days of load.
@@ -45,7 +47,7 @@ class SizeSearch:
         """The cost of a kWh served by each supply; infinite where it serves too little."""
         village, load = self.village, self.village.yearly_kwh
         use = simulate(self.net_kw, village.solar_yield, sizes, village.equipment)
-        cost = self.river_cost + yearly_costs(sizes, use, village.equipment, self.finance)
+        cost = self.river_cost + yearly_parts(sizes, use, village, self.finance).sum(axis=0)
         enough = use.unmet_kwh <= (1 - village.reliability) * load
         return np.where(enough, cost / np.maximum(load - use.unmet_kwh, 1e-12), np.inf), use
 
@@ -54,7 +56,7 @@ class SizeSearch:
             points = np.array(np.meshgrid(_SOLAR, _BATTERY)).reshape(2, -1)
         else:
             points = np.array([np.zeros(BATCH), np.linspace(0, _BATTERY[-1] ** 0.5, BATCH) ** 2])
-        return self._best(points * self._scales, self._largest_diesel / 2)
+        return self._best(self._owned + points * self._scales, self._largest_diesel / 2)
 
     def refined(self, start: Floats, reach: float, finest: float, *, panels: bool) -> Found:
         """From the sizes `start`, in steps that shrink from a share `reach` of them to `finest`."""
@@ -65,7 +67,7 @@ class SizeSearch:
             steps = reach * radius * np.array([panels * np.cos(angle), np.sin(angle)])
             centre = best.sizes[:2, None]
             span = centre + _NEAR_ZERO * self._scales
-            found = self._best(np.maximum(centre + steps * span, 0), best.sizes[2])
+            found = self._best(np.maximum(centre + steps * span, self._owned), best.sizes[2])
             moved = np.linalg.norm((found.sizes[:2, None] - centre) / np.maximum(span, 1e-12))
             gained = found.cost_per_kwh < best.cost_per_kwh * (1 - 1e-3)
             best = min(best, found, key=cost_of)
@@ -78,11 +80,12 @@ class SizeSearch:
     def with_best_diesel(self, sizes: Floats) -> Found:
         """The same panels and battery with any diesel set: one that serves more may pay."""
         best, low, high = Found(np.inf, sizes), self._smallest_diesel, self._largest_diesel
+        owned = self.village.existing.diesel_kw
         for _ in range(2):
-            diesel = np.append(np.linspace(low, high, BATCH - 2), [0, sizes[2]])
+            diesel = np.append(np.linspace(low, high, BATCH - 3), [0, sizes[2], owned])
             trials = Sizes(np.full(BATCH, sizes[0]), np.full(BATCH, sizes[1]), diesel)
             best = min(best, _cheapest(self.judge(trials)[0], trials), key=cost_of)
-            step = (high - low) / (BATCH - 3)
+            step = (high - low) / (BATCH - 4)
             low, high = (max(best.sizes[2] + way * step, self._smallest_diesel) for way in (-1, 1))
         return best
 
@@ -91,7 +94,7 @@ class SizeSearch:
         count, smallest = points.shape[1], self._smallest_diesel
         allowed = _AIM * (1 - self.village.reliability) * self.village.yearly_kwh
         too_small, enough = np.full(count, -1.0), np.full(count, self._largest_diesel)
-        diesel = np.full(count, diesel_kw)
+        diesel = np.full(count, min(diesel_kw, self._largest_diesel))
         best = Found(np.inf, np.append(points[:, 0], self._largest_diesel))
         for step in range(1, _NEWTON_STEPS + 2):
             sizes = Sizes(points[0], points[1], diesel)
@@ -113,7 +116,15 @@ class SizeSearch:
             diesel = np.where(outside, (np.maximum(too_small, 0) + enough) / 2, diesel)
             diesel = np.where(diesel < smallest, np.where(too_small < 0, 0, smallest), diesel)
             diesel = enough if step == _NEWTON_STEPS else diesel
+        if owned := self.village.existing.diesel_kw:
+            sizes = Sizes(points[0], points[1], np.full(count, owned))
+            best = min(best, _cheapest(self.judge(sizes)[0], sizes), key=cost_of)
         return best
+
+    @property
+    def _owned(self) -> Floats:
+        """(2, 1): the village's own panels and battery."""
+        return np.array(self.village.existing[:2])[:, None]
 
     @property
     def _scales(self) -> Floats:
@@ -123,7 +134,7 @@ class SizeSearch:
 
     @property
     def _largest_diesel(self) -> float:
-        return float(self.village.load_kw.max())
+        return self.village.peak_kw
 
     @property
     def _smallest_diesel(self) -> float:

@@ -22,18 +22,24 @@ def by_hand(land, water, kw, volts, section, ohms_per_km, circuits):
     ohms = 1.12 * ohms_per_km * km
     drop = 3**0.5 * amps * (0.9 * ohms + 0.19**0.5 * 0.08 * km) / volts
     loss = circuits * 3 * amps**2 * ohms / (1000 * kw)
-    laying = (4.25 * land + 21.5 * water) * (1.65 if volts > 1000 else 1)
+    laying = (11.5 * land + 21.5 * water) * (1.65 if volts > 1000 else 1)
     capex = circuits * (laying + 0.1 * section * (land + water))
     if volts != 400:
-        capex, loss = capex + 2 * (3430 + 16.4 * kw / 0.9), 1 - (1 - loss) * 0.985**2
+        capex, loss = capex + 2 * (6600 + 32 * kw / 0.9), 1 - (1 - loss) * 0.985**2
     return amps, drop, loss, capex
 
 
 def test_a_short_cable_is_the_thinnest_at_400_volts():
     size = sized(60, 40, 5)
     assert (size.volts, size.section_mm2, size.circuits, size.transformers) == (400, 35, 1, 0)
-    assert size.capex == pytest.approx(60 * 7.75 + 40 * 25)
+    assert size.capex == pytest.approx(60 * 15 + 40 * 25)
     assert size.loss == pytest.approx(3 * 8.019**2 * 0.0972 / 5000, rel=1e-3)
+
+
+def test_the_default_prices_are_those_of_onssets_scenario():
+    high = sized(1000, 0, 0.9 * 75, voltages=(11_000,), value=0)
+    assert sized(1000, 0, 1).land_per_m == 15 and 20 <= high.land_per_m <= 25
+    assert high.transformers == pytest.approx(2 * 9000)
 
 
 def test_six_kilometres_are_not_run_at_400_volts():

@@ -59,7 +59,7 @@ def test_shared_costs_count_once():
     assert costs["operator", "opex"] == pytest.approx(3113.83)
     assert costs["insurance", "opex"] == pytest.approx(6 * 350)
     cable = six().summary["cable"]
-    by_length = 7.75 * cable["land_m"] + 25 * cable["water_m"]
+    by_length = 15 * cable["land_m"] + 25 * cable["water_m"]
     assert costs["cable", "capex"] == pytest.approx(by_length)
 
 

@@ -42,14 +42,20 @@ def brute_force(village, plants, conditions, finance, steps=20):
         search = SizeSearch(
             village, finance, net, yearly_cost(plant.costs, finance) if plant else 0
         )
-        low, high, best = np.zeros(3), tops * kinds, np.inf
+        least = np.array([*village.existing[:2], 0])
+        low, high, best = least, least + tops * kinds, np.inf
         for _ in range(2):
             axes = [np.unique(np.linspace(*ends, steps)) for ends in zip(low, high, strict=True)]
             axes[2] = np.where(axes[2] > 0, np.maximum(axes[2], SMALLEST_DIESEL_KW), 0)
+            axes[2] = np.union1d(axes[2], village.existing.diesel_kw)
             grid = np.array(np.meshgrid(*axes)).reshape(3, -1)
             cost, _ = search.judge(Sizes(*grid))
             centre, reach = grid[:, cost.argmin()], 2 * (high - low) / steps
-            low, high, best = np.maximum(centre - reach, 0), centre + reach, min(best, cost.min())
+            low, high, best = (
+                np.maximum(centre - reach, least),
+                centre + reach,
+                min(best, cost.min()),
+            )
         return best
 
     solar = lowest(None, (1, 1, 1))

@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from hkgis.economics import Costs, Finance, yearly_cost
 from hkgis.siting.demand import HOURS
-from hkgis.supply import Equipment
+from hkgis.supply import Equipment, Village
+from hkgis.supply.costs import first_costs, yearly_parts
 from hkgis.supply.dispatch import hourly, simulate
-from hkgis.supply.equipment import USABLE_SHARE, Sizes, Use, fuel_litres, yearly_costs
+from hkgis.supply.equipment import USABLE_SHARE, Sizes, Use, fuel_litres
 from hkgis.supply.river import RiverYears
 from tests.supply.peers import microgrid
 from tests.supply.villages import plants, river, village
@@ -55,15 +56,43 @@ def test_a_set_below_its_least_load_burns_fuel_for_power_that_is_spilled():
     assert fuel_litres(one(0, 0, 10), use)[0] == pytest.approx(HOURS * (0.8145 + 0.246 * 4))
 
 
+def flat_village(**more):
+    return Village(np.full(HOURS, 4.0), np.zeros(HOURS), Equipment(fuel_per_litre=0), **more)
+
+
+# 600 cycles a year wear a battery of 10 kWh out in 5 years, and 1,500 hours the set in 10.
+WEAR = Use(*np.array([0, 0, 0, 1500, 600 * 10, 0.0])[:, None])
+UPKEEP = 20 + 100 + 0.02 * 2 * 1500
+
+
 @pytest.mark.parametrize("rate", [0.0, 0.1])
 def test_parts_are_bought_again_as_they_wear_out(rate):
-    finance, equipment = Finance(discount_rate=rate), Equipment(fuel_per_litre=0)
-    # 600 cycles a year wear the battery out in 5 years, and 1,500 hours the set in 10.
-    use = Use(*np.array([0, 0, 0, 1500, 600 * 10, 0.0])[:, None])
-    renewals = ((5, 3500), (10, 3500 + 800), (15, 3500))
-    by_hand = Costs(1200 + 3500 + 800, 20 + 100 + 0.02 * 2 * 1500, renewals)
-    found = yearly_costs(one(1, 10, 2), use, equipment, finance)[0]
+    finance, inverter = Finance(discount_rate=rate), 4 * 150
+    renewals = ((5, 3500), (10, 3500 + inverter + 800), (15, 3500))
+    by_hand = Costs(1200 + 3500 + inverter + 800, UPKEEP, renewals)
+    found = yearly_parts(one(1, 10, 2), WEAR, flat_village(), finance).sum()
     assert found == pytest.approx(yearly_cost(by_hand, finance))
+
+
+@pytest.mark.parametrize("rate", [0.0, 0.1])
+def test_an_owned_set_is_first_renewed_after_half_its_life(rate):
+    finance, owner = Finance(discount_rate=rate, years=25), flat_village(existing=(0, 0, 2))
+    by_hand = Costs(0, 0.02 * 2 * 1500, ((5, 800), (15, 800)))
+    found = yearly_parts(one(0, 0, 2), WEAR, owner, finance).sum()
+    assert found == pytest.approx(yearly_cost(by_hand, finance))
+
+
+@pytest.mark.parametrize(
+    ("sizes", "capex"),
+    [((1, 3, 2), 0), ((3, 10, 5), 2 * 1200 + 7 * 350 + 150 + 3 * 400), ((1, 3, 1.5), 1.5 * 400)],
+)
+def test_only_what_is_added_is_bought_but_a_smaller_set_is_new(sizes, capex):
+    found = first_costs(one(*sizes), flat_village(existing=(1, 3, 2)), Finance())
+    assert found == pytest.approx([capex])
+
+
+def test_a_given_price_of_a_battery_holds_its_inverter():
+    assert Equipment.priced_in(Finance(), battery_per_kwh=500).battery_inverter_per_kw == 0
 
 
 def test_default_prices_follow_the_currency_and_given_ones_do_not():

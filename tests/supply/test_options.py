@@ -66,7 +66,7 @@ def test_a_flat_load_and_a_steady_river_cost_what_they_do_by_hand():
     tried = [RiverPlant(n, Costs(1e4 * n), np.array([5e3 * n]), Losses(1, 0, 0)) for n in (1, 2, 3)]
     diesel, _, _, mix = plan_supply(place, tried, conditions_of(None), FINANCE).options
     renewed = Costs(4000, 0, ((5, 4000), (10, 4000), (15, 4000)))
-    by_hand = yearly_cost(renewed, FINANCE) / 87_600 + 0.02 + 0.246 + 0.08145
+    by_hand = yearly_cost(renewed, FINANCE) / 87_600 + 0.02 + 1.43 * (0.246 + 0.08145)
     assert (diesel.diesel_kw, diesel.cost_per_kwh) == pytest.approx((10, by_hand))
     assert (mix.units, mix.battery_kwh, mix.diesel_kw, mix.capex) == (2, 0, 0, 2e4)
     assert mix.cost_per_year == pytest.approx(yearly_cost(Costs(2e4), FINANCE))

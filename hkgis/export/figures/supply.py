@@ -19,8 +19,8 @@ from hkgis.export.figures.chart import (
     path,
 )
 from hkgis.export.figures.costs import ranking
-from hkgis.export.figures.wording import MONTHS, number
-from hkgis.results import OPTION_NAMES, Results
+from hkgis.export.figures.wording import MONTHS, exists, listed, number
+from hkgis.results import Results
 
 _WEEK = 7 * 24
 _SOURCES = {
@@ -32,12 +32,27 @@ _SOURCES = {
 }
 
 
+def named_options(supply: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """The summary's supplies, each under the name of what is in it: the cheapest of any alike."""
+    named: dict[str, dict[str, Any]] = {}
+    for option in filter(None, (*supply["options"], supply["with_turbines"])):
+        alike = named.get(name := _name(option))
+        if alike is None or option["cost_per_kwh"] < alike["cost_per_kwh"]:
+            named[name] = option
+    return list(named.items())
+
+
+def _name(option: dict[str, Any]) -> str:
+    parts = listed([part.removesuffix("_set") for part in option["parts"]])
+    return f"Today: {parts}" if option["name"] == "today" else parts.capitalize()
+
+
 def options(results: Results, supply: dict[str, Any]) -> Chart:
-    names = [OPTION_NAMES[option["name"]] for option in supply["options"]]
-    costs = [option["cost_per_kwh"] for option in supply["options"]]
+    priced = [(name, one["cost_per_kwh"]) for name, one in named_options(supply)]
+    names, costs = zip(*((name, cost) for name, cost in priced if exists(cost)), strict=True)
     label = f"Cost per kWh served ({results.currency}/kWh)"
     panel = ranking(label, names, costs, [*map(number, costs)])
-    return Chart("Cost of each supply", "Each at its own cheapest sizes.", [panel])
+    return Chart("Cost of each supply", "Each new one is at its own cheapest sizes.", [panel])
 
 
 def typical_week(results: Results, table: DataFrame) -> Chart:

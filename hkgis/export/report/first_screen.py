@@ -18,7 +18,7 @@ from hkgis.export.figures.wording import (
 )
 from hkgis.export.report.blocks import Chapter, Fact, Notices
 from hkgis.export.report.long_river import river_facts, river_headline
-from hkgis.export.report.supply import other_parts
+from hkgis.export.report.supply import against_today, other_parts
 from hkgis.notices import Notice
 from hkgis.results import Results
 
@@ -140,10 +140,17 @@ def _saving(results: Results, digits: int) -> list[Fact]:
     label = "Village's saving" if saving >= 0 else "Village's extra cost"
     note = f"A year, against {amount(without['cost_per_year'], results.currency, digits)}"
     note += " without turbines."
+    value = amount(abs(saving), results.currency, digits)
+    if supply["tie"]:
+        label, value = "Village's saving", "A tie"
+        note = "The costs with and without turbines differ by less than their noise."
+    if supply["saving_against_today_per_year"] is not None:
+        change = against_today(supply["with_turbines"], results.currency, digits)
+        note += f" Against today, the whole supply {change}."
     if not _judges_the_supply(results):
         whole = _per_kwh(results, supply["with_turbines"]["cost_per_kwh"], digits)
         note += f" Its whole supply costs {whole}."
-    return [Fact(label, amount(abs(saving), results.currency, digits), note)]
+    return [Fact(label, value, note)]
 
 
 def _break_even(results: Results, digits: int) -> list[Fact]:

@@ -3,9 +3,9 @@
 from typing import Any
 
 from hkgis.export.figures.gallery import Gallery
+from hkgis.export.figures.supply import named_options
 from hkgis.export.figures.wording import amount, counted, energy, fixed, listed, number, percent
 from hkgis.export.report.blocks import Block, Chapter, Tabular
-from hkgis.results import OPTION_NAMES
 
 Option = dict[str, Any]
 
@@ -28,14 +28,12 @@ def supply_chapter(gallery: Gallery) -> Chapter | None:
     supply, currency = gallery.results.summary.get("supply"), gallery.results.currency
     if not supply:
         return None
-    options, with_turbines = list(supply["options"]), supply["with_turbines"]
-    if with_turbines and not options[-1]["units"]:
-        options.append(with_turbines)
     blocks: list[Block] = [
         f"The village uses {energy(supply['load_kwh'])} a year, with a peak of "
-        f"{amount(supply['peak_kw'], 'kW')}. Each supply serves at least "
+        f"{amount(supply['peak_kw'], 'kW')}. Each new supply serves at least "
         f"{percent(supply['reliability'])} of that. {_finding(supply, currency)}",
-        _options_table(options, currency),
+        *_today(supply, currency),
+        _options_table(named_options(supply), currency),
         *gallery.charts("supply_week"),
     ]
     return Chapter("supply", "Supply", blocks)
@@ -51,7 +49,8 @@ def other_parts(option: Option, digits: int) -> str:
     return listed([words[key].format(number(option[key], digits)) for key in words if option[key]])
 
 
-def _options_table(options: list[Option], currency: str) -> Tabular:
+def _options_table(named: list[tuple[str, Option]], currency: str) -> Tabular:
+    names, options = zip(*named, strict=True)
     rows = [
         ("Turbine units", *(str(option["units"]) for option in options)),
         *((name, *(number(option[key]) for option in options)) for key, name in _SIZES.items()),
@@ -64,15 +63,44 @@ def _options_table(options: list[Option], currency: str) -> Tabular:
         ("Served (kWh a year)", *(fixed(option["served_kwh"], 0) for option in options)),
         (f"Cost ({currency}/kWh)", *(number(option["cost_per_kwh"]) for option in options)),
     ]
-    header = ("", *(OPTION_NAMES[option["name"]] for option in options))
+    header = ("", *names)
     note = (
         "A part's yearly cost is its price and renewals over the annuity factor, plus its upkeep. "
         "The cost of a kWh is the yearly cost over the energy served. The village's network is "
         "extra."
     )
     totals = [len(_SIZES) + 1, len(rows) - 3, len(rows) - 1]
+    if options[0]["name"] == "today":
+        savings = (fixed(option["saving_against_today_per_year"], 0) for option in options)
+        rows.append((f"Saving against today ({currency} a year)", *savings))
+        note += " What the village owns costs only its running and renewal."
     align = "l" + "r" * len(options)
     return Tabular("The cheapest supply of each kind", header, align, rows, note, totals=totals)
+
+
+def against_today(option: Option, currency: str, digits: int = 3) -> str:
+    saving = option["saving_against_today_per_year"]
+    money = amount(abs(saving), currency, digits)
+    return f"saves {money} a year" if saving >= 0 else f"costs {money} a year more"
+
+
+def _today(supply: dict[str, Any], currency: str) -> list[str]:
+    today, without = supply["options"][0], supply["without_turbines"]
+    if today["name"] != "today":
+        return []
+    text = (
+        f"Today it has {other_parts(today, 3)}. To run and renew that costs "
+        f"{amount(today['cost_per_year'], currency)} a year"
+    )
+    if (served := 1 - today["unmet_share"]) < supply["reliability"]:
+        text += f", but it serves only {percent(served)} of the load"
+    text += ". Against that, the cheapest supply without turbines "
+    text += against_today(without, currency)
+    if mix := supply["with_turbines"]:
+        text += f", and the cheapest with turbines {against_today(mix, currency)}"
+    if 0 < supply["options"][-1]["diesel_kw"] < today["diesel_kw"]:
+        text += ". The cheapest buys a smaller diesel set, which burns less at a low load"
+    return [f"{text}."]
 
 
 def _finding(supply: dict[str, Any], currency: str) -> str:
@@ -80,8 +108,16 @@ def _finding(supply: dict[str, Any], currency: str) -> str:
         return "The reach has no site for a turbine."
     units = counted(supply["with_turbines"]["units"], "unit")
     money = amount(abs(supply["saving_per_year"]), currency)
+    if supply["tie"]:
+        return (
+            f"It is a tie: with this report's plant of {units} and without turbines, the cheapest "
+            f"supplies differ by {money} a year, which is within the noise of their costs."
+        )
     if supply["options"][-1]["units"]:
-        return f"The cheapest has this report's plant of {units}, which saves {money} a year."
+        return (
+            f"The cheapest has this report's plant of {units}, which saves {money} a year against "
+            "the cheapest without turbines."
+        )
     return (
         f"The cheapest has no turbines. This report's plant of {units} belongs to the cheapest "
         f"supply that has some, which costs {money} a year more."

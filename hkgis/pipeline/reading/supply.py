@@ -105,7 +105,16 @@ def _village(
     )
     load_kw = hourly_load(load.daily_kwh, load.profile)
     solar_yield = sun.solar_yield(sunshine, latitude or 0.0)
-    village = Village(load_kw, solar_yield, equipment, supply.reliability, assumptions)
+    village = Village(
+        load_kw,
+        solar_yield,
+        equipment,
+        supply.reliability,
+        assumptions,
+        existing=supply.existing,
+        fuel_assumed=supply.fuel_per_litre is None,
+        sun_assumed=supply.sun is None,
+    )
     return village, (*warnings, *remarks)
 
 
