@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from hkgis.tables.read import read_table, text_table
     from hkgis.tables.row_times import is_part_of_time
     from hkgis.tables.shared_times import meters_side_by_side, range_at_each_time
-    from hkgis.tables.table import Converted, Table
+    from hkgis.tables.table import Converted, Table, places
     from hkgis.tables.text import first_bytes, is_workbook, read_text
     from hkgis.tables.toml import read_toml, section_of, tables, toml_value
     from hkgis.tables.understood import ColumnRead, columns_read, note_read

@@ -21,6 +21,7 @@ _WATT_HOURS_ON_A_SQUARE_METRE_PER = {
 DIMENSIONS: dict[str, dict[str, float]] = {
     "length": METRES_PER,
     "distance": {**METRES_PER, "km": 1000.0},
+    "area": {"m2": 1.0, "ft2": 0.3048**2},
     "discharge": {
         **CUBIC_METRES_PER_SECOND_PER,
         "cms": 1.0,

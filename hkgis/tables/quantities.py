@@ -83,6 +83,15 @@ _ALL = (
         _HEIGHTS,
     ),
     Quantity("width", "distance", "width, largura, ancho, anchura, largeur, breite", (0.0, 5e4)),
+    Quantity(
+        "area",
+        "area",
+        "area, wetted area, flow area, section area, cross section area, cross sectional area, "
+        "area molhada, area mojada, area hidraulica, section mouillee, surface mouillee, "
+        "querschnittsflache, flache",
+        (0.0, 1e6),
+        unlike="drain\\w*|catchment|basin|watershed|drenagem|drenaje|bacia|cuenca|bassin",
+    ),
     Quantity("distance", "distance", "distance, chainage, distancia, entfernung", (-1e7, 1e7)),
     Quantity(
         "discharge",

@@ -89,6 +89,11 @@ _SPELLINGS = {
     "km/h": f"km{_PER_HOUR}|kmh|kph",
     "knots": "knots|kn|kts?|nudos|n(?:oe|œ)uds|knoten",
     "mph": "mph",
+    # In "depth m 2" the figure counts the columns.
+    **{
+        f"{unit}2": f"(?<!p[eo]r )(?:{unit}a?2|(?:sq|square) ?{words})|(?:^|(?<=area )){unit} 2"
+        for unit, words in (("m", _M), ("ft", _FT))
+    },
     # Known only so that they are not taken for SI.
     "volume over a long time": f"(?:{_M3}|{_FT3}|{_L})(?:{_PER_HOUR}|{_PER_DAY}|{_PER_LONGER})",
     "acre-ft": f"ac(?:re)? {_FT}|[kt]?af",

@@ -76,8 +76,9 @@ class Request:
         problem = f'has no station "{self.station}"' if is_absent else "holds several stations"
         choices = " or ".join(f'"{code[:30]}"' for code in distinct[:10])
         more = f", or one of {len(distinct) - 10:,} more" if distinct[10:] else ""
-        raise InputError(
-            f'{self.path} {problem} in the column "{column}". Set station to {choices}{more}.'
+        raise InputError.coded(
+            "station_absent" if is_absent else "several_stations",
+            f'{self.path} {problem} in the column "{column}". Set station to {choices}{more}.',
         )
 
     def check_station(self, table: Table) -> None:
