@@ -133,10 +133,10 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
         yield f"Observed {quantity}s: RMSE {fit['rmse']:.3f} {unit}, bias {fit['bias']:+.3f} {unit}"
     if plant and plant["lcoe_per_kwh"] is not None:
         money = f"{summary['currency']}/kWh"
-        yield (
-            f"Plant: {counted(plant['units'], 'unit')}, "
-            f"{plant['aep_kwh']:,.0f} kWh a year at {plant['lcoe_per_kwh']:.3f} {money}"
-        )
+        made, count = f"{plant['aep_kwh']:,.0f} kWh a year", counted(plant["units"], "unit")
+        if lost := plant.get("dam_loss_kwh"):
+            made += f", less {lost:,.0f} lost at the dam: {plant['net_aep_kwh']:,.0f} net"
+        yield f"Plant: {count}, {made} at {plant['lcoe_per_kwh']:.3f} {money}"
         if plant.get("lcoe_p90_per_kwh") is not None:
             yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {plant['lcoe_p90_per_kwh']:.3f} {money}"
     elif plant:

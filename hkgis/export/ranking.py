@@ -29,6 +29,7 @@ def ranking_row(summary: dict[str, Any]) -> dict[str, Any]:
         **{key: plant.get(key) for key in _MORE},
         "cost_per_kwh_used": (plant.get("judged_per_kwh") or {}).get("estimate"),
         "ranked_by": ("saving" if is_village else "lcoe") if plant else None,
+        "net_aep_kwh": plant.get("net_aep_kwh"),
     }
 
 
@@ -36,7 +37,7 @@ def ranked(table: pd.DataFrame) -> pd.DataFrame:
     """Villages by what they save, and after the plants that sell all their energy, by LCOE."""
     table = table.astype(
         dict.fromkeys(("units", "warnings"), "Int64")
-        | dict.fromkeys((*_OF_THE_PLANT, *_MORE, "cost_per_kwh_used"), float)
+        | dict.fromkeys((*_OF_THE_PLANT, *_MORE, "cost_per_kwh_used", "net_aep_kwh"), float)
         | dict.fromkeys(("currency", "decision", "reason", "ranked_by"), "string")
     )
     is_village = table["ranked_by"].eq("saving").fillna(False).astype(bool)

@@ -25,6 +25,7 @@ _RAMPS = {
 RASTER_RAMPS = {
     "lcoe": "lcoe",
     "power_density": "power",
+    "dam_loss_share": "error",
     "speed": "speed",
     "depth": "depth",
     "depth_sigma": "error",

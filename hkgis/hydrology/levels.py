@@ -8,13 +8,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hkgis.arrays import Floats, Times
+from hkgis.errors import InputError
 from hkgis.hydrology.files.gauges import read_series
 from hkgis.hydrology.files.series import Request
+from hkgis.hydrology.pairs import usual_levels
+from hkgis.hydrology.rating import Rating
+from hkgis.hydrology.record import Record
 from hkgis.hydrology.seasons import HOUR
 from hkgis.tables import AS_FOUND, TableFormat
 
 _BRIDGED_STEPS = 3  # a longer silence than this many usual steps, and than a week, is a gap
 _BRIDGED_HOURS = 7 * 24
+_LOWEST_FLOW = 0.03  # Of the mean. Lower flows are not solved.
+_ONE_FLOW = 1.15  # Discharges within this factor show no rating.
+_READINGS_A_STEP = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +58,29 @@ class Levels:
         sums = np.r_[0, np.cumsum(self.level_m - self.level_m[0])]
         means = self.level_m[0] + (sums[end] - sums[first]) / np.maximum(end - first, 1)
         return np.where(end - first > 1, means, self.at(starts))
+
+    def usual_rating(self, record: Record | None) -> Rating:
+        """The usual level at each discharge, from the times that it shares with the `record`."""
+        if record is None or record.times is None:
+            raise InputError.coded(
+                "levels_need_record", "Dated levels need a dated record, to give their discharge."
+            )
+        level, discharge = self.mean_over(record.times, record.hours), record.discharge_m3s
+        known = np.isfinite(level) & (discharge > _LOWEST_FLOW * max(record.mean_m3s, 0))
+        if not known.any():
+            first, last = self.times[[0, -1]].astype("datetime64[D]")
+            raise InputError(
+                f"The levels ({first} to {last}) share no day of flow with the record "
+                f"({record.first} to {record.last})."
+            )
+        level, discharge = level[known], discharge[known]
+        low, high = discharge.min(), discharge.max()
+        if high < _ONE_FLOW * low:
+            return Rating(np.array([low, 1.01 * high]), np.full(2, level.mean()), self.warnings)
+        steps = min(np.log(high / low) / np.log(_ONE_FLOW), len(level) / _READINGS_A_STEP, 8)
+        flows = np.geomspace(low, high, max(round(steps), 1) + 1)
+        usual = np.maximum.accumulate(usual_levels(flows, discharge, level))
+        return Rating(flows, usual, self.warnings)
 
 
 def read_levels(

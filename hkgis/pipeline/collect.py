@@ -85,6 +85,8 @@ def _rasters(found: Findings) -> dict[str, Raster]:
     if found.plant:
         rasters["power_density"] = found.plant.power_density_raster
         rasters["lcoe"] = found.plant.lcoe_raster
+    if found.plant and found.plant.dam_loss_raster:
+        rasters["dam_loss_share"] = found.plant.dam_loss_raster
     return rasters
 
 

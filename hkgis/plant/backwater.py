@@ -12,6 +12,7 @@ from hkgis.hydrology import Conditions
 from hkgis.notices import Notice
 from hkgis.plant.array import TurbineArray
 from hkgis.plant.drag_check import DragCheck, flows_by_energy, spread_over_flows
+from hkgis.results import DAM_PLACE, DAM_REACHED
 from hkgis.siting import (
     DAM_MODEL,
     Currents,
@@ -167,7 +168,7 @@ def _about_the_fall(response: DamResponse, currents: Currents) -> Iterator[Notic
 
 def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumption]:
     if (response := currents.dam) is None:
-        return [Assumption("Hydropower dam upstream", "none loses any head", "assumption")]
+        return [Assumption(DAM_PLACE, "none loses any head", "assumption")]
     dam, inlets = response.dam, len(currents.problems[0].inlets)
     place = f"{dam.distance:,.0f} m above {'the' if inlets == 1 else 'every'} inlet"
     flow = f"up to {dam.capacity:g} m³/s" if dam.capacity else "all of it"
@@ -177,12 +178,12 @@ def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumpti
     errors = f"{100 * DAM_MODEL.loss_error:g} %"
     errors += f", and {response.decay_error:g} in the log of the decay length" * (dam.distance > 0)
     rows = [
-        Assumption("Hydropower dam upstream", place, source_of(dam, "distance")),
+        Assumption(DAM_PLACE, place, source_of(dam, "distance")),
         Assumption("Dam's efficiency", f"{100 * dam.efficiency:g} %", source_of(dam, "efficiency")),
         Assumption("Flow through the dam's turbines", flow, source_of(dam, "capacity")),
         Assumption("Uncertainty of the dam's loss", errors + _ONE_DEVIATION, "assumption"),
     ]
     if dam.distance:
         value = f"{rounded(100 * reaching, 2)} %, if the river between has {river}"
-        rows.insert(1, Assumption("Part of the rise that reaches the dam", value, "assumption"))
+        rows.insert(1, Assumption(DAM_REACHED, value, "assumption"))
     return rows

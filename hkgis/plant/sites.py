@@ -70,6 +70,7 @@ def _yields(array: TurbineArray) -> dict[str, Any]:
     return {
         "aep_kwh": energy,
         "dam_loss_kwh": array.unit_dam_loss_kwh if basis.settings.dam else np.nan,
+        "net_aep_kwh": array.unit_net_kwh if basis.settings.dam else np.nan,
         "mean_kw": energy / HOURS_PER_YEAR,
         "capacity_factor": energy / HOURS_PER_YEAR / array.rated_kw,
         "firm_kw": basis.settings.losses.firm_power(array.power, basis.conditions) / 1000,

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from hkgis.results.steps import (
         AVAILABILITY_RANGE,
         CAUTION,
+        DAM_PLACE,
+        DAM_REACHED,
         DRAWS,
         MESH_BED,
         OPTIMISTIC_END,

@@ -123,6 +123,7 @@ LAYERS = {
             "ranked_by": Field(
                 "Ranked by", "", "`saving` for a village, and `lcoe` where all energy is sold."
             ),
+            **picked(FIGURES, "net_aep_kwh"),
         },
     ),
 }

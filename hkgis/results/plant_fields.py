@@ -68,7 +68,7 @@ SITE_FIELDS = {
         "Cost of energy after wakes, with an equal share of the plant's common costs.",
     ),
     "aep_kwh": FIGURES["aep_kwh"],
-    "dam_loss_kwh": FIGURES["dam_loss_kwh"],
+    **picked(FIGURES, "dam_loss_kwh", "net_aep_kwh"),
     **_UNIT,
     **_WATER,
     "rotor_speed_ms": Field(

@@ -12,6 +12,8 @@ from hkgis.results.plant_summary import FIGURES
 from hkgis.results.steps import Step, described, figure, result, table
 
 _PER_KWH = "{currency}/kWh"
+_NET = "; net of a dam's loss."
+_EXCEEDED = "Exceeded with {} % probability" + _NET
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,7 @@ class Outcomes:
 
     `use` (2, n) pairs ascending yearly energies with the parts of them that are sold or used.
     `working` is each draw's factor on the time in working order, which is part of its `kwh`.
+    Energies are net of a dam's loss, and 0 where that takes them all.
     """
 
     planned_kwh: float
@@ -35,19 +38,19 @@ class Outcomes:
     @property
     def power(self) -> Floats:
         """Each draw's factor on the plant's power while it works."""
-        return self.kwh / self.working / self.planned_kwh
+        return self.kwh / self.working / (self.planned_kwh or np.inf)
 
     @property
     def used_kwh(self) -> Floats:
         """In each draw. Power to spare does not make up for the time that a plant stands still."""
-        return self.working * self.used(self.power * self.planned_kwh)
+        return self.working * self.used(self.kwh / self.working)
 
 
 @result
 class Percentiles(Step):
-    aep_p10_kwh: Amount = figure("Yearly energy, P10", "kWh", "Exceeded with 10 % probability.")
-    aep_p50_kwh: Amount = figure("Yearly energy, P50", "kWh", "Exceeded with 50 % probability.")
-    aep_p90_kwh: Amount = figure("Yearly energy, P90", "kWh", "Exceeded with 90 % probability.")
+    aep_p10_kwh: Amount = figure("Yearly energy, P10", "kWh", _EXCEEDED.format(10))
+    aep_p50_kwh: Amount = figure("Yearly energy, P50", "kWh", _EXCEEDED.format(50))
+    aep_p90_kwh: Amount = figure("Yearly energy, P90", "kWh", _EXCEEDED.format(90))
     lcoe_p10_per_kwh: Amount = figure("LCOE, P10", _PER_KWH, "Not exceeded with 10 % probability.")
     lcoe_p50_per_kwh: Amount = figure("LCOE, P50", _PER_KWH, "Not exceeded with 50 % probability.")
     lcoe_p90_per_kwh: Amount = figure("LCOE, P90", _PER_KWH, "Not exceeded with 90 % probability.")
@@ -99,7 +102,8 @@ class PlantRange(Percentiles):
         "Ensemble draws",
         "The plant under each draw of all inputs.",
         {
-            **picked(FIGURES, "aep_kwh", "lcoe_per_kwh"),
+            "aep_kwh": Field("Yearly energy", "kWh", f"Delivered in a mean year{_NET}"),
+            **picked(FIGURES, "lcoe_per_kwh"),
             "aep_one_year_kwh": Field("Energy of one year", "kWh", "In one year of the record."),
             "capex_factor": Field("Factor on CAPEX", "", "The draw's CAPEX over the estimate."),
             "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX over the estimate."),

@@ -17,6 +17,8 @@ Description = TypeVar("Description", Field, Layer)
 # The names of the assumptions whose values a report quotes in its sentences.
 AVAILABILITY_RANGE = "Range of availability"
 CAUTION = "Water by which sites are compared"
+DAM_PLACE = "Hydropower dam upstream"
+DAM_REACHED = "Part of the rise that reaches the dam"
 DRAWS = "Draws for the range"
 MESH_BED = "Error of the mesh's bed"
 OPTIMISTIC_END = "The optimistic end is that of"

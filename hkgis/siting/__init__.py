@@ -33,6 +33,7 @@ from hkgis.siting.sizing import (
     size_spots,
 )
 from hkgis.siting.spots import Spots, checked_flow, low_water, measure_spots
+from hkgis.siting.tailwater import with_tailwater
 from hkgis.siting.terrain import CableGround
 from hkgis.siting.trials import LIMIT_WORDS, Limit, Trials, try_designs
 from hkgis.siting.wakes import wake_deficit, wake_width

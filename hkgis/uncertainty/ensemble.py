@@ -10,6 +10,7 @@ from hkgis.arrays import Floats
 from hkgis.economics import Assumption, Costs
 from hkgis.plant import TurbineArray, percentage
 from hkgis.results import DRAWS, Outcomes, Percentiles
+from hkgis.siting import DamResponse
 from hkgis.uncertainty.availability import availabilities
 from hkgis.uncertainty.costs import cost_factors
 from hkgis.uncertainty.draws import Draws, energies, log_deviation, normals
@@ -67,13 +68,19 @@ class Drawn:
 
 
 class Ensemble:
-    """Draws the inputs, and judges the array under them."""
+    """Draws the inputs, and judges the array under them. Energies are net of the `dam`'s loss."""
 
-    def __init__(self, array: TurbineArray, years: Years, settings: EnsembleSettings) -> None:
-        self._array, self._years, self._settings = array, years, settings
+    def __init__(
+        self,
+        array: TurbineArray,
+        years: Years,
+        settings: EnsembleSettings,
+        dam: DamResponse | None = None,
+    ) -> None:
+        self._array, self._years, self._settings, self._dam = array, years, settings, dam
         self.rng = np.random.default_rng(settings.seed)
         # The draws use a condensed record; this ties them to the plant's figure from the whole one.
-        condensed = energies(array, years.conditions, Draws(1), [years.recorded])[0, 0]
+        condensed = energies(array, years.conditions, Draws(1, dam=0.0), [years.recorded])[0, 0]
         self._tie = np.divide(
             array.unit_kwh, condensed, np.ones(len(condensed)), where=condensed > 0
         )
@@ -88,6 +95,7 @@ class Ensemble:
         draws = water.draws(count, self.rng)
         faster = draws.all_speeds + self._gauge(count)
         draws = replace(draws, all_speeds=faster, performance=self._performance(count))
+        draws = replace(draws, dam=self._dam_loss(count))
         weights = [draw(count, self.rng) for draw in (self._years.long_term, self._years.single)]
         energy, of_one_year = self._energies(draws, *weights)
         factors = self._cost_factors(count)
@@ -96,9 +104,10 @@ class Ensemble:
         whole, steps = units.whole(), np.linspace(0, 1, 17)
         # What a demand takes is worked out at a few multiples of the plant's power.
         multiples = np.union1d(steps, np.quantile(energy.sum(axis=1) / array.aep_kwh, steps))
+        multiples = np.union1d(multiples[multiples >= 0], [array.net_share])
         use = np.array([multiples * array.aep_kwh, array.used_at(multiples)])
-        planned = array.aep_kwh, self._costs.sum()
-        outcomes = Outcomes(*planned, whole.energy, whole.cost, use, working)
+        planned = max(array.net_kwh, 0.0), self._costs.sum()
+        outcomes = Outcomes(*planned, whole.energy.clip(0), whole.cost, use, working)
         return Drawn(units, outcomes, of_one_year.sum(axis=1) * working, factors)
 
     def alone(self, of_water: dict[str, Draws], count: int) -> Iterator[tuple[str, UnitDraws]]:
@@ -108,6 +117,8 @@ class Ensemble:
             "gauge": replace(planned, all_speeds=self._gauge(count)),
             "performance": replace(planned, performance=self._performance(count)),
         }
+        if self._dam:
+            varied["dam"] = replace(planned, dam=self._dam_loss(count))
         for name, draws in varied.items():
             yield name, UnitDraws(self._energies(draws, self._years.recorded)[0], costs)
         years = self._years.long_term(count, self.rng)
@@ -122,6 +133,11 @@ class Ensemble:
         losses = self._array.basis.settings.losses
         drawn = availabilities(normals(count, self.rng), losses, self._settings)
         return drawn / losses.availability
+
+    def _dam_loss(self, count: int) -> Floats | float:
+        if self._dam is None:
+            return 1.0
+        return self._dam.factors(normals(count, self.rng), normals(count, self.rng))
 
     def _gauge(self, count: int) -> Floats:
         """Levels were measured, so a wrong discharge is all in the speed."""

@@ -126,8 +126,9 @@ def spread(results: Results, draws: DataFrame) -> Chart:
     size, unit = energy_unit(plant["aep_kwh"])
     energy = [plant[f"aep_p{p}_kwh"] / size for p in (50, 90)]
     lcoe = [plant[f"lcoe_p{p}_per_kwh"] for p in (50, 90)]
+    name = "Yearly energy" if plant.get("net_aep_kwh") is None else "Net yearly energy"
     panels = [
-        _histogram(f"Yearly energy ({unit})", draws["aep_kwh"] / size, energy),
+        _histogram(f"{name} ({unit})", draws["aep_kwh"] / size, energy),
         _histogram(f"LCOE ({results.currency}/kWh)", draws["lcoe_per_kwh"], lcoe),
     ]
     caption = (

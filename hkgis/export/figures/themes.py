@@ -59,6 +59,8 @@ def _theme(results: Results, name: str) -> Theme | None:
     description = field.description
     if name == "lcoe":
         description = "For one unit standing alone, which bears all of a plant's common costs."
+    elif name == "dam_loss_share":
+        description = "For the best single unit in each place. From 1 up, no unit there gains."
     elif name == "speed_sigma":
         description = "Standard error of the depth-mean speed at the design flow."
     elif name == "depth" and results.summary["depth"]["method"] == "mesh":

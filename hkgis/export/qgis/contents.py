@@ -24,10 +24,10 @@ _PLANT = ("sites", "connection", "cable", "sections", "excluded")
 _FIELDWORK = ("survey", "transects", "soundings", "validation")
 _LINES = ("arrows", "speed_contours", "depth_contours", "mesh", "reach")
 _MAPS = (
-    *("power", "lcoe", "speed_raster", "depth_raster", "plant_depth"),
+    *("power", "lcoe", "dam_loss", "speed_raster", "depth_raster", "plant_depth"),
     *("speed_sigma_raster", "depth_sigma_raster", "depth_source_raster", "bed_raster"),
 )
-_SAME_AS_A_LAYER = ("power_density_raster", "lcoe_raster")
+_SAME_AS_A_LAYER = ("power_density_raster", "lcoe_raster", "dam_loss_share_raster")
 _PLANT_SURROUNDS = 12  # Rotor diameters.
 
 
@@ -78,6 +78,10 @@ def _vectors(
         in_geopackage = f"{paths.GEOPACKAGE}|layername={name}"
         source = paths.contours(name) if name in contours else in_geopackage
         yield MapLayer(name, caption, source, "ogr", vector_style(name, frame, legend))
+    if "dam_loss_share" in (cells := results.layers.get("power", ())):
+        style = vector_style("power", cells, legend, drawn_as="dam_loss")
+        source = f"{paths.GEOPACKAGE}|layername=power"
+        yield MapLayer("dam_loss", legend.raster("dam_loss_share"), source, "ogr", style)
     if has_units(results.sites) and "depth_m" in results.layers.get("power", ()):
         yield _plant_depth(results.layers["sites"], results.layers["power"], legend)
 

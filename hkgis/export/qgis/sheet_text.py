@@ -82,7 +82,8 @@ def _sites(results: Results, digits: int) -> Listing:
     heading += ", ranked by cautious LCOE" * (len(sites) > 1)
     if flows := results.flows:
         heading += f". Depths and speeds at {discharge(flows.discharge_m3s[flows.design])}"
-    return Listing(f"{heading}. LCOE counts all energy, used or not.", columns)
+    net = ", less the dam's loss" * (plant.get("dam_loss_kwh") is not None)
+    return Listing(f"{heading}. LCOE counts all energy, used or not{net}.", columns)
 
 
 def _villages(villages: GeoDataFrame, money: str) -> Listing:

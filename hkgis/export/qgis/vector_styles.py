@@ -50,6 +50,8 @@ def _drawing(name: str, frame: GeoDataFrame) -> list[Element]:
             return [_classes(frame, "power_density_wm2", "power", scales.widening_limits)]
         case "lcoe":
             return [_classes(frame, "lcoe_per_kwh", "lcoe", scales.quantile_limits)]
+        case "dam_loss":
+            return [_classes(frame, "dam_loss_share", "error", scales.even_limits)]
         case "plant_depth":
             return [_classes(frame, "depth_m", "water", _coarse_limits)]
         case "stretches":

@@ -4,6 +4,7 @@ from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, exists, fixed, heading, number, percent, span
 from hkgis.export.report.assumptions import source_words
 from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular
+from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.export.report.plant import has_plant, plant_facts
 from hkgis.export.report.working import working_blocks
 from hkgis.results import Results
@@ -89,8 +90,9 @@ def return_chapter(gallery: Gallery) -> Chapter | None:
 
 def _returns(results: Results) -> list[Fact]:
     plant, economics = results.summary["plant"], results.summary["settings"]["economics"]
-    sold = plant["demand"]["served_kwh"] if plant["demand"] else plant["aep_kwh"]
+    sold = plant["demand"]["served_kwh"] if plant["demand"] else net_kwh(plant)
     which = "that the demand takes directly" if plant["demand"] else "delivered"
+    which += ", net of the dam's loss" * has_dam(results)
     tariff = amount(economics["tariff"], f"{results.currency}/kWh")
     never = f"The plant is still in debt at the end of its {economics['years']} years."
     lacking = {

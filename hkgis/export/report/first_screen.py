@@ -17,6 +17,7 @@ from hkgis.export.figures.wording import (
     span,
 )
 from hkgis.export.report.blocks import Chapter, Fact, Notices
+from hkgis.export.report.dam import dam_remark, has_dam, net_kwh
 from hkgis.export.report.long_river import river_facts, river_headline
 from hkgis.export.report.supply import against_today, other_parts
 from hkgis.notices import Notice
@@ -68,7 +69,8 @@ def first_screen(results: Results) -> FirstScreen:
         _energy(results, digits),
         _investment(results, digits),
     ]
-    return FirstScreen(_headline(results, digits), figures, [_on_ranges(results)], screening)
+    remarks = [*dam_remark(results), _on_ranges(results)]
+    return FirstScreen(_headline(results, digits), figures, remarks, screening)
 
 
 def gravest_notices(results: Results) -> list[Notice]:
@@ -109,7 +111,8 @@ def _headline(results: Results, digits: int) -> str:
         start += f", with {others}," if others else ""
         cost = _per_kwh(results, judged, digits)
         return f"{start} {would} supply the village at {about} {cost}{always}."
-    start += f" {would} deliver {about} {energy(plant['aep_kwh'], digits)} a year"
+    start += f" {would} deliver {about} {energy(net_kwh(plant), digits)} a year"
+    start += " net of the dam's loss" * has_dam(results)
     if not (demand := plant["demand"]):
         return f"{start}, at {_per_kwh(results, judged, digits)}{always}."
     start += f" and meet {percent(demand['served_share'])} of the demand"
@@ -168,11 +171,15 @@ def _break_even(results: Results, digits: int) -> list[Fact]:
 
 def _energy(results: Results, digits: int) -> Fact:
     plant = results.summary["plant"]
-    size, _ = energy_unit(plant["aep_kwh"])
+    size, _ = energy_unit(net_kwh(plant))
     p90, p10, p50 = (number(plant[f"aep_p{p}_kwh"] / size, digits) for p in (90, 10, 50))
     note = f"Range {p90} (P90) to {p10}; P50 {p50}. From {amount(plant['rated_kw'], 'kW', digits)}"
     label = "Turbines' yearly energy" if results.summary.get("supply") else "Yearly energy"
-    return Fact(label, energy(plant["aep_kwh"], digits), f"{note} of turbines.")
+    note += " of turbines."
+    if has_dam(results):
+        label = "Net yearly energy"
+        note += f" The dam's loss of {energy(plant['dam_loss_kwh'], 2)} is taken off."
+    return Fact(label, energy(net_kwh(plant), digits), note)
 
 
 def _investment(results: Results, digits: int) -> Fact:

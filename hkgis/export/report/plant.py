@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import MONTHS, amount, counted, energy, fixed, number
 from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
+from hkgis.export.report.dam import has_dam
 from hkgis.export.report.sites import sites_table, supported
 from hkgis.export.report.turbines import models_table
 from hkgis.results import Results
@@ -93,11 +94,13 @@ def _losses(results: Results) -> Tabular:
         if kwh or name != "closures"
     }
     steps = {"Gross energy": plant["gross_kwh"], **lost, "Delivered": plant["aep_kwh"]}
+    if has_dam(results):
+        steps |= {"Less the dam's loss": plant["dam_loss_kwh"], "Net": plant["net_aep_kwh"]}
     gross = plant["gross_kwh"]
     rows = [
         (name, fixed(kwh, 0), f"{fixed(100 * kwh / gross, 1)} %") for name, kwh in steps.items()
     ]
-    header, totals = ("", "kWh a year", "Of gross"), [len(rows) - 1]
+    header, totals = ("", "kWh a year", "Of gross"), sorted({len(lost) + 1, len(rows) - 1})
     return Tabular("From gross to delivered energy", header, "lrr", rows, totals=totals)
 
 

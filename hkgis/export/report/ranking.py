@@ -54,6 +54,8 @@ def _first(row: Any) -> str:
 
 def write_ranking_report(table: pd.DataFrame, notices: Sequence[Notice], path: Path) -> None:
     """`table` is the ranking, and `path` lies beside the studies' folders."""
+    # Below a dam, the LCOE and the P90 beside it are of the net energy.
+    table = table.assign(aep_kwh=table["net_aep_kwh"].fillna(table["aep_kwh"]))
     unranked = table[table["ranked_by"].isna()]
     write_page(
         path,

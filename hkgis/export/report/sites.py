@@ -12,6 +12,7 @@ from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.sections import site_of, units_in
 from hkgis.export.figures.wording import amount, exists, fixed, number, percent
 from hkgis.export.report.blocks import Fact, Tabular, facts_of, stated
+from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.export.report.working import site_working
 from hkgis.results import CAUTION, Results
 from hkgis.results.catalogue import LAYERS
@@ -21,7 +22,7 @@ SITES_WITH_CURVES = 30
 _OWN_SECTIONS = 8
 _NEED_A_RECORD = ("firm_kw", "running_share", "longest_outage_days", "longest_shortfall_days")
 _SITE_KEYS = (
-    *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "aep_p90_kwh"),
+    *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "dam_loss_kwh", "aep_p90_kwh"),
     *("rated_kw", "firm_kw", "capacity_factor", "wake_loss", "running_share", "turbine"),
     *("diameter_m", "hub_depth_m", "rotor_speed_ms"),
 )
@@ -58,7 +59,7 @@ def site_cards(gallery: Gallery, view: Panel) -> list[Site]:
         if on_earth is not None:  # For a GPS.
             point = on_earth.iloc[at]
             facts += [Fact("Latitude", f"{point.y:.5f}°"), Fact("Longitude", f"{point.x:.5f}°")]
-        working = site_working(results, items[items["rank"] == rank], row["aep_kwh"])
+        working = site_working(results, items[items["rank"] == rank], net_kwh(row))
         curves = gallery.charts(f"site {rank}") if rank <= SITES_WITH_CURVES else []
         link = _section_link(sections, row)
         sites.append(Site(rank, places[at, 0], places[at, 1], facts, working, curves, link))
@@ -130,6 +131,7 @@ def sites_table(results: Results) -> Tabular:
         "is after wakes and losses, and LCOE includes a share of the plant's common costs. Sites "
         f"are ranked by the cautious LCOE, for water that is {stated(results, CAUTION)}."
     )
+    note += " Energy is before the dam's loss, and both costs are after it." * has_dam(results)
     return Tabular("Sites", header, "lrrlrrrrrrrr", rows, note, of_sites=True)
 
 

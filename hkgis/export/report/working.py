@@ -7,6 +7,7 @@ from pandas import DataFrame
 from hkgis.digits import rounded
 from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed
 from hkgis.export.report.blocks import Block, Fact, Tabular
+from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.results import Results
 
 _SITE_COLUMNS = 10
@@ -22,12 +23,13 @@ def working_blocks(results: Results) -> list[Block]:
         f"annuity factor, {plant['annuity_factor']:.3f}, is the sum of 1 / {growth}^n from "
         f"n = {first} to {economics['years'] + first - 1}. Tax and debt do not enter the LCOE."
     )
-    items = results.tables["site_costs"]
+    text += " The energy is net of the dam's loss." * has_dam(results)
+    items, sites = results.tables["site_costs"], results.sites.to_dict("records")
     rows = [
-        (f"Site {rank}", formula(results, own, kwh))
-        for (rank, own), kwh in zip(items.groupby("rank"), results.sites["aep_kwh"], strict=False)
+        (f"Site {rank}", formula(results, own, net_kwh(site)))
+        for (rank, own), site in zip(items.groupby("rank"), sites, strict=False)
     ]
-    rows.append(("Plant", formula(results, items, plant["aep_kwh"])))
+    rows.append(("Plant", formula(results, items, net_kwh(plant))))
     if plant["demand"] and (used := plant["demand"]["served_kwh"]):
         rows.append(("Plant, energy used", formula(results, items, used)))
     header = ("", f"{_FORMULA} = cost of a kWh")
@@ -45,7 +47,7 @@ def formula(results: Results, items: DataFrame, kwh: float) -> str:
         f"{factor:.3f} × {_whole(opex)}",
     ]
     present = capex + (again / float(growth) ** again.index.to_numpy()).sum() + factor * opex
-    cost = amount(present / (factor * kwh), f"{results.currency}/kWh")
+    cost = amount(present / (factor * kwh) if kwh > 0 else None, f"{results.currency}/kWh")
     return f"({' + '.join(terms)}) / ({factor:.3f} × {_whole(kwh)}) = {cost}"
 
 
@@ -68,7 +70,7 @@ def site_working(results: Results, items: DataFrame, kwh: float) -> list[Fact]:
         Fact("Replacements", listed(again) or "The unit lasts as long as the project"),
         Fact("OPEX", by_part("opex", f"{money} a year")),
         Fact("Annuity factor", f"{results.summary['plant']['annuity_factor']:.3f}, at {rate}"),
-        Fact("Energy", f"{_whole(kwh)} kWh a year"),
+        Fact(_energy_name(results), f"{_whole(kwh)} kWh a year"),
         Fact("LCOE", formula(results, items, kwh)),
     ]
 
@@ -77,8 +79,9 @@ def _budget(results: Results) -> Tabular:
     assert results.sites is not None
     items, sites = results.tables["site_costs"], results.sites[:_SITE_COLUMNS]
     columns = [items, *(items[items["rank"] == rank] for rank in sites["rank"])]
-    energies = [results.summary["plant"]["aep_kwh"], *sites["aep_kwh"]]
-    rows = [*_budget_rows(columns), ("Energy, kWh a year", *map(_whole, energies), "total")]
+    priced = results.summary["plant"], *sites.to_dict("records")
+    energies = [_whole(net_kwh(one)) for one in priced]
+    rows = [*_budget_rows(columns), (f"{_energy_name(results)}, kWh a year", *energies, "total")]
     header = (results.currency, "Plant", *(f"Site {rank}" for rank in sites["rank"]))
     note = "Each site bears an equal share of what is common."
     if len(results.sites) > len(sites):
@@ -98,6 +101,10 @@ def _budget_rows(columns: list[DataFrame]) -> Iterator[tuple[str, ...]]:
     again = [_of(column, "replacement").groupby("year")["amount"].sum() for column in columns]
     for year in again[0].index:
         yield f"Bought again in year {year}", *(_whole(own.get(year)) for own in again), "total"
+
+
+def _energy_name(results: Results) -> str:
+    return "Net energy" if has_dam(results) else "Energy"
 
 
 def _of(items: DataFrame, kind: str) -> DataFrame:

@@ -1,0 +1,73 @@
+"""The chapter on the head that the plant takes, and what a dam upstream loses by it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hkgis.export.figures.gallery import Gallery
+from hkgis.export.figures.wording import amount, energy, exists, number, percent
+from hkgis.export.report.blocks import Block, Chapter, Facts, facts_of, stated
+from hkgis.results import DAM_PLACE, DAM_REACHED, Results
+from hkgis.results.catalogue import PLANT_SUMMARY
+
+_KEYS = ("aep_kwh", "dam_loss_kwh", "net_aep_kwh", "dam_loss_drag_kwh", "backwater_kwh")
+
+
+def net_kwh(figures: Mapping[str, Any]) -> Any:
+    """The energy that bears the costs of a plant or a site."""
+    return figures["net_aep_kwh" if exists(figures.get("net_aep_kwh")) else "aep_kwh"]
+
+
+def has_dam(results: Results) -> bool:
+    return exists((results.summary.get("plant") or {}).get("dam_loss_kwh"))
+
+
+def dam_chapter(gallery: Gallery) -> Chapter | None:
+    results = gallery.results
+    plant = results.summary["plant"] or {}
+    blocks: list[Block] = [_head_taken(plant)] if plant.get("backwater_kwh") else []
+    if not has_dam(results):
+        return Chapter("dam", "Backwater", [*blocks, _if_a_dam(plant)]) if blocks else None
+    blocks.append(_the_dam(results))
+    if plant["units"]:
+        blocks.append(Facts("Net energy", facts_of(plant, _KEYS, PLANT_SUMMARY)))
+    return Chapter("dam", "The dam", [*blocks, *gallery.charts("dam_loss_share_map")])
+
+
+def dam_remark(results: Results) -> list[str]:
+    """For the first screen."""
+    plant = results.summary["plant"]
+    if has_dam(results) or not plant.get("dam_at_inlet_loss_kwh"):
+        return []
+    loss = energy(plant["dam_at_inlet_loss_kwh"], 2)
+    return [f"No dam upstream is counted. A hydropower dam just above would lose {loss} a year."]
+
+
+def _head_taken(plant: Mapping[str, Any]) -> str:
+    return (
+        "Turbines hold the water back. The rise at the inlet, times the weight of the flow, comes "
+        f"to {energy(plant['backwater_kwh'])} a year while they run. That is "
+        f"{number(plant['backwater_kwh'] / plant['aep_kwh'], 2)} times what they deliver."
+    )
+
+
+def _if_a_dam(plant: Mapping[str, Any]) -> str:
+    return (
+        "A hydropower dam just above this reach would lose about "
+        f"{energy(plant['dam_at_inlet_loss_kwh'], 2)} a year, and no figure here counts that. Up a "
+        "river like this one, the rise falls to about a third in each "
+        f"{amount(plant['backwater_decay_m'] / 1000, 'km', 2)}, and it does not pass a fall. If "
+        "there is such a dam, add [dam] to the study."
+    )
+
+
+def _the_dam(results: Results) -> str:
+    plant, text = results.summary["plant"], f"The dam lies {stated(results, DAM_PLACE)}."
+    if reached := stated(results, DAM_REACHED):
+        text += f" The part of a rise that reaches it is {reached}."
+    if not plant["units"]:
+        return f"{text} {plant['reason']}"
+    return (
+        f"{text} It loses {energy(plant['dam_loss_kwh'])} a year, or "
+        f"{percent(plant['dam_loss_kwh'] / plant['aep_kwh'])} of what the plant delivers. Costs "
+        "per kWh, the range and the verdict are of the net energy."
+    )
