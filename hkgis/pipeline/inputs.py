@@ -14,13 +14,14 @@ from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, frame_of
 from hkgis.pipeline.input_files import input_files
 from hkgis.pipeline.problems import Problems
+from hkgis.pipeline.reading.dam import read_dam
 from hkgis.pipeline.reading.depth import read_depth
 from hkgis.pipeline.reading.flow import read_setup, read_study_record
 from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_section_lines
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
 from hkgis.pipeline.understood import Sum, note_sums
-from hkgis.plant import PlantSettings
+from hkgis.plant import Dam, PlantSettings
 from hkgis.sections import NamedLines
 from hkgis.sections.profiles import MeasuredProfile
 from hkgis.study import Study, parse_study
@@ -30,7 +31,7 @@ from hkgis.tables import files_opened
 Stage = Literal["depth", "mesh", "flow", "plant"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 _AFTER_THE_FLOW = {"sections", "turbines", "plant", "cable", "uncertainty", "economics"}
-_AFTER_THE_FLOW |= {"demand", "supply"}
+_AFTER_THE_FLOW |= {"demand", "supply", "dam"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Inputs:
     village: Village | None = None
     files: tuple[Path, ...] = ()
     transects: "reading.StudyTransects | None" = None
+    dam: Dam | None = None
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -108,6 +110,8 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     domain = problems.attempt(placed_mesh, mesh, study.mesh, frame) if mesh else None
     rated = (warning for end in setup.outlets if end.rating for warning in end.rating.warnings)
     plant = problems.attempt(read_plant_settings, study, frame) if until == "plant" else None
+    dam = problems.attempt(read_dam, study, record) if solves and is_whole else None
+    plant = replace(plant, dam=dam) if plant else None
     if plant and transects and transects.profile:
         plant = replace(plant, profile=transects.profile)
     if study.supply and not study.demand and not mistakes:
@@ -130,9 +134,11 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
             *(mesh_file_warnings(mesh, study.mesh, frame) if mesh else ()),
             *dropped,
             *rated,
+            *(dam.tailwater.warnings if dam and dam.tailwater else ()),
             *of_demand,
             *of_transects,
         ),
         village,
         transects=transects,
+        dam=dam,
     )

@@ -20,6 +20,7 @@ from hkgis.plant import DRAG_SOLVES, Plant, plan_plant
 from hkgis.reach import Channel, channel_of
 from hkgis.results import Judgement, PlantRange, SupplyHours
 from hkgis.sections import Quasi3D, Section, cut_sections
+from hkgis.siting import with_tailwater
 from hkgis.supply import Supply, supply_from_reach, supply_hours
 from hkgis.uncertainty import Belief, Evidence, next_lines, plant_range, solve_evidence, with_error
 
@@ -103,7 +104,8 @@ class Stages:
         levels = found.riverbed.outlet_levels if found.riverbed else ()
         calibrate_on = inputs.observations if inputs.study.flow.manning == "calibrate" else None
         design = solve_design(found.domain, setup, levels, calibrate_on, share)
-        given = design, setup, found.channel, found.riverbed, inputs.observations
+        observed = with_tailwater(inputs.observations, inputs.dam, design, setup.record)
+        given = design, setup, found.channel, found.riverbed, observed
         correct = inputs.study.observations.use == "correct"
         self._solved = solve_evidence(*given, correct, ensemble_settings(inputs.study), share)
 

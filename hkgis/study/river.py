@@ -127,6 +127,7 @@ def river_problem(study: Any) -> str | None:
         "mesh",
         "observations",
         "adcp",
+        "dam",
     )
     fields = type(study).model_fields
     unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]

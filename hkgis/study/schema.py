@@ -10,6 +10,7 @@ from hkgis.errors import InputError
 from hkgis.plant import Closure, Losses
 from hkgis.study.adcp import AdcpSection
 from hkgis.study.base import ONE_OR_MORE, CrsName, KeyGroup
+from hkgis.study.dam import DamSection
 from hkgis.study.depth import (
     BathymetrySection,
     BedSection,
@@ -92,6 +93,7 @@ class Study(KeyGroup):
     gauge: Annotated[tuple[GaugeSection, ...], ONE_OR_MORE] = ()
     villages: VillagesSection | None = None
     closure: Annotated[tuple[ClosureSection, ...], ONE_OR_MORE] = ()
+    dam: DamSection | None = None
     _source: Origin = Origin()
 
     @model_validator(mode="after")

@@ -61,11 +61,11 @@ def plant_range(
     *,
     map: Map = map,
 ) -> PlantRange:
-    basis = ReachBasis.of(flows, planned_with)
+    basis = ReachBasis.of(flows, planned_with, map)
     array = basis.array(units)
     water = SiteWater(array, flows, belief, map)
     years = Years(flows.regime, array.basis.settings.losses)
-    ensemble = Ensemble(array, years, settings)
+    ensemble = Ensemble(array, years, settings, basis.currents.dam)
     drawn = ensemble.together(water)
     of_water = water.by_cause(_DRAWS_OF_ONE_INPUT, ensemble.rng)
     inputs = _importance(array, dict(ensemble.alone(of_water, _DRAWS_OF_ONE_INPUT)))
@@ -109,14 +109,14 @@ def plant_range(
 
 def _importance(array: TurbineArray, alone: dict[str, UnitDraws]) -> DataFrame:
     """Each input's share of the variance that all of them cause when varied alone."""
-    rows = []
+    rows, net = [], abs(array.net_kwh) or array.aep_kwh
     for name, draws in alone.items():
         whole = draws.whole()
-        worth, ends = whole.energy / whole.cost * array.cost_per(array.aep_kwh), whole.percentiles()
+        worth, ends = whole.energy / whole.cost * array.cost_per(net), whole.percentiles()
         rows.append(
             {
                 "input": name,
-                "aep_deviation": round((whole.energy / array.aep_kwh).std(), 9),
+                "aep_deviation": round((whole.energy / net).std(), 9),
                 "lcoe_deviation": round(worth.std(), 9),
                 "aep_p90_kwh": ends.aep_p90_kwh,
                 "lcoe_p90_per_kwh": ends.lcoe_p90_per_kwh,
@@ -148,5 +148,12 @@ def _warnings(years: Years, settings: EnsembleSettings, sites: Percentiles) -> I
             "site_may_yield_nothing",
             f"At {idle} of the sites, there is more than one chance in ten that the unit does not "
             "fit or does not turn, so they have no P90 of LCOE. Sound the bed there first.",
+            "grave",
+        )
+    if losing := np.sum(sites.aep_p90_kwh < 0):
+        yield Notice(
+            "site_may_cost_the_dam_more",
+            f"At {losing} of the sites, there is more than one chance in ten that the dam loses "
+            "more than the unit makes, so they have no P90 of LCOE.",
             "grave",
         )

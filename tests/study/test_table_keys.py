@@ -95,6 +95,7 @@ CASES = {
         "level = 4\ncontrol = TABLE",
         *({"time": days(12), "level": 4 * RISING}, "level", "ft", FT),
     ),
+    "dam.tailwater": ("level = 4\n[dam]\ntailwater = TABLE", *RATING),
     "observations.levels": (
         "level = 4\n[observations]\nlevels = TABLE",
         *(POINTS | {"level": 4 * RISING}, "level", "ft", FT),

@@ -16,6 +16,7 @@ UNCERTAIN_INPUTS = {
     "years": "wet and dry years",
     "performance": "turbines' power",
     "availability": "turbines' availability",
+    "dam": "dam's loss",
     "cost": "prices",
 }
 _ACRONYMS = {"capex": "CAPEX", "opex": "OPEX"}

@@ -1,0 +1,33 @@
+"""The section of the study file that describes a hydropower dam upstream."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from hkgis.plant import Dam
+from hkgis.study.base import Columns, InputFile, Number, Positive, Roles, Share, TableSection, Units
+
+
+class DamSection(TableSection):
+    """A hydropower dam upstream. What it loses to the turbines' backwater is taken from their
+    energy."""
+
+    distance: Annotated[Number, Field(ge=0)] = Dam.distance
+    """How far the dam lies above the inlet, along the river, m."""
+    efficiency: Share = Dam.efficiency
+    """Of its turbines and generators, as a fraction. The default is an assumption."""
+    capacity: Positive | None = None
+    """The most that its turbines take, m³/s. It spills the rest. By default they take all."""
+    tailwater: InputFile | None = None
+    """The water level just below it: dated levels, which need a dated `[record]`, or a rating of
+    level against discharge. They correct the flow, or if the dam is far, give the fall from it."""
+    units: Units | None = None
+    """Unit of the tailwater's levels, or of each column, as in
+    `{ level = "ft", discharge = "cfs" }`. It overrules the file."""
+    vertical_offset: Number = 0.0
+    """Added to the tailwater's levels to bring them to the study's datum, m."""
+    columns: Columns = Field(default_factory=dict)
+    """Names or positions of the tailwater's `time`, `level` or `discharge`, where unusual."""
+
+    def roles(self) -> dict[str, Roles]:
+        return {"tailwater": {"time": None, "level": "level", "discharge": "discharge"}}
