@@ -5,8 +5,11 @@ from hkgis.hydrology.clues import RiseClues, Stage
 from hkgis.hydrology.conditions import Conditions
 from hkgis.hydrology.control import SAME_FLOW, OutletControl, OutletRule
 from hkgis.hydrology.duration import exceedance, exceeded
+from hkgis.hydrology.files.gaugings import read_gaugings
 from hkgis.hydrology.files.records import read_record
 from hkgis.hydrology.gauged_rise import area_near
+from hkgis.hydrology.gauging_checks import beside_record, scaled_gaugings
+from hkgis.hydrology.gaugings import Gaugings
 from hkgis.hydrology.levels import Levels, read_levels
 from hkgis.hydrology.rating import Rating, read_rating
 from hkgis.hydrology.record import Record
@@ -28,6 +31,7 @@ from hkgis.hydrology.summary import summarise
 __all__ = [
     "Conditions",
     "FlowSetup",
+    "Gaugings",
     "InletRule",
     "Levels",
     "OutletRule",
@@ -37,6 +41,7 @@ __all__ = [
     "SolvedFlows",
     "exceedance",
     "plan_regime",
+    "read_gaugings",
     "read_levels",
     "read_rating",
     "read_record",

@@ -81,7 +81,7 @@ def beside_record(found: Gaugings, record: Record) -> Gaugings:
     return _told(found, Notice("gaugings_far_from_record", message, "grave"))
 
 
-def scaled(found: Gaugings, factor: float) -> Gaugings:
+def scaled_gaugings(found: Gaugings, factor: float) -> Gaugings:
     """For a river that is `factor` times as large and as wide, with the same stages and speeds."""
     return replace(
         found,

@@ -17,6 +17,7 @@ from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.dam import read_dam
 from hkgis.pipeline.reading.depth import read_depth
 from hkgis.pipeline.reading.flow import read_setup, read_study_record
+from hkgis.pipeline.reading.gaugings import StudyGaugings, read_reach_gaugings
 from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_section_lines
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
@@ -52,6 +53,7 @@ class Inputs:
     files: tuple[Path, ...] = ()
     transects: "reading.StudyTransects | None" = None
     dam: Dam | None = None
+    gaugings: StudyGaugings | None = None
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -96,6 +98,7 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     if until != "depth" and is_whole:
         problems.add(study.flow_problems() if solves else study.end_problems())
     known = len(problems.found)
+    gauged = problems.attempt(read_reach_gaugings, study, frame, record) if study.gaugings else None
     setup = read_setup(study, frame, record, problems)
     is_whole &= len(problems.found) == known
     observed = None
@@ -137,8 +140,10 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
             *(dam.tailwater.warnings if dam and dam.tailwater else ()),
             *of_demand,
             *of_transects,
+            *(gauged.gaugings.warnings if gauged else ()),
         ),
         village,
         transects=transects,
         dam=dam,
+        gaugings=gauged,
     )

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         OutletSection,
         RecordSection,
     )
+    from hkgis.study.gaugings import GaugingsSection
     from hkgis.study.handover import folder_names, study_files
     from hkgis.study.load import listed, load_study, parse_study, unused_units
     from hkgis.study.plant import PlantSection

@@ -26,6 +26,7 @@ from hkgis.study.flow import (
     OutletSection,
     RecordSection,
 )
+from hkgis.study.gaugings import GaugingsSection
 from hkgis.study.plant import (
     CableSection,
     ClosureSection,
@@ -94,6 +95,7 @@ class Study(KeyGroup):
     villages: VillagesSection | None = None
     closure: Annotated[tuple[ClosureSection, ...], ONE_OR_MORE] = ()
     dam: DamSection | None = None
+    gaugings: GaugingsSection | None = None
     _source: Origin = Origin()
 
     @model_validator(mode="after")

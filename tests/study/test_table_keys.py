@@ -73,6 +73,7 @@ SAMPLE, RIVER = (f"extends = '{ROOT}/pipelines/{name}.toml'\n" for name in ("sam
 DEPTHS, LEVELS = sample("soundings.csv", "depth_m"), sample("river/levels.csv", "level_m")
 RECORD = {"time": days(12), "discharge": 150 * RISING}, "discharge", "cfs", CFS
 RATING = {"discharge": np.linspace(10, 400, 12), "level": np.linspace(1, 7, 12)}, "level", "ft", FT
+GAUGED = {"discharge": 300 * RISING, "area": 160 * RISING}, "area", "ft2", FT**2
 STAGES = "path = 'stages.csv'\nrating = TABLE"
 # For each key: the study, its table by role, the role to judge, and that one's unit with its size.
 CASES = {
@@ -108,6 +109,7 @@ CASES = {
     "record.rating": (f"level = 4\ncontrol = 'normal'\n[record]\n{STAGES}", *RATING),
     "gauge.path": (f"{RIVER}[[gauge]]\nKEYS", *RECORD),
     "gauge.rating": (f"{RIVER}[[gauge]]\n{STAGES}", *RATING),
+    "gaugings.path": ("level = 4\n[gaugings]\nKEYS", *GAUGED),
     "demand.profile": (
         "level = 4\n[demand]\nprofile = TABLE",
         {"time": days(12, *(f" {hour:02}:00" for hour in range(24))), "load": np.tile(RISING, 24)},
