@@ -16,10 +16,10 @@ import pandas as pd
 
 import hkgis
 from hkgis import bed, river
+from hkgis.bathymetry.manning import NARROWEST_GAIN, STEEPEST_GAIN, mean_speed
 from hkgis.hydrology import FlowSetup, Record, solve_regime
 from hkgis.reach.outline import lengthened
 from hkgis.river.layers import river_layers
-from hkgis.river.stretches import NARROWEST_GAIN, STEEPEST_GAIN, mean_speed
 from hkgis.river.water import water_of_line
 from hkgis.sample import long_river
 

@@ -19,6 +19,14 @@ if TYPE_CHECKING:
     )
     from hkgis.bathymetry.fusion import fuse_depth, sounded_pixels
     from hkgis.bathymetry.gaps import bridged, survey_gaps
+    from hkgis.bathymetry.manning import (
+        FASTEST_PLACE,
+        SECTION_ERROR,
+        SPEED_GROUPS,
+        UniformFlow,
+        manning_depth,
+        mean_speed,
+    )
     from hkgis.bathymetry.places import usual_width
     from hkgis.bathymetry.ratio_score import ImageEvidence
     from hkgis.bathymetry.riverbed import Riverbed, Source
@@ -29,7 +37,7 @@ if TYPE_CHECKING:
         measured_profile,
         surface_over,
     )
-    from hkgis.bathymetry.unsounded import hydraulic_depth, manning_depth, ratio_depth
+    from hkgis.bathymetry.unsounded import hydraulic_depth, ratio_depth
     from hkgis.bathymetry.walls import behind_walls, walled
 
 __getattr__, __dir__ = on_first_use(__name__)

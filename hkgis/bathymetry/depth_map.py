@@ -8,6 +8,7 @@ import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.bathymetry.error_field import ErrorField
+from hkgis.bathymetry.manning import UniformFlow
 from hkgis.bathymetry.places import Places, places_in
 from hkgis.grid import Grid, Raster
 from hkgis.reach import Channel
@@ -60,3 +61,4 @@ class DepthMap:
     scores: dict[str, Any] = field(default_factory=dict)
     soundings: dict[str, Floats] | None = None
     warnings: tuple[str, ...] = ()
+    guessed_from: UniformFlow | None = None

@@ -10,6 +10,7 @@ from geopandas import GeoDataFrame
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry.error_field import ErrorField, log_spread
+from hkgis.bathymetry.manning import UniformFlow
 from hkgis.grid import Picture, Raster
 from hkgis.reach import Channel, Reach
 
@@ -43,6 +44,7 @@ class Riverbed:
       would move the bed and leave the depths.
     - A stage is a discharge (m³/s) and the main outlet's level. Both were given for each of
       `measured_stages`. `survey_stage` is that of the `surface`, measured or not.
+    - `guessed_from` is there where the depths come from Manning's law alone.
     """
 
     reach: Reach
@@ -65,6 +67,7 @@ class Riverbed:
     hangs_from_surface: bool = False
     measured_stages: tuple[tuple[float, float], ...] = ()
     survey_stage: tuple[float, float] | None = None
+    guessed_from: UniformFlow | None = None
 
     def bed_at(self, xy: Floats) -> Floats:
         """Bed elevation at points; past the edge of what is known, the nearest."""

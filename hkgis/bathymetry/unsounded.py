@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hkgis.arrays import Floats
 from hkgis.bathymetry.depth_map import DepthMap, WetGrid
 from hkgis.bathymetry.error_field import ErrorField
+from hkgis.bathymetry.manning import UniformFlow, manning_depth
 from hkgis.bathymetry.places import usual_width
 from hkgis.bathymetry.planform import relative_depth, section_means
 from hkgis.bathymetry.ratio import RatioFit
@@ -19,13 +19,6 @@ from hkgis.notices import Notice
 _REACH_ERROR, _SECTION_ERROR, _SHAPE_ERROR = 0.3, 0.2, 0.3
 # A line fitted on another day or in other water, as a fraction of depth and in metres.
 _BORROWED_ERROR, _BORROWED_FLOOR = 0.3, 0.3
-
-
-def manning_depth(
-    discharge: Floats | float, width: Floats, slope: Floats | float, manning: float
-) -> Floats:
-    """Mean depth (m) of uniform flow in a wide channel: (n Q / (W √S))^0.6."""
-    return (manning * discharge / (width * np.sqrt(slope))) ** 0.6
 
 
 def hydraulic_depth(wet_grid: WetGrid, discharge: float, slope: float, manning: float) -> DepthMap:
@@ -61,6 +54,7 @@ def hydraulic_depth(wet_grid: WetGrid, discharge: float, slope: float, manning: 
         "hydraulic",
         {"hydraulic": {"discharge_m3s": discharge, "slope": slope, "manning": manning}},
         warnings=(Notice("screening_estimate", warning, "grave"),),
+        guessed_from=UniformFlow(discharge, slope, manning),
     )
 
 

@@ -100,6 +100,7 @@ def make_riverbed(survey: Survey | BedSurvey) -> Riverbed:
         and (screening or not survey.sounded.are_elevations),
         measured_stages=levels.stages,
         survey_stage=(levels.discharge, levels.survey) if levels.discharge else None,
+        guessed_from=found.guessed_from,
     )
 
 

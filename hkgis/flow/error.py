@@ -9,8 +9,10 @@ from hkgis.arrays import Floats
 class FlowError:
     """Standard errors at the design flow: of `speed` as a part of it, and of `depth` in metres.
 
-    Each is one number, or one a node.
+    Each is one number, or one a node. Where the bed was guessed, a survey would probably find only
+    the part `probable` (flows, nodes) of each solved speed.
     """
 
     speed: float | Floats = 0.0
     depth: float | Floats = 0.0
+    probable: Floats | None = None

@@ -15,6 +15,7 @@ from hkgis.results import (
 )
 from hkgis.results.fields import Field, Layer
 from hkgis.results.plant_range import PlantRange
+from hkgis.results.seasons import Seasons
 from hkgis.results.steps import described
 
 # Layers whose numbers rest on the depth, and so say whether that was only estimated.
@@ -30,7 +31,7 @@ LAYERS |= {
 RASTERS: dict[str, Field] = depth_fields.RASTERS | flow_fields.RASTERS
 TABLES = described(Layer, plant_tables.ArrayTables, PlantRange, plant_tables.ReachTables)
 TABLES |= {"assumptions": plant_tables.ASSUMPTIONS}
-TABLES |= described(Layer, supply_fields.SupplyHours, decision_fields.Judgement)
+TABLES |= described(Layer, supply_fields.SupplyHours, decision_fields.Judgement, Seasons)
 SUMMARY: dict[str, Field] = decision_fields.SUMMARY | flow_fields.SUMMARY | depth_fields.SUMMARY
 SUMMARY |= supply_fields.SUMMARY | river_fields.SUMMARY
 SUMMARY |= adcp_fields.SUMMARY

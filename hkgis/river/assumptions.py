@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from hkgis.bathymetry import SECTION_ERROR
 from hkgis.economics import Assumption, cable_assumptions, price_law
 from hkgis.plant import Basis, PlantSettings, percentage, unit_assumptions
 from hkgis.results import OPTIMISTIC_END, PROBABLE_SITE
 from hkgis.river.layout import River
 from hkgis.river.other_flows import OTHER_FLOWS
 from hkgis.river.sites import OTHER_WATERS, gauge_regime
-from hkgis.river.stretches import SECTION_ERROR
 from hkgis.river.village_sites import DETOUR
 from hkgis.river.villages import Settlement
 from hkgis.supply import equipment_assumptions

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hkgis.arrays import Floats, Map
+from hkgis.bathymetry import FASTEST_PLACE
 from hkgis.notices import Notice
 from hkgis.river.cutting import RiverReach, cell_size, cut_river
 from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow, stretch_levels
 from hkgis.river.screening import ReachPattern, screen_reach
-from hkgis.river.stretches import SECTION_ERROR
 
 NOT_SOLVED = "its reach could not be solved"
-_FASTEST = float(np.exp(2 * SECTION_ERROR))  # Of the mean. A guessed bed cannot support more.
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +84,7 @@ def join_reaches(
             rows, cells = owner == index, owner[row] == index
             depth[cells] *= np.interp(along[cells], stretches.middle[mapped][rows], factor[rows])
         speed = flow * blended(stretches.discharge[mapped]) / depth
-        speed = np.minimum(speed, _FASTEST * blended(stretches.speed[mapped]))
+        speed = np.minimum(speed, FASTEST_PLACE * blended(stretches.speed[mapped]))
     water = ShownFlow(depth, speed, stretch)
     return Screening(
         replace(river, stretches=stretches).mapped(water),

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hkgis.arrays import Floats
+from hkgis.bathymetry import SECTION_ERROR
 from hkgis.hydrology import RiseClues, plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
@@ -15,7 +16,6 @@ from hkgis.river.profile import NO_LEVELS, LongProfile
 from hkgis.river.stretches import (
     LEAST_DISCHARGE,
     LEAST_WIDTH,
-    SECTION_ERROR,
     Stretches,
     estimate_stretches,
     stretch_edges,

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
+from hkgis.bathymetry import SPEED_GROUPS
 from hkgis.economics import Assumption
 from hkgis.hydrology import FASTEST_SHOAL, RiseClues, RiseCurve
 from hkgis.river.stretches import Stretches
@@ -53,13 +54,9 @@ class ShownFlow:
         return [*np.split(order, np.unique(self.stretch[order], return_index=True)[1])[1:]]
 
     def quarters(self, rows: Ints) -> list[Ints]:
-        """Those places in four groups by speed, the fastest first.
-
-        A quarter stands for what a survey would find: the very fastest place is where the guessed
-        bed errs most.
-        """
+        """Those places in four groups by speed, the fastest first."""
         order = rows[np.argsort(-self.speed[rows], kind="stable")]
-        return np.array_split(order, min(4, len(rows)))
+        return np.array_split(order, min(SPEED_GROUPS, len(rows)))
 
     def open_quarters(self, rows: Ints, is_open: Bools) -> Iterator[tuple[Ints, Ints]]:
         """Each quarter that exclusions leave, with the open places that stand for it.

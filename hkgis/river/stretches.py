@@ -7,17 +7,12 @@ import numpy as np
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints
-from hkgis.bathymetry import manning_depth
+from hkgis.bathymetry import SECTION_ERROR, mean_speed
 from hkgis.hydrology import RiseCurve
 from hkgis.river.course import Course
 from hkgis.river.profile import LongProfile
 
-# The standard error of ln(speed) with the true slope, over 1,062 measured sections of rivers
-# above the two sizes that follow. benchmarks/river.py derives it.
-SECTION_ERROR = 0.24
-LEAST_DISCHARGE, LEAST_WIDTH = 100.0, 50.0  # m³/s, m
-# Sections that are steeper, or narrower for the root of their discharge, are no faster for it.
-STEEPEST_GAIN, NARROWEST_GAIN = 0.003, 3.5
+LEAST_DISCHARGE, LEAST_WIDTH = 100.0, 50.0  # m³/s, m: of the rivers that gave SECTION_ERROR.
 _SLOPE_POWER = 0.3  # Speed goes as this power of the slope.
 _SHORTEST, _WIDTHS = 1000.0, 2.0  # A stretch's length: m, or widths if that is more.
 
@@ -56,16 +51,6 @@ class Stretches:
 
     def index_at(self, along: Floats) -> Ints:
         return np.searchsorted(self.edges[1:-1], along, side="right")
-
-
-def mean_speed(discharge: Floats, width: Floats, slope: Floats, manning: float) -> Floats:
-    """Discharge over area (m/s) by Manning's law, as far as measured sections bear it out.
-
-    A ranking is drawn to narrows and rapids, where the plain law is too fast by up to a third.
-    """
-    width = np.maximum(width, NARROWEST_GAIN * np.sqrt(discharge))
-    depth = manning_depth(discharge, width, np.minimum(slope, STEEPEST_GAIN), manning)
-    return discharge / (width * depth)
 
 
 def stretch_edges(course: Course) -> Floats:

@@ -110,6 +110,12 @@ class Currents:
         return np.array([field.velocity for field in self.fields])
 
     @cached_property
+    def _probable_velocity(self) -> Floats:
+        if self.error is None or self.error.probable is None:
+            return self.velocity
+        return self.velocity * self.error.probable[:, :, None]
+
+    @cached_property
     def tracer(self) -> Tracer:
         return Tracer(self.mesh)
 
@@ -124,7 +130,7 @@ class Currents:
         matrix = self.mesh.interpolator(xy)
         # In a triangle on the shore, nodal depths alone would put water above the surface.
         depth = np.minimum(matrix @ self.depth.T, matrix @ (self.level - self.bed).T).clip(0)
-        speed = np.hypot(*(matrix @ self.velocity[:, :, axis].T for axis in (0, 1)))
+        speed = np.hypot(*(matrix @ self._probable_velocity[:, :, axis].T for axis in (0, 1)))
         manning = np.broadcast_to(self.problems[0].physics.profile_manning, len(self.bed))
         speed = np.where(depth > 0, speed, 0)
         water = PointFlow(depth.T, speed.T, matrix @ manning, self.profile, met=self.met)

@@ -37,6 +37,7 @@ from hkgis.uncertainty.correction import correct_flow
 from hkgis.uncertainty.draws import log_deviation
 from hkgis.uncertainty.gauged import GaugedSection, gauged_section
 from hkgis.uncertainty.other_flows import uneven_warnings
+from hkgis.uncertainty.probable import probable_factors
 from hkgis.uncertainty.settings import EnsembleSettings
 
 _COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
@@ -155,7 +156,7 @@ def with_error(
     flows, riverbed, belief, causes = found.flows, found.riverbed, found.belief, found.belief.causes
     task = belief, design.problem, design.field, settings.members, settings.seed
     (error,) = map(error_of, [task])
-    flows = replace(flows, error=error)
+    flows = replace(flows, error=_with_probable(error, flows, riverbed))
     if len(belief.removed):
         pairs = zip(flows.problems, flows.fields, strict=True)
         flows = replace(
@@ -172,7 +173,16 @@ def flow_error(
     settings, problem = settings or EnsembleSettings(), flows.problems[flows.regime.design]
     known = riverbed, settings, flows.rise, flows.natural_outlets
     belief = belief_about(problem, flows.design_field, None, *known)
-    return error_of((belief, problem, flows.design_field, settings.members, settings.seed))
+    error = error_of((belief, problem, flows.design_field, settings.members, settings.seed))
+    return _with_probable(error, flows, riverbed)
+
+
+def _with_probable(error: FlowError, flows: SolvedFlows, riverbed: Riverbed | None) -> FlowError:
+    """Speeds that were measured, and corrected the flow, are held to no limit."""
+    is_measured = flows.comparison and flows.comparison.speed and flows.comparison.held_out
+    if is_measured or not (riverbed and riverbed.guessed_from):
+        return error
+    return replace(error, probable=probable_factors(flows, riverbed.channel, riverbed.guessed_from))
 
 
 def belief_about(

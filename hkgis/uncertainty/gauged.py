@@ -51,7 +51,7 @@ def gauged_section(
         )
         return None, (Notice("gaugings_outside_reach", message, "note"),)
     discharge, area, error, width = found
-    weights, length = _across(channel, mesh, np.array([clues.at], float))
+    weights, length = across(channel, mesh, np.array([clues.at], float))
     wet = length * float((weights @ (design.depth > 0))[0])
     if not wet or abs(np.log(width / wet)) > np.log(CORRECTION.other_section):
         message = (
@@ -63,7 +63,7 @@ def gauged_section(
     return GaugedSection(discharge, weights, area / length, error), ()
 
 
-def _across(channel: Channel, mesh: Mesh, at: Floats) -> tuple[sparse.csr_array, float]:
+def across(channel: Channel, mesh: Mesh, at: Floats) -> tuple[sparse.csr_array, float]:
     """The mean over a line across every arm of the river, and the line's length on the mesh."""
     here = channel.abreast(at)
     half = 2 * max(float(here.width[0] / max(here.share[0], 0.1)), channel.width)

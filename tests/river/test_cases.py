@@ -10,13 +10,13 @@ import shapely
 from pyproj import CRS
 
 import hkgis
+from hkgis.bathymetry import SECTION_ERROR, mean_speed
 from hkgis.errors import InputError
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.river import read_river
 from hkgis.river import LevelPoints, find_course, fit_profile
 from hkgis.river.files.levels import level_points, read_level_file, water_of_levels
 from hkgis.river.files.scenes import water_of_scenes
-from hkgis.river.stretches import SECTION_ERROR, mean_speed
 from tests.river.builders import at, straight
 
 

@@ -6,8 +6,22 @@ from typing import Any
 import numpy as np
 from geopandas import GeoDataFrame
 from numpy.typing import ArrayLike
+from pandas import DataFrame
 
-from hkgis.export.figures.chart import BLUE, GREY, ORANGE, Axis, Chart, Dots, Lines, Panel, path
+from hkgis.export.figures.chart import (
+    BLUE,
+    GREY,
+    INK,
+    ORANGE,
+    PALE_BLUE,
+    Areas,
+    Axis,
+    Chart,
+    Dots,
+    Lines,
+    Panel,
+    path,
+)
 from hkgis.export.figures.wording import amount, counted
 from hkgis.results import Results
 
@@ -65,6 +79,49 @@ def level_curves(results: Results, flows: list[dict[str, Any]]) -> Chart | None:
     return Chart("Water level by discharge", caption, [Panel(across, up, marks)])
 
 
+def seasons(results: Results, rating: DataFrame) -> Chart | None:
+    discharge = rating["discharge_m3s"].to_numpy()
+    if len(set(discharge)) < 2:
+        return None
+    measured = results.tables.get("gaugings", DataFrame(columns=["kind", *rating]))
+    measured = measured[measured["discharge_m3s"] <= _PAST_THE_FLOWS * discharge.max()]
+    across = Axis.around("Discharge (m³/s)", 0, 1.01 * discharge, measured["discharge_m3s"])
+    panels = []
+    for stem, unit, label in (
+        ("mean_speed", "ms", "Mean speed (m/s)"),
+        ("level", "m", "Level at the outlet (m)"),
+    ):
+        solved, low, high = (rating[f"{stem}{end}_{unit}"] for end in ("", "_low", "_high"))
+        marks: list[Areas | Lines | Dots] = []
+        if len(band := np.r_[path(discharge, low), path(discharge, high)[::-1]]):
+            marks.append(Areas([band], PALE_BLUE, label="80 % band"))
+        for kind, (name, colour) in _MEASURED.items():
+            rows = measured[measured["kind"] == kind]
+            if len(xy := path(rows["discharge_m3s"], rows[f"{stem}_{unit}"])):
+                marks.append(Dots(xy, colour, 6 if len(xy) < 100 else 3, 0.75, name))
+        curve = path(discharge, solved)
+        is_one_curve = len(set(discharge)) == len(discharge)  # Not so with dated levels.
+        marks.append(Lines([curve], label="Model") if is_one_curve else Dots(curve, label="Model"))
+        shown = solved - 0.05, solved + 0.05, low, high, measured[f"{stem}_{unit}"]
+        ends = (0, *shown[1:]) if unit == "ms" else shown
+        panels.append(Panel(across, Axis.around(label, *ends), marks))
+    caption = "The energy of the year depends on how the speed changes with the discharge."
+    if rating["level_low_m"].notna().any():
+        caption += (
+            " The band shows how well that is known. It is narrowest near the flows at which the "
+            "level was measured, and leaves out the error of the depths."
+        )
+    if (measured["kind"] == "gauging elsewhere").any():
+        caption += " The gaugings are of another section, so their speeds need not match."
+    return Chart("Speed and level by discharge", caption, panels)
+
+
+_PAST_THE_FLOWS = 1.5  # A gauging of a far greater flood would squeeze the curve.
+_MEASURED = {
+    "gauging": ("Gaugings", ORANGE),
+    "gauging elsewhere": ("Gaugings at another section", ORANGE),
+    "day": ("Level measured on a day", INK),
+}
 _ENDS = {"inlet": BLUE, "outlet": ORANGE}
 _PAD = (-0.05, 0.05)
 

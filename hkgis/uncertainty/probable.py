@@ -1,0 +1,41 @@
+"""What a survey would probably find in a reach whose bed was guessed, as on a whole river."""
+
+import numpy as np
+
+from hkgis.arrays import Floats
+from hkgis.bathymetry import FASTEST_PLACE, SPEED_GROUPS, UniformFlow, manning_depth, mean_speed
+from hkgis.hydrology import SolvedFlows
+from hkgis.reach import Channel
+from hkgis.uncertainty.slabs import Slabs
+
+_AROUND = 4.0  # Widths up and down the river, about as far as a survey would look.
+
+
+def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow) -> Floats:
+    """Factors (flows, nodes), none over 1, that hold each speed to the limits of a guessed bed."""
+    mesh = flows.mesh
+    here, slabs = channel.abreast(mesh.nodes), Slabs.of(channel, mesh.nodes)
+    width = here.width / np.maximum(here.share, 0.1)
+    plain = guess.discharge / (width * manning_depth(guess.discharge, width, *guess[1:]))
+    borne_out = mean_speed(guess.discharge, width, *guess[1:]) / plain
+    along = channel.coordinates(mesh.nodes)[:, 0] / channel.width
+    factors = []
+    for field in flows.fields:
+        speed, area = borne_out * field.speed, mesh.node_areas * (field.depth > 0)
+        speed = np.minimum(
+            speed, FASTEST_PLACE * slabs.mean(speed[:, None], area * field.depth)[:, 0]
+        )
+        speed = np.minimum(speed, _fastest_group(speed, area, along))
+        factors.append(np.divide(speed, field.speed, np.ones(len(speed)), where=field.speed > 0))
+    return np.array(factors)
+
+
+def _fastest_group(speed: Floats, area: Floats, along: Floats) -> Floats:
+    """At each node, the mean speed of the fastest part of the water around it."""
+    order = np.argsort(-speed, kind="stable")
+    stations, means = np.arange(along.min(), along.max() + 1), []
+    for station in stations:
+        near = area[order] * (np.abs(along[order] - station) <= _AROUND)
+        taken = np.diff(np.minimum(np.cumsum(near), near.sum() / SPEED_GROUPS), prepend=0)
+        means.append(taken @ speed[order] / max(taken.sum(), 1e-12))
+    return np.interp(along, stations, means)
