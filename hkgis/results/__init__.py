@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from hkgis.results.plant_tables import ArrayTables, ReachTables
     from hkgis.results.results import RESULTS_FORMAT, Flows, Results
     from hkgis.results.river_fields import VillageFigures
+    from hkgis.results.seasons import Seasons
     from hkgis.results.steps import (
         AVAILABILITY_RANGE,
         CAUTION,

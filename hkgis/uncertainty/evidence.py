@@ -30,6 +30,7 @@ from hkgis.hydrology import (
 from hkgis.mesh import Mesh
 from hkgis.notices import Notice
 from hkgis.reach import Channel, channel_of
+from hkgis.results import Seasons
 from hkgis.uncertainty.belief import Belief, error_of
 from hkgis.uncertainty.causes import causes_of
 from hkgis.uncertainty.constants import CORRECTION
@@ -38,6 +39,7 @@ from hkgis.uncertainty.draws import log_deviation
 from hkgis.uncertainty.gauged import GaugedSection, gauged_section
 from hkgis.uncertainty.other_flows import uneven_warnings
 from hkgis.uncertainty.probable import probable_factors
+from hkgis.uncertainty.seasons import seasons_of
 from hkgis.uncertainty.settings import EnsembleSettings
 
 _COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
@@ -46,12 +48,13 @@ _COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
 @dataclass(frozen=True, eq=False)
 class Evidence:
     """The `flows`, with their error, the `riverbed` that they were solved on, and the `belief`
-    from which other plausible rivers are drawn.
+    from which other plausible rivers are drawn. `seasons` sets the flows beside any gaugings.
     """
 
     flows: SolvedFlows
     riverbed: Riverbed | None
     belief: Belief
+    seasons: Seasons | None = None
 
 
 def weigh_evidence(
@@ -100,7 +103,8 @@ def solve_evidence(
         comparison = compare_days(mesh, observed, solve_days(setup, design, observed, map)[1])
     flows = solve_record(setup, design, map)
     rise = rise and belief.rise_left(design.rise_in(setup))
-    return Evidence(replace(flows, comparison=comparison, rise=rise), riverbed, belief), design
+    flows = replace(flows, comparison=comparison, rise=rise)
+    return Evidence(flows, riverbed, belief, seasons_of(flows, setup, channel)), design
 
 
 def _with_rise(
@@ -163,7 +167,7 @@ def with_error(
             flows, fields=tuple(causes.adjusted(*pair, belief.normals) for pair in pairs)
         )
         riverbed = riverbed and _corrected(riverbed, flows.mesh, belief, error)
-    return Evidence(flows, riverbed, belief)
+    return replace(found, flows=flows, riverbed=riverbed)
 
 
 def flow_error(

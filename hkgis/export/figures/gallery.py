@@ -19,6 +19,7 @@ _CHARTS: dict[str, tuple[str, Callable[..., Chart | None]]] = {
     "depth_errors": ("soundings", checks.depth_check),
     "level_validation": ("validation", partial(checks.flow_check, quantity="level")),
     "speed_validation": ("validation", partial(checks.flow_check, quantity="speed")),
+    "seasons": ("rating", checks.seasons),
     "water_levels": ("flows", checks.level_curves),
     "flow_duration": ("record", energy.flow_duration),
     "speed_duration": ("site_duration", energy.speed_duration),

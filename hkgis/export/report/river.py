@@ -117,7 +117,7 @@ def flow_chapter(gallery: Gallery) -> Chapter | None:
         *gallery.charts("speed_map", "speed_sigma_map"),
         *_transects(gallery.results),
         Facts("Against measurements", _validation(summary["validation"] or {})),
-        *gallery.charts("level_validation", "speed_validation", "water_levels"),
+        *gallery.charts("level_validation", "speed_validation", "seasons", "water_levels"),
         _flows_table(gallery.results),
     ]
     return Chapter("flow", "Flow", blocks)
