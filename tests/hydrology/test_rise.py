@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hkgis.hydrology import Gaugings, RiseClues, RiseCurve
+from hkgis.hydrology import RiseClues, RiseCurve
+from hkgis.hydrology.gaugings import Gaugings
 from hkgis.hydrology.natural import NATURAL
 
 FLOW, DEPTH, WIDTH = 500.0, 4.0, 100.0
