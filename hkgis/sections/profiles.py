@@ -14,6 +14,10 @@ Profile = Literal["log", "paper"]
 PAPER_SURFACE_RATIO = 1.2
 _PAPER_FOOT = 0.001  # Height (m) and speed (m/s) of the paper's lowest point.
 
+# Rivers are fastest a little below the surface, which the law of the wall does not show. Fitted by
+# benchmarks/profiles.py on the Tanana, the St. Joseph River and Houston Creek.
+USUAL_DIP = 0.58
+
 # Gauss rules across a disc (Chebyshev's second kind) and a rectangle (Legendre), on −1 to 1.
 _ANGLES = np.pi * np.arange(1, 9) / 9
 _DISC = np.cos(_ANGLES), np.sin(_ANGLES) ** 2
@@ -41,7 +45,12 @@ def profile_terms(share: Floats) -> Floats:
 
 
 def relative_speed(
-    height: ArrayLike, depth: ArrayLike, manning: ArrayLike, profile: AnyProfile = "log"
+    height: ArrayLike,
+    depth: ArrayLike,
+    manning: ArrayLike,
+    profile: AnyProfile = "log",
+    *,
+    dip: float = 0.0,
 ) -> Floats:
     """u(z)/U at `height` (m above the bed) in water of `depth` (m); arguments broadcast.
 
@@ -49,6 +58,9 @@ def relative_speed(
     "paper" is the profile of Silva and others, 6/5 U at the surface, taken at U = 1 m/s (its
     shape hardly depends on U); it averages 3 to 8 % above U. A `MeasuredProfile` adjusts
     the log law, and keeps its mean. All are 0 out of the water.
+
+    A `dip` slows the log law near the surface and speeds it up below, by a term that averages to
+    0: u/U = 1 + (u*/κU) (1 + ln η − dip (η⁴ − 1/5)). Rotors are given 0.58, the `USUAL_DIP`.
     """
     height, depth = np.asarray(height, float), np.asarray(depth, float)
     in_water = (height > 0) & (height <= depth * (1 + 1e-9))
@@ -58,9 +70,11 @@ def relative_speed(
             ratio = np.where(height >= _PAPER_FOOT, slope * np.log(height) + intercept, 0)
         else:
             shear = np.asarray(manning) * np.sqrt(GRAVITY) / depth ** (1 / 6)  # u*/U
-            ratio = 1 + shear / VON_KARMAN * (1 + np.log(height / depth))
+            share = height / depth
+            law = 1 + np.log(share) - dip * (np.square(share * share) - 1 / 5)
+            ratio = 1 + shear / VON_KARMAN * law
             if isinstance(profile, MeasuredProfile):
-                measured = 1 + profile_terms(height / depth) @ np.array(profile.coefficients)
+                measured = 1 + profile_terms(share) @ np.array(profile.coefficients)
                 ratio = ratio + profile.weight * (measured - ratio)
     return np.where(in_water & (ratio > 0), ratio, 0.0)
 
@@ -78,9 +92,11 @@ def disc_speed_factor(
     depth: ArrayLike,
     manning: ArrayLike,
     profile: AnyProfile = "log",
+    *,
+    dip: float = 0.0,
 ) -> Floats:
     """The uniform speed that carries the same power through a disc, over U: ∛(mean of u³)/U."""
-    return _cubic_mean(_DISC, hub_height, diameter, depth, manning, profile)
+    return _cubic_mean(_DISC, hub_height, diameter, depth, manning, profile, dip)
 
 
 def band_speed_factor(
@@ -89,9 +105,11 @@ def band_speed_factor(
     depth: ArrayLike,
     manning: ArrayLike,
     profile: AnyProfile = "log",
+    *,
+    dip: float = 0.0,
 ) -> Floats:
     """The same as `disc_speed_factor` for the rectangle that a cross-flow rotor sweeps."""
-    return _cubic_mean(_BAND, centre_height, height, depth, manning, profile)
+    return _cubic_mean(_BAND, centre_height, height, depth, manning, profile, dip)
 
 
 def _cubic_mean(
@@ -101,10 +119,11 @@ def _cubic_mean(
     depth: ArrayLike,
     manning: ArrayLike,
     profile: AnyProfile,
+    dip: float,
 ) -> Floats:
     centre, radius = np.asarray(centre, float), np.asarray(span, float) / 2
     axes = np.broadcast(centre, radius, depth, manning).ndim
     heights = centre + rule[0].reshape(-1, *[1] * axes) * radius
-    speeds = relative_speed(heights, depth, manning, profile)
+    speeds = relative_speed(heights, depth, manning, profile, dip=dip)
     total = np.einsum("k,k...->...", rule[1], speeds * speeds * speeds)
     return np.cbrt(total / rule[1].sum())

@@ -7,6 +7,7 @@ import numpy as np
 from hkgis.arrays import Bools, Floats
 from hkgis.hydrology import Conditions
 from hkgis.sections import band_speed_factor, disc_speed_factor
+from hkgis.sections.profiles import USUAL_DIP
 from hkgis.siting.currents import PointFlow
 from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH, Rules
 from hkgis.turbines import Design, Sweep
@@ -62,7 +63,7 @@ class Mount:
         factor = disc_speed_factor if self.sweep.shape == "disc" else band_speed_factor
         span = self.sweep.rotor_height
         return water.speed * factor(
-            self.hub_height(depth), span, depth, water.manning, water.profile
+            self.hub_height(depth), span, depth, water.manning, water.profile, dip=USUAL_DIP
         )
 
     def running_speed(self, solved: Floats, water: PointFlow, conditions: Conditions) -> Floats:

@@ -14,4 +14,5 @@ class SectionsSection(KeyGroup):
     """A line file of your own sections; a `name` field names them."""
     profile: Literal["log", "paper"] = "log"
     """The vertical profile: the law of the wall, which conserves discharge, or the 6/5 profile
-    of Silva and others, which overstates it. It also sets the speed at each rotor."""
+    of Silva and others, which overstates it. It also sets the speed at each rotor, where the law
+    is given a [dip near the surface](flow.md#the-speed-at-a-rotor)."""

@@ -36,7 +36,7 @@ def test_the_two_rotors_of_silva_and_others(mounting):
 
 def test_the_maps_in_uniform_flow_by_hand():
     plant = plant_of(flume(), designs=(rotor(2.0),), goal=ONE)
-    speed = 2.0 * disc_speed_factor(5.2 - 1.5, 2.0, 5.2, 0.03)
+    speed = 2.0 * disc_speed_factor(5.2 - 1.5, 2.0, 5.2, 0.03, dip=0.58)
     kwh = 0.5 * np.pi * 0.25 * speed**3 * 8760 * 0.95 * 0.95 * 0.98
     assert plant.power.power_density_wm2.to_numpy() == pytest.approx(4000, rel=0.01)
     assert plant.lcoe.aep_kwh.to_numpy() == pytest.approx(kwh, rel=0.01)

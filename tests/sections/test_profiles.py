@@ -3,8 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks import profiles as benchmark
 from hkgis.sections import band_speed_factor, disc_speed_factor, relative_speed
-from hkgis.sections.profiles import paper_coefficients
+from hkgis.sections.profiles import USUAL_DIP, MeasuredProfile, paper_coefficients
 
 SHARES = (np.arange(200_000) + 0.5) / 200_000
 
@@ -48,3 +49,27 @@ def test_a_rectangle_matches_direct_integration():
 @pytest.mark.parametrize("profile", ["log", "paper"])
 def test_out_of_the_water_there_is_no_speed(profile):
     assert not relative_speed([0, -1, 6, 1, 0], [5, 5, 5, 0, 0], 0.03, profile).any()
+
+
+@given(st.floats(1, 40), st.floats(0.015, 0.04))
+def test_the_dip_keeps_the_discharge_and_puts_the_fastest_water_below_the_surface(depth, manning):
+    shares = SHARES[50::100]
+    speeds = relative_speed(shares * depth, depth, manning, dip=USUAL_DIP)
+    assert speeds.mean() == pytest.approx(1, abs=0.005)
+    assert shares[speeds.argmax()] == pytest.approx((4 * USUAL_DIP) ** -0.25, abs=0.001)
+
+
+@pytest.mark.parametrize("profile", ["paper", MeasuredProfile((0.2, 0.1, -0.3), 1.0)])
+def test_only_the_log_law_takes_a_dip(profile):
+    with_dip, without = (disc_speed_factor(4, 1, 5, 0.03, profile, dip=dip) for dip in (1, 0))
+    assert with_dip == pytest.approx(without)
+
+
+def test_the_dip_is_that_of_three_rivers_and_helps_near_the_surface_of_two_others(cases):
+    assert benchmark.best_dip(benchmark.rivers_in(cases, benchmark.CHOSEN_ON)) == pytest.approx(
+        USUAL_DIP, abs=0.02
+    )
+    text = benchmark.adcp_cells(cases / "adcp" / "other" / "winriver_classic_ASC.TXT")
+    for cells in (text, benchmark.san_joaquin_cells(cases)):
+        law, dipped = (benchmark.band_errors(cells, dip).iloc[-2:] for dip in (0, USUAL_DIP))
+        assert (law > 0.01).all() and (dipped.abs() < law - 0.01).all()
