@@ -9,7 +9,7 @@ from scipy import ndimage, optimize
 
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
-from hkgis.hydrology import Record, plan_regime
+from hkgis.hydrology import Gaugings, Record, plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.levels import LevelPoints
@@ -25,6 +25,7 @@ class Gauge:
 
     record: Record
     xy: tuple[float, float] | None = None
+    gaugings: Gaugings | None = None
 
     @classmethod
     def steady(cls, discharge: float) -> "Gauge":
