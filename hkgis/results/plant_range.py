@@ -87,7 +87,8 @@ class PlantRange(Percentiles):
             "input": Field(
                 "Input",
                 "",
-                "Bed, roughness, model, gauge, years, performance, dam, availability or cost.",
+                "Bed, roughness, model, other_flows, profile, gauge, years, performance, dam, "
+                "availability or cost.",
             ),
             "aep_deviation": Field("Deviation of energy", "", "Relative standard deviation."),
             "lcoe_deviation": Field(

@@ -17,6 +17,7 @@ from hkgis.uncertainty import (
     availability_assumptions,
     capex_assumption,
     ensemble_assumptions,
+    profile_assumption,
 )
 
 OF_THE_FLOW = (
@@ -45,6 +46,7 @@ def plant_assumptions(
     yield from unit_assumptions(Basis(gauge_regime(river, 0).history, settings), models)
     yield percentage("Transmission loss, with no cable", settings.losses, "transmission_loss")
     yield from ensemble_assumptions(uncertainty)
+    yield profile_assumption(settings.profile, uncertainty)
     yield from availability_assumptions(settings.losses, uncertainty)
     if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
         yield capex_assumption(settings.finance)

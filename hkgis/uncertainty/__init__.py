@@ -13,6 +13,7 @@ from hkgis.uncertainty.evidence import (
     with_error,
 )
 from hkgis.uncertainty.other_flows import OTHER_FLOWS, OtherFlows
+from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.reach_range import plant_range, run_ensemble
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.survey import next_lines, survey_lines

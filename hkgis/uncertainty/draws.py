@@ -14,8 +14,9 @@ from hkgis.plant import TurbineArray
 class Draws:
     """Log factors on what the units meet. Each default is the plant as it was planned.
 
-    `speed` and `depth` are (flows, units, draws). `roughness`, `all_speeds` and `performance`
-    are (draws,). `dam` (flows, draws) is a plain factor on what a dam upstream loses.
+    `speed` and `depth` are (flows, units, draws). `roughness`, `all_speeds`, `performance` and
+    `profile`, which changes the speed at the rotors but not the depth mean, are (draws,).
+    `dam` (flows, draws) is a plain factor on what a dam upstream loses.
     """
 
     count: int
@@ -25,6 +26,7 @@ class Draws:
     all_speeds: Floats | float = 0.0
     performance: Floats | float = 0.0
     dam: Floats | float = 1.0
+    profile: Floats | float = 0.0
 
 
 def log_deviation(spread: float) -> float:
@@ -67,7 +69,8 @@ def energies(
             rotor = mount.rotor_speed(water)
         faster = np.exp(draws.all_speeds)
         depth, speed = water.during(conditions)
-        met = conditions.blend @ (rotor * operation.kept[:, [index]]) * (faster * as_speed)
+        met = conditions.blend @ (rotor * operation.kept[:, [index]])
+        met = met * (faster * as_speed * np.exp(draws.profile))
         met = met * mount.fits(depth, speed * faster)
         power = unit.design.power(met)
         if water.dam_loss is not None:

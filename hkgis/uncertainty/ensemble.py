@@ -14,6 +14,7 @@ from hkgis.siting import DamResponse
 from hkgis.uncertainty.availability import availabilities
 from hkgis.uncertainty.costs import cost_factors
 from hkgis.uncertainty.draws import Draws, energies, log_deviation, normals
+from hkgis.uncertainty.profile import profile_error
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.years import Years
 
@@ -95,7 +96,7 @@ class Ensemble:
         draws = water.draws(count, self.rng)
         faster = draws.all_speeds + self._gauge(count)
         draws = replace(draws, all_speeds=faster, performance=self._performance(count))
-        draws = replace(draws, dam=self._dam_loss(count))
+        draws = replace(draws, dam=self._dam_loss(count), profile=self._profile(count))
         weights = [draw(count, self.rng) for draw in (self._years.long_term, self._years.single)]
         energy, of_one_year = self._energies(draws, *weights)
         factors = self._cost_factors(count)
@@ -114,6 +115,7 @@ class Ensemble:
         """With each of the water's errors, and then each other input, varied by itself."""
         planned, costs = Draws(count), np.ones((count, 3)) @ self._costs
         varied = of_water | {
+            "profile": replace(planned, profile=self._profile(count)),
             "gauge": replace(planned, all_speeds=self._gauge(count)),
             "performance": replace(planned, performance=self._performance(count)),
         }
@@ -142,6 +144,10 @@ class Ensemble:
     def _gauge(self, count: int) -> Floats:
         """Levels were measured, so a wrong discharge is all in the speed."""
         return log_deviation(self._settings.gauge) * normals(count, self.rng)
+
+    def _profile(self, count: int) -> Floats:
+        error = profile_error(self._array.basis.settings.profile, self._settings)
+        return log_deviation(error) * normals(count, self.rng.spawn(1)[0])
 
     def _performance(self, count: int) -> Floats:
         return log_deviation(self._settings.performance) * normals(count, self.rng)

@@ -21,6 +21,7 @@ from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.ensemble import Ensemble, UnitDraws, ensemble_assumptions
 from hkgis.uncertainty.evidence import belief_about
+from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.site_water import SiteWater
 from hkgis.uncertainty.years import Years
@@ -84,6 +85,7 @@ def plant_range(
         "opex_factor": drawn.factors[:, 2],
     }
     assumed = ensemble_assumptions(settings, roughness="Manning's n", model="the model's speeds")
+    assumed.append(profile_assumption(planned_with.profile, settings))
     assumed += availability_assumptions(planned_with.losses, settings)
     if riverbed is None:
         assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))

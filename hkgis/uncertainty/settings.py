@@ -15,6 +15,9 @@ class EnsembleSettings:
     `downtime` is that of the time out of order. By default it is 0 where `performance` is, and
     0.5 where the availability is changed or `availability_given`. Otherwise the range reaches
     toward what pilot plants got.
+
+    `profile` is that of the speed at a rotor, for a given depth mean. By default it is 0 where
+    `model` is. Otherwise it is what other rivers show, or less where transects measured it.
     """
 
     members: int = 96
@@ -27,6 +30,7 @@ class EnsembleSettings:
     cost_given: bool = False
     downtime: float | None = None
     availability_given: bool = False
+    profile: float | None = None
 
     @property
     def fixes_capex(self) -> bool:

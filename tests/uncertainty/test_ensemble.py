@@ -12,6 +12,7 @@ from hkgis.plant import Goal, Losses
 from hkgis.plant.array import ReachBasis
 from hkgis.results.catalogue import PLANT_SUMMARY, TABLES
 from hkgis.results.plant_fields import LAYERS
+from hkgis.sections.profiles import MeasuredProfile
 from hkgis.turbines import Sweep
 from hkgis.uncertainty import EnsembleSettings, flow_error, run_ensemble
 from hkgis.uncertainty.draws import energies
@@ -57,7 +58,7 @@ def test_with_nothing_uncertain_p90_is_the_plan():
     assert "years_not_varied" in codes(found)
 
 
-@pytest.mark.parametrize(("name", "power"), [("performance", 1), ("gauge", 3)])
+@pytest.mark.parametrize(("name", "power"), [("performance", 1), ("gauge", 3), ("profile", 3)])
 def test_one_factor_alone_gives_the_lognormal_range(name, power):
     found = ensemble(flume(), **CERTAIN | {name: 0.1}).summary
     plan, factor = planned(flume()).summary, np.exp(-power * Z90 * np.sqrt(np.log(1.01)))
@@ -67,6 +68,20 @@ def test_one_factor_alone_gives_the_lognormal_range(name, power):
     assert found["lcoe_p90_per_kwh"] == pytest.approx(plan["lcoe_per_kwh"] / factor, rel=3e-3)
     assert found["lcoe_p10_per_kwh"] == pytest.approx(plan["lcoe_per_kwh"] * factor, rel=3e-3)
     assert found["most_important"] == name
+
+
+@pytest.mark.parametrize(
+    ("profile", "error"), [("log", 0.04), (MeasuredProfile((0.2, 0.0, -0.2), 1.0), 0.02)]
+)
+def test_the_profile_is_a_cause_of_its_own_which_transects_narrow(profile, error):
+    plant = plant_of(flume(), designs=DESIGNS, goal=Goal("count", 1), profile=profile)
+    found = run_ensemble(flume(), plant, EnsembleSettings())
+    deviation = found.tables["importance"].set_index("input")["aep_deviation"]
+    assert deviation["profile"] == pytest.approx(3 * error, rel=0.03)
+    assert (
+        f"{100 * error:g} % of the speed at the rotors"
+        in found.tables["assumptions"]["value"].sum()
+    )
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ UNCERTAIN_INPUTS = {
     "roughness": "bed's roughness",
     "model": "flow model",
     "other_flows": "level in other seasons",
+    "profile": "vertical profile of speed",
     "gauge": "gauge",
     "years": "wet and dry years",
     "performance": "turbines' power",
