@@ -52,7 +52,7 @@ def score(
     known = np.isfinite(miss)
     inside = np.abs(miss[known]) <= 1.645 * found.sigma.values[wet][known]
     print(
-        f"{name:44} RMSE {np.sqrt(np.mean(miss[known] ** 2)):.2f} m, "
+        f"{name:44} RMSE {np.sqrt(np.mean(miss[known] ** 2)):.3f} m, "
         f"bias {miss[known].mean():+.2f} m, "
         f"{inside.mean():.0%} in the 90 % interval ({found.method})"
     )
@@ -94,6 +94,11 @@ def real(folder: Path) -> None:
     for method in ("auto", "interpolate"):
         found = bed_of(CASES / "ponce/study.toml", bathymetry={"method": method})
         score(f"Ponce, 0.5 to 10 m, {method}", found, shallow)
+
+    stream = read_raster(CASES / "teme/true_depth.tif", CRS(27700), assumed_crs=CRS(27700))
+    for method in ("auto", "interpolate"):
+        found = bed_of(CASES / "teme/study.toml", bathymetry={"method": method})
+        score(f"A stream from a drone, {method}", found, stream.at)
 
     study = CASES / "san_joaquin/from_image.toml"
     table = pd.read_csv(study.with_name("soundings.csv"))

@@ -39,8 +39,34 @@ def san_joaquin(out):
     )
 
 
+def confluence_speeds(out, cases=CASES):
+    """Measured and modelled. The tributary joins at the bank y = 0."""
+    found = uncorrected_flow(cases / "confluence" / "study.toml", out)
+    points = pd.read_csv(cases / "confluence" / "velocities.csv")
+    velocity = found.mesh.interpolate(found.flows.velocity[0], points[["x", "y"]].to_numpy())
+    points["measured"] = np.hypot(points["u"], points["v"])
+    points["modelled"] = np.nan_to_num(np.hypot(*velocity.T))
+    return points
+
+
+def confluence(out):
+    points, rows = confluence_speeds(out), []
+    for name, own in {
+        "A confluence in a flume, scaled to 50 m wide": points,
+        "The same, in the fifth by the tributary's bank": points.query("y <= 10"),
+        "The same, where under 1 m/s was measured": points.query("measured < 1"),
+    }.items():
+        errors = own["modelled"] - own["measured"]
+        rows.append(
+            f"| {name} | {len(own)} speeds | {errors.mean():+.3f} m/s "
+            f"| {np.sqrt(np.mean(errors**2)):.3f} m/s "
+            f"| {100 * np.median(abs(errors) / own['measured']):.1f} % |"
+        )
+    return "\n".join(rows)
+
+
 if __name__ == "__main__":
     print("| River | Measured | Bias | RMSE | Median error |\n|---|---|---|---|---|")
-    for case in (rhine, san_joaquin):
+    for case in (rhine, san_joaquin, confluence):
         with tempfile.TemporaryDirectory() as scratch:
             print(case(Path(scratch)))

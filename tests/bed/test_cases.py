@@ -128,6 +128,13 @@ def test_ponce(cases):
     assert 0.8 <= coverage <= 0.97
 
 
+def test_a_stream_from_a_drone(cases):
+    truth = read_raster(cases / "teme/true_depth.tif", CRS(27700), assumed_crs=CRS(27700))
+    rmse, coverage = errors(bed_of(cases / "teme/study.toml"), truth.at)
+    assert rmse <= 0.05
+    assert 0.8 <= coverage <= 0.97
+
+
 def test_san_joaquin_with_a_transect_left_out(cases, tmp_path):
     table = pd.read_csv(cases / "san_joaquin/soundings.csv")
     table[table.transect != 5].to_csv(tmp_path / "three.csv", index=False)

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import hkgis
+from benchmarks.flow_cases import confluence_speeds
 from benchmarks.profiles import profile_errors
 
 
@@ -120,3 +121,9 @@ def test_the_madeira_is_marked_as_a_screening_estimate_throughout(cases, run_onc
     assert found.layers["survey"]["variance_removed"].max() < 0.5
     assert found.summary["screening"] and not plant["depths_measured"]
     assert all(found.layers[name]["screening"].all() for name in ("sites", "power", "lcoe"))
+
+
+@pytest.mark.slow
+def test_the_pattern_of_speed_in_a_confluence(cases, tmp_path):
+    points = confluence_speeds(tmp_path, cases)
+    assert (points["modelled"] / points["measured"] - 1).abs().median() <= 0.05

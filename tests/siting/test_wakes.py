@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.wakes import wake_speeds
 from hkgis.siting.wakes import Rows, combined_deficit, pair_deficits, wake_deficit, wake_width
 
 
@@ -54,3 +55,8 @@ def test_a_platform_sheds_a_wake_from_each_rotor():
 
 def test_deficits_add_as_squares():
     assert combined_deficit(np.array([[0.03], [0.04]])) == pytest.approx([0.05])
+
+
+def test_the_wake_errs_on_the_slow_side_of_myceks_measurements(cases):
+    far = wake_speeds(cases).query("on_axis and x_D >= 4")
+    assert far["error"].between(-0.15, 0).all() and len(far) == 14
