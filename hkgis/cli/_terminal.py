@@ -147,7 +147,9 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
 
 def _price_remark(plant: dict[str, Any], most: float) -> str:
     """The most that a unit may cost, and what the price leaves out."""
-    rival = plant["yardstick"]["name"]
+    rival = plant["yardstick"]["name"] + " at its assumed price" * bool(
+        plant["yardstick"]["source"]
+    )
     words = f"Even free turbines would not break even with {rival}."
     if most > 0:
         price = amount(most, plant["currency"], 2)

@@ -1,10 +1,12 @@
 """What a plant's range means for those who pay: the verdict, the break-even price, the loan."""
 
+from collections.abc import Iterable
 from dataclasses import fields, replace
 
 import numpy as np
 from pandas import DataFrame
 
+from hkgis.decision.no_site import without_a_site
 from hkgis.decision.prospects import Prospect, judges_supply, weigh
 from hkgis.economics import (
     CashFlow,
@@ -17,6 +19,7 @@ from hkgis.economics import (
 )
 from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.errors import InputError
+from hkgis.notices import Notice
 from hkgis.plant import Plant, showing
 from hkgis.results import Judgement, PlantRange
 from hkgis.supply import Supply
@@ -29,12 +32,18 @@ def judge_plant(
     screening: bool = False,
     speeds_measured: bool = False,
     has_record: bool = True,
+    notices: Iterable[str] = (),
 ) -> tuple[Plant, Verdict]:
     """The verdict on a plant that has its range, and the plant with the figures behind that.
 
     `supply` is that of the village which it serves. A `screening` has no measured depths.
+    `has_record` means one of a year or more. `notices` are those of the steps before the plant:
+    a grave one bars "promising", as do the plant's own.
     """
-    grounds = Grounds(screening, speeds_measured=speeds_measured, has_record=has_record)
+    told = (*notices, *plant.warnings, *(plant.range.warnings if plant.range else ()))
+    grounds = Grounds(
+        screening, speeds_measured=speeds_measured, has_record=has_record, notices=told
+    )
     judgement, verdict = judge(plant, plant.range, supply, grounds)
     return showing(plant, judgement), verdict
 
@@ -45,15 +54,20 @@ def judge(
     """The plant and its range complete the `grounds`. With no site there is only the verdict."""
     finance, figures = plant.settings.finance, plant.figures
     if figures and figures.reason:
-        basis = " That rests on depths that were not measured." * grounds.screening
-        return None, Verdict("not_viable", f"No turbine has a site. {figures.reason}{basis}")
+        return None, without_a_site(Notice.of(figures.reason), grounds)
     if not (figures and figures.array and spread):
         raise InputError("A plant needs its range to be judged: call run_ensemble first.")
     # A script may judge the same plant and range on other financial terms.
-    quoted, yearly = figures.array.price_quoted, float(yearly_cost(plant.costs, finance))
+    yearly = float(yearly_cost(plant.costs, finance))
     costs = spread.outcomes.cost * (yearly / spread.outcomes.planned_cost)
     outcomes = replace(spread.outcomes, planned_cost=yearly, cost=costs)
-    grounds = replace(grounds, depths_measured=spread.depths_measured, price_quoted=quoted)
+    grounds = replace(
+        grounds,
+        depths_measured=spread.depths_measured,
+        price_quoted=figures.array.price_quoted,
+        cable_costed=figures.array.cable_costed,
+        leading_error=spread.most_important,
+    )
     supply = supply if supply and supply.with_turbines else None
     of_village = supply if judges_supply(supply, finance) else None
     cost, yardstick, verdict = weigh(Prospect.of(outcomes, of_village), supply, finance, grounds)

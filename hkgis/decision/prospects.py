@@ -1,17 +1,20 @@
 """From a plant's draws to the cost that is judged, and the verdict: in a reach or on a river."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hkgis.arrays import Floats
-from hkgis.digits import rounded
 from hkgis.economics import Finance
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
+from hkgis.economics.verdict_words import notice
 from hkgis.results import Outcomes
 from hkgis.supply import Supply
 
+# Assumed: with no record, the year may have twice the design flow. Speed in gauged rivers goes
+# with about the root of the discharge, so that is three times the power.
+POWER_IN_A_BETTER_YEAR = 3.0
 _ENDS = (0.9, 0.1)  # The optimistic and the conservative quantile of kWh for the money.
 _NEAR_AN_END = 0.025
 _NO_ENERGY = CostRange(math.inf, math.inf, math.inf)
@@ -23,6 +26,7 @@ class Prospect:
 
     turbines: CostRange = _NO_ENERGY
     supply: CostRange = _NO_ENERGY
+    outcomes: Outcomes | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, outcomes: Outcomes, supply: Supply | None = None) -> "Prospect":
@@ -31,12 +35,25 @@ class Prospect:
         with np.errstate(divide="ignore"):
             costs = 1 / np.append(np.quantile(worth, _ENDS, method="hazen"), planned)
         whole = _of_supply(outcomes, worth, supply) if supply and supply.with_turbines else None
-        return cls(_around_last(costs.tolist()), whole or _NO_ENERGY)
+        return cls(_around_last(costs.tolist()), whole or _NO_ENERGY, outcomes)
 
     def or_at_best(self, other: "Prospect") -> "Prospect":
         """With the optimistic ends of `other`, a plant that could be built instead, if lower."""
         pairs = (self.turbines, other.turbines), (self.supply, other.supply)
-        return Prospect(*(replace(a, hopeful=min(a.hopeful, b.hopeful)) for a, b in pairs))
+        turbines, supply = (replace(a, hopeful=min(a.hopeful, b.hopeful)) for a, b in pairs)
+        return replace(self, turbines=turbines, supply=supply)
+
+    def in_a_better_year(self, supply: Supply | None) -> float:
+        """The optimistic end with more water: of a village's `supply`, or else of the turbines."""
+        if self.outcomes is None:
+            return math.inf if supply else self.turbines.hopeful / POWER_IN_A_BETTER_YEAR
+        # What a demand takes of still more energy is taken to grow as it did last.
+        use = self.outcomes.use
+        step = use[:, -1] - use[:, -3]
+        further = use[:, -1] + step / step[0] * use[0, -1] * POWER_IN_A_BETTER_YEAR
+        kwh = POWER_IN_A_BETTER_YEAR * self.outcomes.kwh
+        better = Prospect.of(replace(self.outcomes, kwh=kwh, use=np.c_[use, further]), supply)
+        return (better.supply if supply else better.turbines).hopeful
 
 
 def _of_supply(outcomes: Outcomes, worth: Floats, supply: Supply) -> CostRange:
@@ -61,12 +78,23 @@ def weigh(
     prospect: Prospect, supply: Supply | None, finance: Finance, grounds: Grounds
 ) -> tuple[CostRange, Yardstick, Verdict]:
     """The cost that is judged, the price to beat, and the verdict."""
-    cost, without, remark = prospect.turbines, None, ""
-    if supply and judges_supply(supply, finance):
-        cost, without = prospect.supply, supply.without_turbines.cost_per_kwh
-    elif supply and (saving := supply.saving_per_year or 0) < 0:
-        money = f"{rounded(-saving, 2)} {finance.currency}"
-        remark = f" The village's cheapest supply has no turbines: they would add {money} a year."
-    yardstick = Yardstick.of(finance, without)
-    verdict = decide(cost, yardstick, grounds, finance.currency)
-    return cost, yardstick, replace(verdict, reason=verdict.reason + remark)
+    village = supply if judges_supply(supply, finance) else None
+    cost = prospect.supply if village else prospect.turbines
+    yardstick = price_to_beat(supply, finance)
+    remarks = []
+    if supply and supply.is_tie:
+        remarks = [notice("tie")]
+    elif supply and not village and (saving := supply.saving_per_year or 0) < 0:
+        remarks = [notice("cheaper_without", extra=-saving, currency=finance.currency)]
+    in_doubt = cost.hopeful > yardstick.high and grounds.lacks("record")
+    at_best = prospect.in_a_better_year(village) if in_doubt else math.inf
+    verdict = decide(cost, yardstick, grounds, finance.currency, at_best=at_best, remarks=remarks)
+    return cost, yardstick, verdict
+
+
+def price_to_beat(supply: Supply | None, finance: Finance) -> Yardstick:
+    if not (supply and judges_supply(supply, finance)):
+        return Yardstick.of(finance)
+    village, (low, high) = supply.village, supply.span_to_beat
+    assumed = ("fuel_price",) * village.fuel_assumed + ("sunshine",) * village.sun_assumed
+    return replace(Yardstick.of(finance, low), high=high, assumed=assumed)

@@ -8,9 +8,13 @@ from hkgis.economics.costs import Costs
 from hkgis.economics.finance import LONGEST_PROJECT_YEARS, Assumption, Finance, source_of
 from hkgis.economics.money import conversion
 
+DIESEL_SOURCE = (
+    "the fuel for a kWh at 40 small plants in Alaska in 2021, without the cheapest and the dearest "
+    "tenth (Alaska Center for Energy and Power)"
+)
 # Lowest and highest cost of a kWh, taken as 2022 US dollars.
 BENCHMARKS = (
-    ("diesel", 0.80, 0.98, "one Alaskan river village (Igiugig); set diesel_per_kwh"),
+    ("diesel", 0.22, 0.54, f"{DIESEL_SOURCE}; set diesel_per_kwh"),
     ("solar", 0.030, 0.041, f"a benchmark quoted by {nunes.SOURCE}"),
     ("wind", 0.026, 0.050, f"a benchmark quoted by {nunes.SOURCE}"),
 )

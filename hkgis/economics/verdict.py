@@ -1,35 +1,77 @@
-"""Whether to go on with a project, from the range of its cost and what it must beat."""
+"""Whether to go on with a project, from the range of its cost, what it must beat, and on what
+grounds."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Literal
 
-from hkgis.economics.appraisal import diesel_per_kwh
+from hkgis.economics.appraisal import DIESEL_SOURCE, diesel_per_kwh
 from hkgis.economics.finance import Finance
+from hkgis.economics.verdict_words import money, notice
+from hkgis.notices import Notice
 
 Decision = Literal["promising", "measure_first", "not_viable"]
 
 # Two supplies whose costs differ by less than this share tie (benchmarks/supply.py, noise).
 SUPPLY_NOISE = 0.01
+OF_THE_OUTCOME = ("site", "conservative_end")  # No evidence to add, but a result that fails.
+# All that can bar "promising", the weightiest first. The first three can put the energy out many
+# times over, the prices about twice, and the cable adds a share.
+BY_WEIGHT = (
+    *("record", "depths", "serious_notices", "load", "price_to_beat", "fuel_price", "sunshine"),
+    *("cable", *OF_THE_OUTCOME),
+)
+# Grave notices that say no more than that the record or the depths are missing.
+_OF_THE_RECORD = ("no_record", "record_under_a_year")
+_OF_THE_DEPTHS = ("screening_estimate", "river_screening")
+_TARIFF, _SUPPLY, _DIESEL = "the tariff", "the cheapest supply without turbines", "diesel power"
+# What narrows each input of the range. The others are errors of the speed.
+_NARROWED_BY = {
+    "cost": "get_firm_prices",
+    "availability": "get_availability",
+    "performance": "get_power_curve",
+    "years": "get_longer_record",
+    "gauge": "measure_discharge",
+    "other_flows": "measure_other_season",
+}
 
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The price of a kWh to beat, which may be known only as a span."""
+    """The price of a kWh to beat, which may be known only as a span.
+
+    `assumed` has the codes of what in it is not the study's own, and `source` is a default's.
+    """
 
     name: str
     low: float
     high: float
+    assumed: tuple[str, ...] = field(default=(), compare=False)
+    source: str | None = field(default=None, compare=False)
 
     @classmethod
     def of(cls, finance: Finance, without_turbines: float | None = None) -> "Yardstick":
         """The tariff, or else the cost of the cheapest supply without turbines, or else diesel."""
         if finance.tariff is not None:
-            return cls("the tariff", finance.tariff, finance.tariff)
+            return cls(_TARIFF, finance.tariff, finance.tariff)
         if without_turbines is not None:
-            return cls("the cheapest supply without turbines", without_turbines, without_turbines)
-        return cls("diesel power", *diesel_per_kwh(finance))
+            return cls(_SUPPLY, without_turbines, without_turbines)
+        if finance.diesel_per_kwh is not None:
+            return cls(_DIESEL, *diesel_per_kwh(finance))
+        return cls(_DIESEL, *diesel_per_kwh(finance), ("price_to_beat",), DIESEL_SOURCE)
+
+    @property
+    def noise(self) -> float:
+        """The share of it by which a cost must be lower to win."""
+        return SUPPLY_NOISE if self.name == _SUPPLY else 0.0
+
+    def told(self, digits: int) -> Notice:
+        code = {_TARIFF: "beat_tariff", _DIESEL: "beat_diesel"}.get(self.name, "beat_supply")
+        if money(self.low, digits) != money(self.high, digits) or self.source:
+            code = "beat_supply_span" if self.name == _SUPPLY else "beat_default"
+        return notice(code, low=self.low, high=self.high, digits=digits)
 
 
 @dataclass(frozen=True)
@@ -43,75 +85,120 @@ class CostRange:
 
 @dataclass(frozen=True)
 class Grounds:
-    """What the cost rests on. A `screening` has no measured depth at all."""
+    """What the cost rests on.
+
+    A `screening` has no measured depth at all. `has_record` needs one of a year or more. `notices`
+    are the run's, and `leading_error` is the input that widens the range of the cost most.
+    """
 
     screening: bool = True
     depths_measured: bool = False
     speeds_measured: bool = False
     price_quoted: bool = False
     has_record: bool = True
+    cable_costed: bool = False
+    notices: tuple[str, ...] = ()
+    leading_error: str | None = None
+
+    def lacking(self) -> list[Notice]:
+        grave = {one.code for one in map(Notice.of, self.notices) if one.severity == "grave"}
+        serious = sorted(grave.difference(_OF_THE_RECORD, _OF_THE_DEPTHS))
+        has_depths = self.depths_measured and not self.screening
+        is_lacking = {
+            notice("record"): not self.has_record or grave.intersection(_OF_THE_RECORD),
+            notice("depths"): not has_depths or grave.intersection(_OF_THE_DEPTHS),
+            notice("serious_notices", codes=serious): serious,
+            notice("cable"): not self.cable_costed,
+        }
+        return [one for one, is_due in is_lacking.items() if is_due]
+
+    def lacks(self, code: str) -> bool:
+        return any(one.code == code for one in self.lacking())
 
 
 @dataclass(frozen=True)
 class Verdict:
-    """The `decision`, and its `reason` in a sentence or two."""
+    """The `decision`, its `reason` in a few sentences, and what is `missing` for "promising".
+
+    `statements` are the reason's sentences, and `lacking` has one for each thing that is missing.
+    Each is a notice, with a code and named values.
+    """
 
     decision: Decision
     reason: str
+    statements: tuple[Notice, ...] = ()
+    lacking: tuple[Notice, ...] = ()
+
+    @classmethod
+    def of(
+        cls, decision: Decision, statements: Iterable[Notice], lacking: Iterable[Notice]
+    ) -> "Verdict":
+        said = tuple(statements)
+        return cls(decision, " ".join(said), said, tuple(weightiest_first(lacking)))
+
+    @property
+    def missing(self) -> tuple[str, ...]:
+        """Codes, the weightiest first."""
+        return tuple(one.code for one in self.lacking)
 
 
-def decide(cost: CostRange, yardstick: Yardstick, grounds: Grounds, currency: str) -> Verdict:
-    """Not viable if even the hopeful end loses; promising if the cautious end wins on measured
-    depths; otherwise measure first."""
-    price = partial(_price, digits=_digits_to_tell_apart(cost, yardstick))
-    low, high = price(yardstick.low), price(yardstick.high)
-    rival = f"{low if low == high else f'{low} to {high}'} for {yardstick.name}"
-    if not math.isfinite(cost.hopeful):
-        return Verdict("not_viable", "Even at the hopeful end, the turbines give no energy to use.")
-    if cost.hopeful > yardstick.high:
-        return Verdict(
-            "not_viable",
-            f"Even at the hopeful end a kWh costs {price(cost.hopeful)} {currency}, against "
-            f"{rival}.",
-        )
-    wins = cost.cautious < yardstick.low
-    found = f"Even at the cautious end a kWh costs {price(cost.cautious)} {currency}"
-    is_sounded = grounds.depths_measured and not grounds.screening
-    if wins and is_sounded:
-        steady = " That takes the design flow to hold all year." * (not grounds.has_record)
-        return Verdict("promising", f"{found}, against {rival}, on measured depths.{steady}")
-    if wins:
-        return Verdict(
-            "measure_first",
-            f"{found}, against {rival}, but that rests on depths that were not measured. Sound "
-            "the river at the sites.",
-        )
-    span = f"{price(cost.hopeful)} {currency} or far more"
-    if math.isfinite(cost.cautious):
-        span = f"from {price(cost.hopeful)} to {price(cost.cautious)} {currency}"
-    steps = {
-        "sound the river": not is_sounded,
-        "measure the speed at the sites": not grounds.speeds_measured,
-        "add a record of discharge": not grounds.has_record,
-        "have the installed turbines quoted": not grounds.price_quoted,
-        "find what diesel power costs here": yardstick.low < yardstick.high,
-    }
-    *first, last = [step for step, is_due in steps.items() if is_due] or [
-        "measure the speed at the sites at another flow, and have the works quoted"
-    ]
-    actions = f"{', '.join(first)} and {last}" if first else last
-    return Verdict(
-        "measure_first", f"A kWh may cost {span}, against {rival}. {actions.capitalize()}."
-    )
+def weightiest_first(lacking: Iterable[Notice]) -> list[Notice]:
+    return sorted(dict.fromkeys(lacking), key=lambda one: BY_WEIGHT.index(one.code))
+
+
+def decide(
+    cost: CostRange,
+    yardstick: Yardstick,
+    grounds: Grounds,
+    currency: str,
+    *,
+    at_best: float = math.inf,
+    remarks: Iterable[Notice] = (),
+) -> Verdict:
+    """Promising if the conservative end wins and nothing is lacking; not viable if even the
+    optimistic end loses; otherwise measure first.
+
+    `at_best` is the optimistic end in a better year, where there is no record to rule that out.
+    `remarks` follow the price to beat.
+    """
+    digits = _digits_to_tell_apart(cost, yardstick)
+    priced = partial(notice, currency=currency, digits=digits)
+    lacking = weightiest_first([*grounds.lacking(), *map(notice, yardstick.assumed)])
+    rival = [yardstick.told(digits), *remarks]
+    if cost.cautious < yardstick.low * (1 - yardstick.noise):
+        said = [priced("wins", cost=cost.cautious), *rival]
+        if lacking:
+            return Verdict.of("measure_first", [*said, notice("not_earned"), *lacking], lacking)
+        return Verdict.of("promising", [*said, notice("earned")], ())
+    barring = [*lacking, notice("conservative_end")]
+    if cost.hopeful <= yardstick.high:
+        span = priced("may_cost_far_more", low=cost.hopeful)
+        if math.isfinite(cost.cautious):
+            span = priced("may_win", low=cost.hopeful, high=cost.cautious)
+        return Verdict.of("measure_first", [span, *rival, *lacking, _narrowing(grounds)], barring)
+    said = [notice("no_energy")]
+    if math.isfinite(cost.hopeful):
+        said = [priced("loses", cost=cost.hopeful), *rival]
+    if at_best <= yardstick.high:
+        return Verdict.of("measure_first", [*said, notice("year_may_be_better"), *lacking], barring)
+    return Verdict.of("not_viable", [*said, *doubts(grounds)], barring)
+
+
+def doubts(grounds: Grounds) -> list[Notice]:
+    """What to add to a verdict of "not viable"."""
+    return [notice("rests_on_doubted_inputs")] * grounds.lacks("serious_notices")
+
+
+def _narrowing(grounds: Grounds) -> Notice:
+    """The step that would narrow the range most."""
+    leading = grounds.leading_error or ("cost" if grounds.speeds_measured else "model")
+    if leading == "cost" and not grounds.price_quoted:
+        return notice("get_quote")
+    return notice(_NARROWED_BY.get(leading, "measure_speed"))
 
 
 def _digits_to_tell_apart(cost: CostRange, yardstick: Yardstick) -> int:
     """Lest a verdict that is close read "0.34, against 0.34"."""
     pairs = ((cost.hopeful, yardstick.high), (cost.cautious, yardstick.low))
-    apart = (n for n in (2, 3, 4) if all(_price(a, n) != _price(b, n) for a, b in pairs))
+    apart = (n for n in (2, 3, 4) if all(money(a, n) != money(b, n) for a, b in pairs))
     return next(apart, 4)
-
-
-def _price(value: float, digits: int) -> str:
-    places = digits - 1 - math.floor(math.log10(value)) if 0 < value < math.inf else digits
-    return f"{value:,.{max(places, 2 * (value < 100))}f}"

@@ -69,6 +69,13 @@ class Record:
         return float(self.hours.sum() / (365 * 24))
 
     @property
+    def covers_a_year(self) -> bool:
+        """Whether it goes once round the year. A tenth of a single year may be gaps."""
+        if self.times is None:
+            return len(self.hours) > 1
+        return bool((self._ends[-1] - self.times[0]) / HOUR >= 364 * 24) and self.years >= 0.9
+
+    @property
     def mean_m3s(self) -> float:
         """The mean over the time that has values."""
         return float(np.average(self.discharge_m3s, weights=self.hours))

@@ -88,9 +88,10 @@ class RiverStages:
             "river": layers.river_figures(screening, ranking),
         }
         files: dict[str, bytes] = {}
+        warnings = (*screening.river.warnings, *screening.warnings, *inputs.warnings)
         if self.costs:
             figures["verdict"] = layers.river_verdict(
-                screening.river, self.costs, ranking, plant.finance
+                screening.river, self.costs, ranking, plant.finance, warnings
             )
             found["survey"], files, folders = self._hand_over(self.costs)
         if ranking is not None and inputs.villages:
@@ -99,7 +100,6 @@ class RiverStages:
             found["villages"] = GeoDataFrame(named.reset_index(drop=True), geometry=points, crs=crs)
         for name in set(MARKED_LAYERS) & set(found):
             found[name] = found[name].assign(screening=True)
-        warnings = (*screening.river.warnings, *screening.warnings, *inputs.warnings)
         summary = whole_summary(study, crs, inputs.files, figures, warnings)
         tables: dict[str, DataFrame] = {
             name: DataFrame(found[name].drop(columns="geometry"))

@@ -150,11 +150,12 @@ class Stages:
         found.warnings += found.range.warnings
 
     def verdict(self) -> None:
-        found = self.found
+        found, record = self.found, self.inputs.setup.record
         assert found.flows and found.plant
         grounds = Grounds(
             screening=bool(found.riverbed and found.riverbed.screening),
-            has_record=self.inputs.setup.record is not None,
+            has_record=bool(record and record.covers_a_year),
+            notices=tuple(found.warnings),
             speeds_measured=bool(found.flows.comparison and found.flows.comparison.speed),
         )
         found.judgement, found.verdict = judge(found.plant, found.range, found.supply, grounds)

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
+from hkgis.economics.verdict import Verdict
 from hkgis.flow import Comparison, FlowField
 from hkgis.hydrology import SolvedFlows, summarise
 from hkgis.json_values import json_value
 from hkgis.mesh import Mesh
-from hkgis.notices import SEVERITIES
+from hkgis.notices import SEVERITIES, Notice
 from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import scores
@@ -62,6 +63,7 @@ def whole_summary(
         "name": study.name,
         "crs": "local" if crs.is_engineering else crs.to_string(),
         **figures,
+        **({"verdict": _verdict(figures["verdict"])} if figures.get("verdict") else {}),
         **{key: None for key in _OF_STAGES if key not in figures},
         "seconds": {},
         "warnings": [],
@@ -108,6 +110,19 @@ def _portable(value: Any, folder: Path) -> Any:
 
 def _relative(path: Path, folder: Path) -> str:
     return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def _verdict(verdict: Verdict) -> dict[str, Any]:
+    def coded(said: Iterable[Notice]) -> list[dict[str, Any]]:
+        return [{"code": one.code, "values": one.values, "message": str(one)} for one in said]
+
+    return {
+        "decision": verdict.decision,
+        "reason": verdict.reason,
+        "missing": verdict.missing,
+        "statements": coded(verdict.statements),
+        "lacking": coded(map(advised, verdict.lacking)),
+    }
 
 
 def _plant(figures: dict[str, Any]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from hkgis.turbines import Design
 _SILVA = (
     "Silva et al., 'Quasi 3D modeling of streamflow in hydro power plants downstream reservoirs'"
 )
+_OWN_UPKEEP = "set opex and life_years in the turbine file"
 _LOSSES = {
     "availability": "Availability",
     "debris_ice_loss": "Time lost to debris and ice",
@@ -38,6 +39,10 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
         *finance_assumptions(settings.finance),
         *(row for d in designs for row in basis.price(d).assumptions if row.name != "Cable"),
     ]
+    if planned := _planned_upkeep(designs):
+        source = "optimistic: planned figures, which no field record that was found bears out"
+        value = f"{planned}, with no repairs after debris"
+        rows.append(Assumption("Upkeep and life of the units", value, f"{source}; {_OWN_UPKEEP}"))
     if any(basis.mooring(design).capex for design in designs):
         grows = (
             " of the structure's cost; it grows beyond the published plants' "
@@ -45,6 +50,16 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
         )
         rows.append(percentage("Mooring", settings, "mooring_share", grows))
     return rows
+
+
+def _planned_upkeep(designs: Sequence[Design]) -> str:
+    """What of their upkeep and life is not the maker's word, in words; empty if both are."""
+    sheets = [design.cost for design in designs]
+    has_upkeep = all(s.is_quote and (s.opex or s.opex_share) is not None for s in sheets)
+    parts = ["upkeep as in published designs"] * (not has_upkeep)
+    if any(design.life_years == Design.life_years for design in designs):
+        parts.append(f"a life of {Design.life_years} years")
+    return " and ".join(parts)
 
 
 def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumption, ...]:

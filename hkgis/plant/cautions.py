@@ -50,21 +50,28 @@ def no_site_reason(sizing: Sizing) -> Notice:
     limit, spots, designs = sizing.limit.max(initial=0), sizing.spots, sizing.problem.designs
     if limit == Limit.TOO_SHALLOW:
         needed = max(min(d.clearance.sizing_depth for d in designs), LEAST_DEPTH)
+        deepest = spots.low_depth.max(initial=0)
         return Notice(
             "no_site_too_shallow",
             f"The river is too shallow. The smallest turbine needs {needed:.2f} m, "
             f"and at low water ({rounded(spots.low_discharge)} m³/s) the deepest point has "
-            f"{spots.low_depth.max(initial=0):.2f} m.",
+            f"{deepest:.2f} m.",
+            needed=needed,
+            discharge=spots.low_discharge,
+            deepest=deepest,
         )
     if limit in _REASONS:
         return _REASONS[limit]
     fastest = spots.water.speed[:, sizing.limit >= min(limit, Limit.NEVER_RUNS)].max()
+    cut_in, cut_out = min(d.cut_in for d in designs), max(d.cut_out for d in designs)
     return Notice(
         "no_site_never_turns",
         "No turbine would ever turn. Where one fits, the fastest of the solved flows reaches "
-        f"{fastest:.2f} m/s, and the turbines run from "
-        f"{rounded(min(d.cut_in for d in designs), 2)} to "
-        f"{rounded(max(d.cut_out for d in designs), 2)} m/s.",
+        f"{fastest:.2f} m/s, and the turbines run from {rounded(cut_in, 2)} to "
+        f"{rounded(cut_out, 2)} m/s.",
+        fastest=fastest,
+        cut_in=cut_in,
+        cut_out=cut_out,
     )
 
 

@@ -22,6 +22,13 @@ SUMMARY = {
         "`decision` (`promising`, `measure_first` or `not_viable`) and its `reason`; null if the "
         "run stopped before the plant.",
     ),
+    "verdict.missing": Field(
+        "Missing",
+        "",
+        "The [codes](report.md#what-promising-needs) of what bars `promising`, weightiest first.",
+    ),
+    "verdict.lacking": Field("Lacking", "", "For each of them: `code`, `values` and `message`."),
+    "verdict.statements": Field("Statements", "", "The reason's sentences, with the same keys."),
 }
 
 
@@ -30,7 +37,10 @@ class Judgement(Step):
     """The figures behind a verdict. Those for a lender need tax or debt."""
 
     yardstick: Yardstick = figure(
-        "Yardstick", _PER_KWH, "The price that the verdict compares with: `name`, `low`, `high`."
+        "Price to beat",
+        _PER_KWH,
+        "What the verdict compares with: `name`, `low`, `high`, the codes of what is `assumed` in "
+        "it, and a default's `source`.",
     )
     judged_per_kwh: CostRange = figure(
         "Cost judged",
@@ -39,7 +49,7 @@ class Judgement(Step):
         "with `[supply]` and no tariff, of the village's whole supply. Null has no upper limit.",
     )
     saving_per_year: float = figure(
-        "Yearly saving", f"{_MONEY}/year", "Against the yardstick's low end, with all costs paid."
+        "Yearly saving", f"{_MONEY}/year", "Against the lowest price to beat, with all costs paid."
     )
     break_even_per_unit: float = figure(
         "Break-even price of a unit",
@@ -118,7 +128,7 @@ LAYERS = {
             "saving_per_year": Field(
                 "Yearly saving",
                 f"{_MONEY}/year",
-                "Against the cheapest supply without turbines, or else the yardstick's low end.",
+                "Against the cheapest supply without turbines, or else the lowest price to beat.",
             ),
             "ranked_by": Field(
                 "Ranked by", "", "`saving` for a village, and `lcoe` where all energy is sold."

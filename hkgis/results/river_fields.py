@@ -27,6 +27,9 @@ class VillageFigures:
     saving_per_year: float = figure(
         "Saving", _YEARLY, "Between those two; 0 if turbines do not pay.", default=nan
     )
+    tie: bool = figure(
+        "Tie", "", "Whether the costs with and without turbines are within noise.", default=False
+    )
     units: int = figure("Units", "", "Turbines in its cheapest supply.", default=0)
     cable_m: float = figure("Cable", "m", "From the village to its units.", default=nan)
     cost_with_turbines_per_kwh: float = figure(
@@ -60,6 +63,12 @@ class VillageFigures:
     site_depth_m: float = figure("Site's depth", "m", "The mean depth of that water.", default=nan)
     turbine: str | None = figure("Turbine", "", "The model, its size and its rating.", default=None)
     reason: str = figure("Reason", "", "For the decision.")
+    missing: str = figure(
+        "Missing",
+        "",
+        "The [codes](report.md#what-promising-needs) of what bars `promising`.",
+        default="",
+    )
 
 
 LAYERS = {

@@ -1,7 +1,8 @@
 """A screening as layers and figures. docs/outputs.md describes each field."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,11 +14,20 @@ from pyproj import CRS
 
 from hkgis.decision import Prospect, weigh
 from hkgis.economics import Finance
-from hkgis.economics.verdict import CostRange, Grounds, Verdict
+from hkgis.economics.verdict import (
+    OF_THE_OUTCOME,
+    CostRange,
+    Grounds,
+    Verdict,
+    doubts,
+    weightiest_first,
+)
+from hkgis.economics.verdict_words import notice
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
 from hkgis.river.pricing import RiverCosts
+from hkgis.river.village_sites import screening_grounds
 
 _NO_UNIT = "no turbine fits and runs in the estimated water"
 _GOOD_SHARE = 0.1  # A river is judged on the stretch that this part of it betters.
@@ -126,35 +136,50 @@ def _may_gain(villages: DataFrame) -> Any:
 
 
 def river_verdict(
-    river: River, costs: RiverCosts, villages: DataFrame | None, finance: Finance
+    river: River,
+    costs: RiverCosts,
+    villages: DataFrame | None,
+    finance: Finance,
+    notices: Iterable[str] = (),
 ) -> Verdict:
-    """By the villages, or else by a good stretch, since the very best is the luckiest error.
+    """By the villages, or else by a good stretch, since the very best ranks high partly by chance.
 
-    Only the hopeful end is the best stretch's, so that no river is ruled out for its others.
+    Only the optimistic end is the best stretch's, so that no river is ruled out for its others.
     """
+    grounds = screening_grounds(river, notices)
     if not river.stretches.is_estimated.any():
-        return Verdict("measure_first", "No stretch has an estimate; each says why.")
-    if villages is None or villages["daily_kwh"].isna().all():
-        names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
-        known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
-        shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
-        ends = np.array([known[name].quantile(q, interpolation="lower") for name, q in shares])
-        grounds = Grounds(has_record=river.discharges.has_record)
-        found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
-        return Verdict(found.decision, f"In a good stretch, without a cable: {found.reason}")
-    is_open, unknown = _may_gain(villages), int(villages["daily_kwh"].isna().sum())
-    rest = f" That leaves out {unknown:,} whose load is not given." if unknown else ""
-    if not (worth := int(is_open.sum())):
-        aim = "help no village" if finance.tariff is None else "pay at the tariff in no village"
-        return Verdict("not_viable", f"Even at the hopeful end, turbines would {aim}.{rest}")
-    saving = int((villages["saving_per_year"][is_open] > 0).sum())
-    counts = {
-        f"would lower the cost in {saving:,}": saving,
-        f"cannot be ruled out in {worth - saving:,}{' more' * bool(saving)}": worth - saving,
-    }
-    return Verdict(
-        "measure_first",
-        f"Of {len(villages):,} village{'s' * (len(villages) > 1)}, turbines "
-        f"{' and '.join(filter(counts.get, counts))}. That rests on depths that were not measured: "
-        f"sound the river, beginning at rank 1.{rest}",
-    )
+        lacking = [*grounds.lacking(), notice("site")]
+        return Verdict.of("measure_first", [notice("no_estimate")], lacking)
+    if villages is not None and villages["daily_kwh"].notna().any():
+        return _by_villages(villages, finance, grounds)
+    names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
+    known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
+    shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
+    ends = np.array([known[name].quantile(q, interpolation="lower") for name, q in shares])
+    grounds = replace(grounds, cable_costed=False)
+    found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
+    return Verdict.of(found.decision, [notice("good_stretch"), *found.statements], found.lacking)
+
+
+def _by_villages(villages: DataFrame, finance: Finance, grounds: Grounds) -> Verdict:
+    """What is missing is what the first of those that may gain lacks."""
+    judged, worth = villages[villages["daily_kwh"].notna()], villages[_may_gain(villages)]
+    rest = [notice("villages_left_out", villages=len(villages) - len(judged))]
+    rest *= len(judged) < len(villages)
+    codes = (worth if len(worth) else judged).iloc[0].get("missing", "").split(", ")
+    lacking = grounds.lacking()
+    lacking += [notice(code) for code in codes if code and not grounds.lacks(code)]
+    if worth.empty:
+        none = notice("no_village_gains" if finance.tariff is None else "no_village_pays")
+        return Verdict.of("not_viable", [none, *rest, *doubts(grounds)], lacking)
+    gain = int((worth["saving_per_year"] > 0).sum())
+    gain -= int(((worth["saving_per_year"] > 0) & worth.get("tie", False)).sum())
+    more, count = len(worth) - gain, len(villages)
+    code = "villages_may_gain" if more else "villages_gain"
+    code = code if gain else "villages_not_ruled_out"
+    if count == 1:
+        code = "village_gains" if gain else "village_not_ruled_out"
+    steps = [one for one in weightiest_first(lacking) if one.code not in OF_THE_OUTCOME]
+    first = [notice("begin_at_rank_1")] * (count > 1)
+    found = notice(code, villages=count, gain=gain, more=more)
+    return Verdict.of("measure_first", [found, *steps, *first, *rest], lacking)

@@ -1,12 +1,15 @@
 """Where a survey would probably put a village's turbines, for a short cable and for longer ones."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
-from hkgis.economics.verdict import Decision, Verdict
+from hkgis.economics.verdict import Decision, Grounds, Verdict
+from hkgis.economics.verdict_words import notice
 from hkgis.river.joining import Screening
+from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow
 from hkgis.river.profile import IN_A_POOL, LEVEL_WATER
 
@@ -51,14 +54,18 @@ def village_sites(
     return screening.water.means(quarters), along, DETOUR * np.c_[land, distance - land]
 
 
+def screening_grounds(river: River, notices: Iterable[str] = ()) -> Grounds:
+    """What a village's cost rests on. A cable to the village is always costed."""
+    has_record = all(record.covers_a_year for record in river.discharges.records)
+    return Grounds(has_record=has_record, cable_costed=True, notices=(*river.warnings, *notices))
+
+
 def without_a_site(screening: Screening, place: Place) -> Verdict:
     stretches = screening.river.stretches
     why = stretches.reason[int(stretches.index_at(np.array(place.along)))]
+    lacking = [*screening_grounds(screening.river).lacking(), notice("site")]
     if why is None or DETOUR * place.away > place.longest_cable:
-        return Verdict(
-            "not_viable",
-            f"It is {place.away / 1000:,.1f} km from the river, too far from any water where a "
-            f"turbine may stand for a cable of {place.longest_cable / 1000:g} km.",
-        )
+        far = notice("too_far", away_km=place.away / 1000, cable_km=place.longest_cable / 1000)
+        return Verdict.of("not_viable", [far], lacking)
     decision: Decision = "not_viable" if why in (IN_A_POOL, LEVEL_WATER) else "measure_first"
-    return Verdict(decision, f"The river within a cable's reach has no estimate: {why}.")
+    return Verdict.of(decision, [notice("no_estimate_near", why=why)], lacking)

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from hkgis.arrays import Bools, Floats, Map
 from hkgis.decision import Prospect, weigh
 from hkgis.economics.verdict import Grounds, Verdict
+from hkgis.economics.verdict_words import notice
 from hkgis.hydrology import Regime
 from hkgis.plant import Basis, PlantSettings, TurbineArray, judged_conditions
 from hkgis.results import VillageFigures
@@ -26,7 +27,13 @@ from hkgis.river.sites import (
     spots_in,
 )
 from hkgis.river.village_plants import worthwhile_rows
-from hkgis.river.village_sites import DETOUR, Place, village_sites, without_a_site
+from hkgis.river.village_sites import (
+    DETOUR,
+    Place,
+    screening_grounds,
+    village_sites,
+    without_a_site,
+)
 from hkgis.siting import Spots
 from hkgis.siting.demand import daily_by_month
 from hkgis.supply import (
@@ -62,7 +69,7 @@ class _Sites:
     along: Floats
     cable_m: Floats
     other_flows: list[OtherFlows]
-    has_record: bool
+    grounds: Grounds
 
 
 def judge_villages(
@@ -86,7 +93,8 @@ def judge_villages(
             sites = _sites(screening, place, is_open, settings)
             cases[index] = settlement.village, sites, settings, uncertainty or EnsembleSettings()
     judged = dict(zip(cases, map(judge_village, list(cases.values())), strict=True))
-    unknown = VillageFigures(decision="measure_first", reason="Its load is not given.")
+    lacking = [*screening_grounds(screening.river).lacking(), notice("load")]
+    unknown = _row(Verdict.of("measure_first", [notice("load")], lacking))
     rows = (
         replace(judged.get(at, unknown), name=one.name, km=along[at] / 1000, distance_m=away[at])
         for at, one in enumerate(settlements)
@@ -112,7 +120,7 @@ def _sites(
     given = screening, found[0], gauge, regime, settings
     waters = spots_in(*given), spots_in(*given, OTHER_WATERS)
     rises = [other_flows_in(screening.river, own, gauge, regime) for own in found[0].stretch]
-    return _Sites(regime, *waters, *found[1:], rises, screening.river.discharges.has_record)
+    return _Sites(regime, *waters, *found[1:], rises, screening_grounds(screening.river))
 
 
 def judge_village(
@@ -144,7 +152,7 @@ def judge_village(
         place, faster = others[other]
         at_best = prospect_of(other, faster, sites.other_flows[place], years, uncertainty, instead)
         prospect = prospect.or_at_best(at_best)
-    grounds = Grounds(price_quoted=bool(array and array.price_quoted), has_record=sites.has_record)
+    grounds = replace(sites.grounds, price_quoted=bool(array and array.price_quoted))
     without, mix = supply.without_turbines, supply.with_turbines
 
     def saving(cost: float) -> float:
@@ -166,15 +174,20 @@ def judge_village(
     return replace(row, turbine=turbine, rated_kw=rated_kw, cable_m=array.cable_m)
 
 
+def _row(verdict: Verdict) -> VillageFigures:
+    missing = ", ".join(verdict.missing)
+    return VillageFigures(decision=verdict.decision, reason=verdict.reason, missing=missing)
+
+
 def _figures(supply: Supply, verdict: Verdict) -> VillageFigures:
     cheapest = supply.options[-1]
-    return VillageFigures(
-        decision=verdict.decision,
-        reason=verdict.reason,
+    return replace(
+        _row(verdict),
         daily_kwh=float(supply.village.load_kw.mean() * 24),
         cost_per_kwh=cheapest.cost_per_kwh,
         cost_without_river_per_kwh=supply.without_turbines.cost_per_kwh,
         saving_per_year=max(supply.saving_per_year or 0.0, 0.0),
+        tie=supply.is_tie,
         units=cheapest.units,
         solar_kw=cheapest.solar_kw,
         battery_kwh=cheapest.battery_kwh,

@@ -247,7 +247,8 @@ class EconomicsSection(KeyGroup):
     """One price for a metre of cable, laid, on land or in water, with any transformers. It takes
     the place of the prices in `[cable]`."""
     diesel_per_kwh: Number | None = None
-    """What a kilowatt-hour from diesel costs here. By default 0.80 to 0.98 US dollars of 2022."""
+    """What a kilowatt-hour from diesel costs here. By default 0.22 to 0.54 US dollars of 2022,
+    with which no verdict is `promising`."""
     exchange_rates: dict[str, Number] = Field(default_factory=dict)
     """Units to the US dollar, as in `{ PEN = 3.8 }`, or for one year `{ "INR 2014" = 61 }`."""
     inflation: Number = Finance.inflation

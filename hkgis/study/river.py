@@ -133,6 +133,8 @@ def river_problem(study: Any) -> str | None:
     unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]
     unused += [f"[[{key}]]" for key in ("inlet", "outlet") if getattr(study, key)]
     unused += ["[plant] connection"] * (study.plant.connection is not None)
+    owned = study.supply.existing._asdict() if study.supply else {}
+    unused += [f"[supply] existing_{part}" for part, size in owned.items() if size]
     if unused:
         return f"a study with [river] would not use {' or '.join(unused)}: those are for one reach"
     if not isinstance(study.flow.manning, float):

@@ -99,15 +99,15 @@ class Supply:
         return mix is not None and abs(mix.cost_per_kwh / without - 1) <= SUPPLY_NOISE
 
     @property
-    def span_without_turbines(self) -> tuple[float, float]:
-        """The lowest and highest cost of a kWh without turbines. They differ if the price of fuel
-        is assumed."""
-        option, village = self.without_turbines, self.village
-        if not village.fuel_assumed:
-            return option.cost_per_kwh, option.cost_per_kwh
+    def span_to_beat(self) -> tuple[float, float]:
+        """The cost of a kWh without turbines. Where the price of fuel is assumed, it is a span,
+        as wide as the worth of the fuel that turbines would save."""
+        without, mix, village = self.without_turbines, self.with_turbines, self.village
+        saved = without.fuel_litres / without.served_kwh
+        saved -= mix.fuel_litres / mix.served_kwh if mix else 0.0
         change = np.subtract(fuel_span(self.finance), village.equipment.fuel_per_litre)
-        low, high = option.cost_per_kwh + change * option.fuel_litres / option.served_kwh
-        return float(low), float(high)
+        ends = without.cost_per_kwh + village.fuel_assumed * change * saved
+        return float(ends.min()), float(ends.max())
 
     def saving_against_today(self, option: Option | None) -> float | None:
         """In a year. Energy that today's supply serves beyond `option` is not counted as saved."""

@@ -108,7 +108,13 @@ def _worth_trying(
 
 def supply_hours(supply: Supply) -> SupplyHours:
     warnings = []
-    if supply.with_turbines and not supply.options[-1].units:
+    if supply.is_tie:
+        message = (
+            "The village's cheapest supplies with and without turbines are a tie. The plant shown "
+            "is that of the first."
+        )
+        warnings.append(Notice("supplies_tie", message))
+    elif supply.with_turbines and not supply.options[-1].units:
         extra = supply.with_turbines.cost_per_kwh / supply.without_turbines.cost_per_kwh - 1
         message = (
             "The village's cheapest supply has no turbines. The plant shown is that of the "

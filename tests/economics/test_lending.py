@@ -1,7 +1,4 @@
-"""The lender's view against hand calculations, and the verdict's rules."""
-
-import math
-from dataclasses import replace
+"""The lender's view against hand calculations."""
 
 import numpy as np
 import pytest
@@ -11,10 +8,8 @@ from hypothesis import strategies as st
 from hkgis import InputError
 from hkgis.economics import Costs, Finance, irr, npv
 from hkgis.economics.lending import cash_flow, lending_warnings
-from hkgis.economics.verdict import CostRange, Grounds, Yardstick, decide
 
 COSTS = Costs(1000.0, 50.0, ((12, 400.0),))
-SOUNDED = Grounds(screening=False, depths_measured=True)
 
 
 def test_three_years_by_hand():
@@ -82,30 +77,3 @@ def test_what_the_cover_leaves_out_is_told():
     codes = {notice.code for notice in lending_warnings(COSTS, finance)}
     assert codes == {"financed_without_tariff", "dollar_inflation", "replacement_during_loan"}
     assert np.isnan(cash_flow(COSTS, 900, finance).least_debt_cover)
-
-
-def test_the_yardstick_is_the_tariff_then_the_other_supply_then_diesel():
-    assert Yardstick.of(Finance(tariff=0.2), 0.5).high == 0.2
-    assert Yardstick.of(Finance(), 0.5).high == 0.5
-    assert Yardstick.of(Finance()) == Yardstick("diesel power", 0.80, 0.98)
-
-
-@pytest.mark.parametrize(
-    ("ends", "evidence", "decision", "words"),
-    [
-        ((9, 14, 30), SOUNDED, "not_viable", "9.00 USD"),
-        ((9, 14, 30), Grounds(), "not_viable", "hopeful"),
-        ((0.9812, 1, 2), SOUNDED, "not_viable", "0.981 USD, against 0.800 to 0.980"),
-        ((0.1, 0.2, 0.7), replace(SOUNDED, has_record=False), "promising", "hold all year"),
-        ((math.inf,) * 3, SOUNDED, "not_viable", "no energy"),
-        ((0.1, 0.2, 0.7), SOUNDED, "promising", "0.70 USD"),
-        ((0.1, 0.2, 0.7), Grounds(screening=False), "measure_first", "Sound the river"),
-        ((0.1, 0.2, 0.7), Grounds(True, True, True, True), "measure_first", "Sound the river"),
-        ((0.1, 0.2, 0.9), SOUNDED, "measure_first", "quoted"),
-        ((0.9, 2, math.inf), Grounds(), "measure_first", "or far more"),
-    ],
-)
-def test_the_verdict(ends, evidence, decision, words):
-    verdict = decide(CostRange(*ends), Yardstick.of(Finance()), evidence, "USD")
-    assert verdict.decision == decision
-    assert words in verdict.reason

@@ -1,14 +1,26 @@
 """The verdict, the break-even price and the ranking, on a flume."""
 
+import html
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import hkgis
 from hkgis.export.ranking import ranking_row
+from hkgis.export.report.checklist import verdict_checks
 from hkgis.pipeline.batch import run_batch
 from hkgis.pipeline.workers import Workers
-from tests.pipeline.studies import DISCHARGE, TWO_UNITS, flume
+from tests.pipeline.studies import (
+    DEPTH,
+    DISCHARGE,
+    EAST,
+    NORTH,
+    SPEED,
+    TWO_UNITS,
+    flume,
+    write_table,
+)
 
 RANGE = "[uncertainty]\nmembers = 10\n"
 
@@ -18,21 +30,51 @@ def assess(folder, economics="", more=TWO_UNITS):
     return hkgis.run(study, folder / "out", jobs=1)
 
 
-@pytest.mark.slow
-def test_the_verdict_turns_at_the_ends_of_the_range(tmp_path):
-    plant = assess(tmp_path).summary["plant"]
-    hopeful, cautious = plant["lcoe_p10_per_kwh"], plant["lcoe_p90_per_kwh"]
-    tariffs = {
-        "not_viable": 0.99 * hopeful,
-        "measure_first": 0.99 * cautious,
-        "promising": 1.01 * cautious,
+def proven(folder, tariff, lost=""):
+    """The flume with all the evidence that "promising" needs, but for what is `lost`."""
+    days = np.datetime64("2021-01-01") + np.arange(200 if lost == "record" else 365)
+    flows = DISCHARGE * np.resize([0.9, 1, 1.1], len(days))
+    write_table(folder / "days.csv", date=days, discharge=flows.round(2))
+    write_table(folder / "speeds.csv", x=[EAST + 300], y=[NORTH + 20], speed=[SPEED / 2])
+    parts = {
+        "cable": f"connection = [{EAST + 300}, {NORTH - 20}]\n",
+        "always": f"{RANGE}[record]\npath = 'days.csv'\n",
+        "price_to_beat": f"[economics]\ntariff = {tariff}\n",
     }
-    for decision, tariff in tariffs.items():
-        found = assess(tmp_path, f"tariff = {tariff}")
-        assert found.summary["verdict"]["decision"] == decision
-        page = (found.folder / "report.html").read_text(encoding="utf-8")
-        assert found.summary["verdict"]["reason"] in page
-        assert "No cable is costed" in page
+    more = TWO_UNITS + "".join(text for name, text in parts.items() if name != lost)
+    more += "[observations]\nvelocities = 'speeds.csv'\nuse = 'check'\n" * (
+        lost == "serious_notices"
+    )
+    study = flume(folder, outlet=f"level = {DEPTH}\ncontrol = 'normal'", more=more)
+    return hkgis.run(study, folder / "out", jobs=1)
+
+
+@pytest.mark.slow
+def test_the_verdict_turns_at_the_ends_of_the_range_and_needs_all_its_evidence(tmp_path):
+    found = proven(tmp_path, 50)
+    assert (found.summary["verdict"]["decision"], found.summary["verdict"]["missing"]) == (
+        "promising",
+        [],
+    )
+    assert {state for state, _ in verdict_checks(found.summary).values()} == {"Done"}
+    low, high = (found.summary["plant"][f"lcoe_p{end}_per_kwh"] for end in (10, 90))
+    cases = [
+        (0.99 * low, "", "not_viable", "conservative_end"),
+        (0.99 * high, "", "measure_first", "conservative_end"),
+        *(
+            (50, lost, "measure_first", lost)
+            for lost in ("cable", "price_to_beat", "serious_notices", "record")
+        ),
+    ]
+    for tariff, lost, decision, first in cases:
+        found = proven(tmp_path, tariff, lost)
+        verdict, page = found.summary["verdict"], (found.folder / "report.html").read_text("utf-8")
+        assert (verdict["decision"], verdict["missing"][0]) == (decision, first)
+        undone = [
+            words for state, words in verdict_checks(found.summary).values() if state != "Done"
+        ]
+        assert sorted(undone) == sorted(one["message"] for one in verdict["lacking"])
+        assert all(text in html.unescape(page) for text in (verdict["reason"], *undone))
 
 
 def test_units_at_the_break_even_price_use_up_the_npv(tmp_path):
@@ -78,7 +120,7 @@ def test_a_hamlet_is_judged_and_ranked_by_what_it_uses(tmp_path):
 def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbines(tmp_path):
     found = assess(tmp_path, "tariff = 20", "[demand]\ndaily_kwh = 10\n[supply]\n")
     plant, supply, verdict = (found.summary[key] for key in ("plant", "supply", "verdict"))
-    assert verdict["decision"] == "promising" and "has no turbines" in verdict["reason"]
+    assert "conservative_end" not in verdict["missing"] and "has no turbines" in verdict["reason"]
     assert plant["saving_per_year"] > 0 > supply["saving_per_year"]
     assert ranking_row(found.summary)["saving_per_year"] == supply["saving_per_year"]
 
@@ -86,6 +128,7 @@ def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbin
 def test_the_report_states_what_the_steps_assumed(tmp_path):
     found = assess(tmp_path)
     page = (found.folder / "report.html").read_text(encoding="utf-8")
+    assert "Upkeep and life of the units" in page and "optimistic: planned figures" in page
     assert f"over {len(found.tables['draws'])} draws" in page
     sites = found.sites
     assert "slower by 1.5 standard errors and shallower by 1" in page

@@ -11,6 +11,7 @@ from hkgis.export.figures.supply import named_options
 from hkgis.siting.demand import HOURS
 from hkgis.supply import Equipment, Village, plan_supply
 from tests.pipeline.studies import flume
+from tests.river.builders import write_study
 from tests.supply.peers import brute_force
 from tests.supply.villages import FINANCE, plants, random_case, river, village
 
@@ -97,3 +98,9 @@ def test_a_study_reports_today_and_the_saving_against_it(tmp_path):
     assert supply["saving_against_today_per_year"] == pytest.approx(saving)
     assert "Today: diesel" in page and "Saving against today" in page
     assert f"serves only {100 * (1 - today['unmet_share']):.0f} % of the load" in page
+
+
+def test_a_whole_river_refuses_what_one_village_owns(tmp_path):
+    study = write_study(tmp_path, rest="[flow]\ndischarge = 700\n[supply]\nexisting_solar_kw = 5")
+    with pytest.raises(InputError, match="existing_solar_kw"):
+        hkgis.run(study, tmp_path / "out")

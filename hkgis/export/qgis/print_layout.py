@@ -127,12 +127,14 @@ def _header(results: Results, sheet: _Sheet) -> list[Element]:
     # A letter is at most about a quarter of a millimetre wide for each point of its size.
     size = np.clip(across / (0.25 * max(len(legend.title(results.name)), 1)), 7, 15).round()
     decision, words, reason = sheet_text.verdict_of(results)
+    # Its box holds four lines at 8 points, and more and longer ones in smaller type.
+    small = min(8.0, round(8 * (2.3 * (across - 35) / max(len(reason), 1)) ** 0.5, 1))
     colour = _DECISION_COLOURS.get(decision, "#e8ecf0")
     # The title is the project's, so that a change to that shows here.
     return [
         items.label("title", Box(_MARGIN, 8, across, 9), "[% @project_title %]", size, bold=True),
         items.label("verdict", Box(_MARGIN, 20, 32, 9), words, 9, bold=True, ground=colour),
-        items.label("reason", Box(_MARGIN + 35, 17, across - 35, 15), plain(reason), 8),
+        items.label("reason", Box(_MARGIN + 35, 17, across - 35, 15), plain(reason), small),
     ]
 
 

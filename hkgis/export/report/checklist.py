@@ -13,9 +13,30 @@ from hkgis.results import DRAWS, Results
 DONE, PARTLY, POOR_FIT, NOT_DONE = "Done", "Partly", "Poor fit", "Not done"
 _YEARS, _DISCHARGES = 10, 15
 _HEADER = ("State", "Step", "In this run")
+# Each with the codes that deny it, and what to say if none does.
+_NEEDS = {
+    "A record of a year or more": (["record"], "The energy is that of the record's flows."),
+    "Depths measured at the sites": (["depths"], "Each has soundings or a given bed near it."),
+    "No other serious notice": (["serious_notices"], "There is none."),
+    "The study's own price to beat": (["price_to_beat", "fuel_price", "sunshine"], "It is given."),
+    "A cable costed": (["cable"], "It is in the CAPEX."),
+    "The conservative end wins": (["conservative_end"], "At P90 a kWh beats that price."),
+}
 
 Summary = dict[str, Any]
 Check = tuple[str, str]  # The state, and what it rests on.
+
+
+def verdict_checks(summary: Summary) -> dict[str, Check]:
+    """Ticked from the verdict itself, so that the two cannot disagree. Empty without a plant."""
+    if _no_plant(summary):
+        return {}
+    lacking = {one["code"]: one for one in summary["verdict"]["lacking"]}
+    checks = {}
+    for step, (codes, done) in _NEEDS.items():
+        words = " ".join(lacking[code]["message"] for code in codes if code in lacking)
+        checks[step] = (NOT_DONE, words) if words else (DONE, done)
+    return checks
 
 
 def workflow_checks(summary: Summary) -> dict[str, Check]:
@@ -36,7 +57,7 @@ def further_checks(summary: Summary, draws: str) -> dict[str, Check]:
     lack = _no_plant(summary)
     ranged = f"P10, P50 and P90 over {draws} draws of all uncertain inputs."
     return {
-        "Depth measured, and its error tested": _depth(summary),
+        "Error of the depths tested": _depth(summary),
         "Model compared with measured levels": _compared(summary, "level", "m"),
         "Model compared with measured speeds": _compared(summary, "speed", "m/s"),
         "Effect of the turbines on the flow": lack or _drag(summary),
@@ -51,6 +72,7 @@ def checklist_chapter(results: Results) -> Chapter:
         "certificate, and was not checked against the text of the standard."
     )
     groups = {
+        "What a verdict of “Promising” needs": verdict_checks(results.summary),
         "The workflow of IEC TS 62600-301": workflow_checks(results.summary),
         "Further checks": further_checks(results.summary, stated(results, DRAWS)),
     }
@@ -91,8 +113,11 @@ def _depth(summary: Summary) -> Check:
     if summary["screening"]:
         return NOT_DONE, "No measured depth: this is a screening estimate."
     if not exists(depth["rmse_m"]):
-        return PARTLY, "Depth was given, but no held-out sounding tests it."
-    return DONE, f"RMSE {amount(depth['rmse_m'], 'm', 2)} at soundings that were held out."
+        return PARTLY, "Their error is estimated, but no held-out sounding tests it."
+    words = f"RMSE {amount(depth['rmse_m'], 'm', 2)} at soundings that were held out"
+    if summary["verdict"] and "depths" in summary["verdict"]["missing"]:
+        return PARTLY, f"{words}, but some sites are far from any."
+    return DONE, f"{words}."
 
 
 def _compared(summary: Summary, quantity: str, unit: str) -> Check:

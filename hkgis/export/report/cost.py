@@ -3,11 +3,11 @@
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, exists, fixed, heading, number, percent, span
 from hkgis.export.report.assumptions import source_words
-from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular
+from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, stated
 from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.export.report.plant import has_plant, plant_facts
 from hkgis.export.report.working import working_blocks
-from hkgis.results import Results
+from hkgis.results import AVAILABILITY_RANGE, PILOT_PLANTS, Results
 from hkgis.results.catalogue import TABLES
 
 _COST_KEYS = (
@@ -148,8 +148,12 @@ def uncertainty_chapter(gallery: Gallery) -> Chapter | None:
         for name, key in figures.items()
     ]
     note = (
-        "P10 is the hopeful end and P90 the cautious one. A single year's energy exceeds "
+        "P10 is the optimistic end and P90 the conservative one. A single year's energy exceeds "
         f"{amount(plant['aep_p90_one_year_kwh'], 'kWh')} nine times in ten."
     )
+    pilots = (
+        f"The range takes the units' availability as {stated(results, AVAILABILITY_RANGE)}. Pilot "
+        f"plants did much worse than planned. {stated(results, PILOT_PLANTS)}."
+    )
     table = Tabular("The plant's range", ("", "Estimate", "P10", "P50", "P90"), "lrrrr", rows, note)
-    return Chapter("uncertainty", "Uncertainty", [table, *charts])
+    return Chapter("uncertainty", "Uncertainty", [table, pilots, *charts])

@@ -132,7 +132,8 @@ def _judged_cost(results: Results, digits: int) -> Fact:
     note = f"Range {hopeful} to {cautious} (P90)."
     if not exists(cost["cautious"]):
         note = "No upper limit: in one draw of ten or more there is no energy."
-    note += f" Against {span(rival['low'], rival['high'], digits)} for {rival['name']}."
+    note += f" Against {span(rival['low'], rival['high'], digits)} for {rival['name']}"
+    note += f", assumed from {rival['source']}." if rival.get("source") else "."
     return Fact(label, _per_kwh(results, cost["estimate"], digits), note)
 
 
@@ -199,7 +200,7 @@ def _investment(results: Results, digits: int) -> Fact:
 def _on_ranges(results: Results) -> str:
     inputs = results.tables["importance"]
     varied = [UNCERTAIN_INPUTS[key] for key in inputs["input"][inputs["lcoe_deviation"] > 0]]
-    remark = "A range holds eight outcomes in ten, and P90 is its cautious end."
+    remark = "A range holds eight outcomes in ten, and P90 is its conservative end."
     remark += f" It counts the uncertainty of the {listed(varied)}." * bool(varied)
     if key := results.summary["plant"]["most_important"]:
         remark += f" The largest part comes from the {UNCERTAIN_INPUTS.get(key, key)}."

@@ -1,0 +1,33 @@
+"""The verdict on a reach in which no turbine has a site."""
+
+from dataclasses import replace
+
+from hkgis.decision.prospects import POWER_IN_A_BETTER_YEAR
+from hkgis.economics.verdict import Grounds, Verdict, doubts
+from hkgis.economics.verdict_words import notice
+from hkgis.notices import Notice
+
+# Assumed: how many times as fast, or as deep, the best place may be where no depth was measured.
+_UNMEASURED = 1.5
+
+
+def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
+    """Not viable, unless a better year or the real bed may well make up what is short."""
+    grounds = replace(grounds, depths_measured=True, cable_costed=True)  # There is no site to ask.
+    lacking, said = grounds.lacking(), [notice("no_site"), why]
+    barring = [*lacking, notice("site")]
+    bed = _UNMEASURED if grounds.lacks("depths") else 1.0
+    year = POWER_IN_A_BETTER_YEAR ** (1 / 3) if grounds.lacks("record") else 1.0
+    if _may_serve(why, deeper=bed, faster=bed * year):
+        hope = notice("bed_may_be_better" if bed > 1 else "year_may_be_better")
+        return Verdict.of("measure_first", [*said, hope, *lacking], barring)
+    said += [notice("rests_on_estimated_depths")] * grounds.lacks("depths")
+    return Verdict.of("not_viable", [*said, *doubts(grounds)], barring)
+
+
+def _may_serve(why: Notice, *, deeper: float, faster: float) -> bool:
+    if why.code == "no_site_too_shallow":
+        return deeper > 1 and bool(deeper * why.values["deepest"] >= why.values["needed"])
+    if why.code == "no_site_never_turns":
+        return faster > 1 and bool(faster * why.values["fastest"] >= why.values["cut_in"])
+    return False

@@ -1,0 +1,94 @@
+"""The sentences of a verdict. Each has a code and named values, so that it can be translated."""
+
+import math
+from typing import Any
+
+from hkgis.notices import Notice
+
+SENTENCES = {
+    # What a kWh costs.
+    "wins": "Even at the conservative end (P90), a kWh costs {cost} {currency}.",
+    "may_win": "A kWh may cost from {low} to {high} {currency}.",
+    "may_cost_far_more": "A kWh may cost {low} {currency} or far more.",
+    "loses": "Even at the optimistic end (P10), a kWh costs {cost} {currency}.",
+    "no_energy": "Even at the optimistic end (P10), the turbines give no energy to use.",
+    "no_site": "No turbine has a site.",
+    # What it must beat.
+    "beat_tariff": "The price to beat is the tariff, {low}.",
+    "beat_diesel": "The price to beat is that of diesel power, {low}.",
+    "beat_default": (
+        "The price to beat is assumed: {low} to {high}, the cost of fuel for a kWh at small diesel "
+        "plants in Alaska."
+    ),
+    "beat_supply": "The price to beat is {low}, for the cheapest supply without turbines.",
+    "beat_supply_span": (
+        "The price to beat is {low} to {high}, for the cheapest supply without turbines at assumed "
+        "prices of fuel."
+    ),
+    # How to read that.
+    "earned": "That rests on measured depths and a record, and includes the cable.",
+    "not_earned": "But that rests on assumptions.",
+    "year_may_be_better": "But the rest of the year may have more water.",
+    "bed_may_be_better": "But the depths were not measured, and the real river may serve.",
+    "rests_on_estimated_depths": "That rests on depths that were not measured.",
+    "rests_on_doubted_inputs": "Read the serious notices before you give up.",
+    "tie": "For the village, the supplies with and without turbines are a tie.",
+    "cheaper_without": (
+        "The village's cheapest supply has no turbines: they would add {extra} {currency} a year."
+    ),
+    # What bars "promising".
+    "record": "First add a record of discharge, of a year or more.",
+    "depths": "Measure the depths at the sites.",
+    "serious_notices": "Put right what the serious notices say.",
+    "price_to_beat": "Find what power costs here.",
+    "fuel_price": "Find what fuel costs here.",
+    "sunshine": "Find how much sun the village has.",
+    "cable": "Cost the cable.",
+    "conservative_end": "The conservative end (P90) does not win.",
+    "site": "No turbine has a site.",
+    # What would narrow the range most.
+    "get_quote": "Have the installed turbines quoted.",
+    "get_firm_prices": "Get firm prices for the works and the upkeep.",
+    "get_availability": "Ask the maker what availability it guarantees.",
+    "get_power_curve": "Ask the maker for a tested power curve.",
+    "get_longer_record": "Find a longer record of discharge.",
+    "measure_discharge": "Measure the discharge, to check the record.",
+    "measure_speed": "Measure the speed at the sites.",
+    "measure_other_season": "Measure the level or the speed in another season.",
+    # Of a whole river and its villages.
+    "good_stretch": "This is for a good stretch, without a cable.",
+    "no_estimate": "No stretch has an estimate; each says why.",
+    "villages_gain": "Of {villages} villages, turbines would lower the cost in {gain}.",
+    "villages_may_gain": (
+        "Of {villages} villages, turbines would lower the cost in {gain}, and cannot be ruled out "
+        "in {more} more."
+    ),
+    "villages_not_ruled_out": "Of {villages} villages, turbines cannot be ruled out in {more}.",
+    "village_gains": "Turbines would lower the cost in the one village.",
+    "village_not_ruled_out": "Turbines cannot be ruled out in the one village.",
+    "begin_at_rank_1": "Begin at rank 1.",
+    "no_village_gains": "Even at the optimistic end (P10), turbines would help no village.",
+    "no_village_pays": (
+        "Even at the optimistic end (P10), turbines would pay at the tariff in no village."
+    ),
+    "villages_left_out": "That leaves out {villages} whose load is not given.",
+    "load": "Its load is not given.",
+    "too_far": (
+        "It is {away_km:,.1f} km from the river, too far from any water where a turbine may stand "
+        "for a cable of {cable_km:g} km."
+    ),
+    "no_estimate_near": "The river within a cable's reach has no estimate: {why}.",
+}
+_MONEY = ("cost", "low", "high", "extra")
+
+
+def notice(code: str, **values: Any) -> Notice:
+    """The English sentence. Money is shown to `digits` significant digits, by default 2."""
+    shown = {key: f"{value:,}" for key, value in values.items() if isinstance(value, int)}
+    shown |= {key: money(values[key], values.get("digits", 2)) for key in _MONEY if key in values}
+    return Notice(code, SENTENCES[code].format(**values | shown), "note", **values)
+
+
+def money(value: float, digits: int) -> str:
+    places = digits - 1 - math.floor(math.log10(value)) if 0 < value < math.inf else digits
+    return f"{round(value, places) if value >= 1000 else value:,.{max(places, 2 * (value < 100))}f}"
