@@ -32,7 +32,7 @@ def assess(folder, economics="", more=TWO_UNITS):
 
 def proven(folder, tariff, lost=""):
     """The flume with all the evidence that "promising" needs, but for what is `lost`."""
-    days = np.datetime64("2021-01-01") + np.arange(200 if lost == "record" else 365)
+    days = np.datetime64("2021-01-01") + np.arange(200 if "record" in lost else 365)
     flows = DISCHARGE * np.resize([0.9, 1, 1.1], len(days))
     write_table(folder / "days.csv", date=days, discharge=flows.round(2))
     write_table(folder / "speeds.csv", x=[EAST + 300], y=[NORTH + 20], speed=[SPEED / 2])
@@ -41,9 +41,9 @@ def proven(folder, tariff, lost=""):
         "always": f"{RANGE}[record]\npath = 'days.csv'\n",
         "price_to_beat": f"[economics]\ntariff = {tariff}\n",
     }
-    more = TWO_UNITS + "".join(text for name, text in parts.items() if name != lost)
+    more = TWO_UNITS + "".join(text for name, text in parts.items() if name not in lost)
     more += "[observations]\nvelocities = 'speeds.csv'\nuse = 'check'\n" * (
-        lost == "serious_notices"
+        "serious_notices" in lost
     )
     study = flume(folder, outlet=f"level = {DEPTH}\ncontrol = 'normal'", more=more)
     return hkgis.run(study, folder / "out", jobs=1)
@@ -61,15 +61,14 @@ def test_the_verdict_turns_at_the_ends_of_the_range_and_needs_all_its_evidence(t
     cases = [
         (0.99 * low, "", "not_viable", "conservative_end"),
         (0.99 * high, "", "measure_first", "conservative_end"),
-        *(
-            (50, lost, "measure_first", lost)
-            for lost in ("cable", "price_to_beat", "serious_notices", "record")
-        ),
+        (50, "cable price_to_beat", "measure_first", "price_to_beat"),
+        (50, "record serious_notices", "measure_first", "record"),
     ]
     for tariff, lost, decision, first in cases:
         found = proven(tmp_path, tariff, lost)
         verdict, page = found.summary["verdict"], (found.folder / "report.html").read_text("utf-8")
         assert (verdict["decision"], verdict["missing"][0]) == (decision, first)
+        assert set(lost.split()) <= set(verdict["missing"])
         undone = [
             words for state, words in verdict_checks(found.summary).values() if state != "Done"
         ]
@@ -103,6 +102,7 @@ def test_a_loan_leaves_the_projects_figures_and_adds_the_lenders(tmp_path):
 def test_a_hamlet_is_judged_and_ranked_by_what_it_uses(tmp_path):
     def village(name, daily_kwh, share):
         more = f"{RANGE}{TWO_UNITS}[demand]\ndaily_kwh = {daily_kwh}"
+        more += "\n[economics]\ndiesel_per_kwh = 0.89"
         return flume(tmp_path / name, flow=f"discharge = {share * DISCHARGE}", more=more, name=name)
 
     studies = [village("hamlet", 2, 1.0), village("town", 600, 0.8)]
