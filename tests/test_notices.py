@@ -9,7 +9,6 @@ import pytest
 
 import hkgis
 from hkgis.cli._notices import print_notices
-from hkgis.economics.verdict import BY_WEIGHT
 from hkgis.notices import Notice
 from hkgis.results import Results
 from hkgis.study.advice import advice, advised, to_tell
@@ -39,7 +38,7 @@ def test_no_advice_is_defined_twice():
 
 
 def test_all_advice_is_for_a_notice_that_is_raised(raised):
-    assert set(advice()) - {code for code, _ in raised} <= set(BY_WEIGHT)
+    assert set(advice()) - {code for code, _ in raised} == set()
 
 
 def test_notices_give_the_values_that_their_advice_needs(raised):

@@ -24,6 +24,11 @@ from hkgis.plant import Plant, showing
 from hkgis.results import Judgement, PlantRange
 from hkgis.supply import Supply
 
+_PRICE_ASSUMED = Notice(
+    "price_to_beat_assumed",
+    "The price to beat is a default for diesel power off the grid. On a grid it is far lower.",
+)
+
 
 def judge_plant(
     plant: Plant,
@@ -85,7 +90,10 @@ def judge(
         break_even_per_unit=_break_even_per_unit(plant, margin),
         cash_flow=_table(flow, finance),
         assumptions=tuple(lending_assumptions(finance)),
-        warnings=tuple(lending_warnings(plant.costs, finance)),
+        warnings=(
+            *[_PRICE_ASSUMED] * bool(yardstick.source),
+            *lending_warnings(plant.costs, finance),
+        ),
     )
     if is_financed(finance):
         judgement = replace(

@@ -121,7 +121,7 @@ def _verdict(verdict: Verdict) -> dict[str, Any]:
         "reason": verdict.reason,
         "missing": verdict.missing,
         "statements": coded(verdict.statements),
-        "lacking": coded(map(advised, verdict.lacking)),
+        "lacking": coded(verdict.lacking),
     }
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from pandas import DataFrame
 
 from hkgis.arrays import Floats, Ints
-from hkgis.economics import diesel_per_kwh
+from hkgis.economics.verdict import Yardstick
 from hkgis.plant.array import ReachBasis, TurbineArray
 from hkgis.plant.ranking import cautious_lcoe, cautious_share
 from hkgis.plant.settings import Goal
@@ -61,7 +61,7 @@ def growing_plants(basis: ReachBasis, sizing: Sizing, goal: Goal) -> Iterator[Tu
 
 
 class _Worth(NamedTuple):
-    """A plant's cost per kWh used, and what it saves a village in a year against diesel."""
+    """A plant's cost per kWh used, and what it saves a village in a year at the price to beat."""
 
     units: int
     cost_per_kwh: float
@@ -72,7 +72,8 @@ class _Worth(NamedTuple):
         settings, saving = array.basis.settings, None
         cost = float(np.nan_to_num(array.cost_per(array.used_kwh), nan=np.inf, posinf=np.inf))
         if settings.daily_kwh is not None:
-            price = sum(diesel_per_kwh(settings.finance)) / 2
+            rival = Yardstick.of(settings.finance)
+            price = (rival.low + rival.high) / 2
             saving = price * array.used_kwh - array.basis.yearly(array.costs)
         return cls(len(array.units), cost, saving)
 

@@ -121,7 +121,7 @@ def test_off_the_grid_only_the_energy_used_counts():
     assert demand["served_kwh"] < min(120 * 365, summary["aep_kwh"])
     assert (demand["worst_month"], demand["longest_outage_days"]) == (7, 7)
     by_units = village().tables["lcoe_by_units"].set_index("units")
-    saved = by_units.used_kwh * ((0.22 + 0.54) / 2 - by_units.cost_per_kwh_used)
+    saved = by_units.used_kwh * (1 - by_units.cost_per_kwh_used)
     assert summary["units"] == saved.idxmax() > by_units.cost_per_kwh_used.idxmin()
     margin = demand["served_kwh"] * (1 - demand["cost_per_kwh_served"])
     assert summary["npv"] == pytest.approx(margin * (1 - 1.1**-20) / 0.1)

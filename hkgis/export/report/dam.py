@@ -56,7 +56,7 @@ def _if_a_dam(plant: Mapping[str, Any]) -> str:
         f"{energy(plant['dam_at_inlet_loss_kwh'], 2)} a year, and no figure here counts that. Up a "
         "river like this one, the rise falls to about a third in each "
         f"{amount(plant['backwater_decay_m'] / 1000, 'km', 2)}, and it does not pass a fall. If "
-        "there is such a dam, add [dam] to the study."
+        "there is such a dam, the study must give it."
     )
 
 
