@@ -21,6 +21,7 @@ from hkgis.study.base import (
     TableSection,
 )
 from hkgis.study.flow import RecordSection
+from hkgis.study.gaugings import GAUGING_ROLES
 from hkgis.study.plant import NotNegative, Whole
 
 Files = Annotated[tuple[InputFile, ...], ONE_OR_MORE]
@@ -92,6 +93,12 @@ class GaugeSection(RecordSection):
 
     at: Point
     """Where the gauge is."""
+    gaugings: TableOrPath | None = None
+    """Its [discharge measurements](input-files.md#gaugings). `station` and `factor` serve them
+    too."""
+
+    def roles(self) -> dict[str, Roles]:
+        return super().roles() | {"gaugings": GAUGING_ROLES}
 
 
 class VillagesSection(TableSection):
@@ -129,6 +136,8 @@ def river_problem(study: Any) -> str | None:
         "adcp",
         "dam",
     )
+    if study.gaugings:
+        return "[gaugings] is for one reach: on a whole river, give its [[gauge]] the key gaugings"
     fields = type(study).model_fields
     unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]
     unused += [f"[[{key}]]" for key in ("inlet", "outlet") if getattr(study, key)]

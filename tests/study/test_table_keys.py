@@ -110,6 +110,7 @@ CASES = {
     "gauge.path": (f"{RIVER}[[gauge]]\nKEYS", *RECORD),
     "gauge.rating": (f"{RIVER}[[gauge]]\n{STAGES}", *RATING),
     "gaugings.path": ("level = 4\n[gaugings]\nKEYS", *GAUGED),
+    "gauge.gaugings": (f"{RIVER}[[gauge]]\ngaugings = TABLE", *GAUGED),
     "demand.profile": (
         "level = 4\n[demand]\nprofile = TABLE",
         {"time": days(12, *(f" {hour:02}:00" for hour in range(24))), "load": np.tile(RISING, 24)},

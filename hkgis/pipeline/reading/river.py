@@ -2,7 +2,7 @@
 
 import operator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from pyproj import CRS
 from hkgis.crs import LONLAT, parse_crs, transform_points
 from hkgis.errors import InputError
 from hkgis.geofiles import file_extent
+from hkgis.hydrology import Gaugings, Record, beside_record, read_gaugings, scaled_gaugings
 from hkgis.imagery import bands_of, image_extent
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame
@@ -106,7 +107,22 @@ def _gauge(table: RecordSection | None, frame: Frame) -> Gauge | None:
     x, y = frame.typed_points(np.array([table.at], float))[0].tolist()
     if not np.isfinite([x, y]).all():
         raise InputError(f"[[gauge]] at = {list(table.at)} is not in {frame.typed_crs.name}.")
-    return Gauge(read_study_record(table), (x, y))
+    record = read_study_record(table)
+    return Gauge(record, (x, y), _gaugings(table, record))
+
+
+def _gaugings(section: GaugeSection, record: Record) -> Gaugings | None:
+    if not (table := section.table("gaugings")):
+        return None
+    read = partial(read_gaugings, table.path, columns=table.columns, format=table.format)
+    try:
+        found = read()
+    except InputError as error:
+        # The record's station counts only where this file holds several too.
+        if error.notice.code != "several_stations":
+            raise
+        found = read(station=section.station)
+    return beside_record(scaled_gaugings(found, section.factor), record)
 
 
 def _lay_out(

@@ -1,0 +1,30 @@
+"""Synthetic gaugings at a gauge on a whole river."""
+
+import numpy as np
+import pytest
+
+from hkgis.pipeline.reading.flow import read_study_record
+from hkgis.pipeline.reading.river import _gaugings
+from hkgis.study import load_study
+from tests.pipeline.studies import write_table
+from tests.river.builders import at, write_study
+
+
+def test_a_rivers_gauge_takes_its_own_stations_gaugings_and_scales_them(tmp_path):
+    months, flows = np.arange(1, 13), np.linspace(200, 700, 12)
+    write_table(tmp_path / "q.csv", station=[7] * 12, month=months, discharge_m3s=flows)
+    speeds = np.r_[np.linspace(1, 1.5, 12), 9]
+    write_table(
+        tmp_path / "gaugings.csv",
+        station=[7] * 13 + [8] * 13,
+        flow_m3s=np.tile(np.r_[flows, 400], 2),
+        area_m2=np.r_[flows / speeds[:12], 300, np.ones(13)],
+        speed_ms=np.tile(speeds, 2),
+    )
+    keys = "path = 'q.csv'\ngaugings = 'gaugings.csv'\nstation = '7'\nfactor = 2"
+    study = write_study(tmp_path, rest=f"[[gauge]]\nat = {at(3000).tolist()}\n{keys}")
+    (section,) = load_study(study).gauge
+    gaugings = _gaugings(section, read_study_record(section))
+    assert gaugings.discharge_m3s == pytest.approx(2 * flows)
+    assert gaugings.speed_ms == pytest.approx(speeds[:12], rel=1e-3)
+    assert "gaugings_disagree" in [notice.code for notice in gaugings.warnings]
