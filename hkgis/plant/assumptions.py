@@ -21,6 +21,11 @@ _LOSSES = {
     "availability": "Availability",
     "debris_ice_loss": "Time lost to debris and ice",
 }
+_DIP = Assumption(
+    "Speed at the rotors",
+    "the log law, made slower near the surface and faster below, with the same mean",
+    "fitted on the measured profiles of three rivers",
+)
 
 
 def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption]:
@@ -31,6 +36,7 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
     gain = "; the gain in power that it brings is not counted"
     rows = [
         *map(_clearance, designs),
+        *([] if settings.profile == "paper" else [_DIP]),
         Assumption("Low water, for sizing", low, source_of(rules, "low_water_exceedance")),
         Assumption(CAUTION, CAUTIOUS_WATER, "assumption"),
         percentage("Most blockage of a section", rules, "max_blockage", gain),

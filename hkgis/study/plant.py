@@ -221,6 +221,9 @@ class UncertaintySection(KeyGroup):
     """The relative standard deviation of the discharges, common to the whole record."""
     model: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.model
     """The relative standard deviation of the model's own speeds, over a bed that is known."""
+    profile: Annotated[Fraction, Field(le=0.5)] | None = None
+    """The relative standard deviation of the speed at a rotor, for a given depth mean. By default
+    0.04, down to 0.02 with ADCP transects, and 0 with `model = 0`."""
 
     def settings(self) -> EnsembleSettings:
         return EnsembleSettings(**dict(self), cost_given="cost" in self.model_fields_set)
