@@ -20,12 +20,14 @@ if TYPE_CHECKING:
     from hkgis.bathymetry.fusion import fuse_depth, sounded_pixels
     from hkgis.bathymetry.gaps import bridged, survey_gaps
     from hkgis.bathymetry.manning import (
+        BORROWED_SLOPE,
         FASTEST_PLACE,
         SECTION_ERROR,
         SPEED_GROUPS,
         UniformFlow,
         manning_depth,
         mean_speed,
+        mean_speed_error,
     )
     from hkgis.bathymetry.places import usual_width
     from hkgis.bathymetry.ratio_score import ImageEvidence

@@ -9,6 +9,8 @@ from hkgis.arrays import Floats
 # The standard error of ln(speed) with the true slope, over 1,062 measured sections of rivers
 # over 50 m wide and 100 m³/s. benchmarks/river.py derives it.
 SECTION_ERROR = 0.24
+BORROWED_SLOPE = 0.5  # Standard error of ln(slope), where a long river's mean stands in for it.
+_SLOPE_POWER = 0.3  # Speed goes as this power of the slope.
 # Of a section's mean speed. A guessed bed cannot support more.
 FASTEST_PLACE = float(np.exp(2 * SECTION_ERROR))
 # Sections that are steeper, or narrower for the root of their discharge, are no faster for it.
@@ -43,3 +45,8 @@ def mean_speed(
     width = np.maximum(width, NARROWEST_GAIN * np.sqrt(discharge))
     depth = manning_depth(discharge, width, np.minimum(slope, STEEPEST_GAIN), manning)
     return discharge / (width * depth)
+
+
+def mean_speed_error(slope_error: Floats | float = BORROWED_SLOPE) -> Floats:
+    """The standard error of the logarithm of `mean_speed`, given that of the slope's."""
+    return np.asarray(np.hypot(SECTION_ERROR, _SLOPE_POWER * slope_error))

@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from hkgis.bed import BedSurvey, Survey
 from hkgis.flow import Domain, Observations
-from hkgis.hydrology import FlowSetup
+from hkgis.hydrology import FlowSetup, RiseClues
 from hkgis.mesh import read_mesh
 from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
@@ -17,7 +17,7 @@ from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.reading.dam import read_dam
 from hkgis.pipeline.reading.depth import read_depth
 from hkgis.pipeline.reading.flow import read_setup, read_study_record
-from hkgis.pipeline.reading.gaugings import StudyGaugings, read_reach_gaugings
+from hkgis.pipeline.reading.gaugings import read_reach_gaugings
 from hkgis.pipeline.reading.mesh import mesh_file_warnings, placed_mesh, read_section_lines
 from hkgis.pipeline.reading.observations import read_observations
 from hkgis.pipeline.reading.plant import read_plant_settings
@@ -53,7 +53,6 @@ class Inputs:
     files: tuple[Path, ...] = ()
     transects: "reading.StudyTransects | None" = None
     dam: Dam | None = None
-    gaugings: StudyGaugings | None = None
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -98,8 +97,8 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     if until != "depth" and is_whole:
         problems.add(study.flow_problems() if solves else study.end_problems())
     known = len(problems.found)
-    gauged = problems.attempt(read_reach_gaugings, study, frame, record) if study.gaugings else None
-    setup = read_setup(study, frame, record, problems)
+    clues = problems.attempt(read_reach_gaugings, study, frame, record) if study.gaugings else None
+    setup = replace(read_setup(study, frame, record, problems), clues=clues or RiseClues())
     is_whole &= len(problems.found) == known
     observed = None
     if solves or study.flow.manning == "calibrate":
@@ -140,10 +139,9 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
             *(dam.tailwater.warnings if dam and dam.tailwater else ()),
             *of_demand,
             *of_transects,
-            *(gauged.gaugings.warnings if gauged else ()),
+            *(setup.clues.gaugings.warnings if setup.clues.gaugings else ()),
         ),
         village,
         transects=transects,
         dam=dam,
-        gaugings=gauged,
     )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
+from hkgis.bathymetry import BORROWED_SLOPE
 from hkgis.notices import Notice
 
 # The measured sections run from 9e-6 to 0.01. Beyond these, friction does not set the speed.
@@ -12,8 +13,7 @@ LEAST_SLOPE, STEEPEST = 3e-6, 0.01
 ERRORS_OF_FALL = 6.0  # A slope is taken over a fall of this many errors of a level.
 _TIE = 1e-4  # m. A window that ends on flat water takes in all of it.
 POOL = 0.25  # Of the river's mean slope.
-_BORROWED_SLOPE = 0.5  # Standard error of ln(slope), where a long river's mean stands in for it.
-_BORROWED_OVER = 30.0  # Stretches. A slope taken over this many is no better than that mean.
+_BORROWED_OVER = 30.0  # Stretches. A slope taken over this many is no better than the river's mean.
 
 AT_A_STEP = "at a dam or fall"
 IN_A_POOL = "in the pool behind a dam or fall"
@@ -56,7 +56,7 @@ class LongProfile:
             same = np.ones(len(start))
             why = LEVEL_WATER if self.mean_slope < LEAST_SLOPE else None
             why = RAPIDS if self.mean_slope > STEEPEST else why
-            return self.mean_slope * same, _BORROWED_SLOPE * same, (why,) * len(start)
+            return self.mean_slope * same, BORROWED_SLOPE * same, (why,) * len(start)
         middle, wanted = (start + end) / 2, ERRORS_OF_FALL * self.error
         run = np.searchsorted(self.steps[:, 0], middle)
         top = np.r_[self.along[0], self.steps[:, 1]][run]
@@ -79,7 +79,7 @@ class LongProfile:
 
         gap = np.diff(self.along)[np.searchsorted(self.along[1:-1], middle)]
         stretches = np.maximum(np.maximum(length, gap) / (end - start), 1)
-        borrowed = _BORROWED_SLOPE * np.minimum(np.log(stretches) / np.log(_BORROWED_OVER), 1)
+        borrowed = BORROWED_SLOPE * np.minimum(np.log(stretches) / np.log(_BORROWED_OVER), 1)
         error = np.hypot(np.sqrt(2) * self.error / np.maximum(fall, self.error), borrowed)
         beyond = np.maximum(self.along[0] - middle, middle - self.along[-1])
         cases = {

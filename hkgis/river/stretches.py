@@ -7,13 +7,12 @@ import numpy as np
 from scipy import ndimage
 
 from hkgis.arrays import Bools, Floats, Ints
-from hkgis.bathymetry import SECTION_ERROR, mean_speed
+from hkgis.bathymetry import mean_speed, mean_speed_error
 from hkgis.hydrology import RiseCurve
 from hkgis.river.course import Course
 from hkgis.river.profile import LongProfile
 
 LEAST_DISCHARGE, LEAST_WIDTH = 100.0, 50.0  # m³/s, m: of the rivers that gave SECTION_ERROR.
-_SLOPE_POWER = 0.3  # Speed goes as this power of the slope.
 _SHORTEST, _WIDTHS = 1000.0, 2.0  # A stretch's length: m, or widths if that is more.
 
 
@@ -75,5 +74,4 @@ def estimate_stretches(
     is_known = np.array([why is None for why in reason])
     speed = mean_speed(discharge, width, np.where(is_known, slope, np.nan), manning)
     depth = discharge / (width * speed)
-    error = np.hypot(SECTION_ERROR, _SLOPE_POWER * slope_error)
-    return Stretches(edges, width, slope, discharge, depth, error, reason)
+    return Stretches(edges, width, slope, discharge, depth, mean_speed_error(slope_error), reason)

@@ -160,7 +160,7 @@ def with_error(
     flows, riverbed, belief, causes = found.flows, found.riverbed, found.belief, found.belief.causes
     task = belief, design.problem, design.field, settings.members, settings.seed
     (error,) = map(error_of, [task])
-    flows = replace(flows, error=_with_probable(error, flows, riverbed))
+    flows = replace(flows, error=_with_probable(error, flows, riverbed, belief))
     if len(belief.removed):
         pairs = zip(flows.problems, flows.fields, strict=True)
         flows = replace(
@@ -178,15 +178,18 @@ def flow_error(
     known = riverbed, settings, flows.rise, flows.natural_outlets
     belief = belief_about(problem, flows.design_field, None, *known)
     error = error_of((belief, problem, flows.design_field, settings.members, settings.seed))
-    return _with_probable(error, flows, riverbed)
+    return _with_probable(error, flows, riverbed, belief)
 
 
-def _with_probable(error: FlowError, flows: SolvedFlows, riverbed: Riverbed | None) -> FlowError:
+def _with_probable(
+    error: FlowError, flows: SolvedFlows, riverbed: Riverbed | None, belief: Belief
+) -> FlowError:
     """Speeds that were measured, and corrected the flow, are held to no limit."""
     is_measured = flows.comparison and flows.comparison.speed and flows.comparison.held_out
     if is_measured or not (riverbed and riverbed.guessed_from):
         return error
-    return replace(error, probable=probable_factors(flows, riverbed.channel, riverbed.guessed_from))
+    guess = None if len(belief.removed) else riverbed.guessed_from
+    return replace(error, probable=probable_factors(flows, riverbed.channel, guess))
 
 
 def belief_about(

@@ -11,13 +11,13 @@ from hkgis.uncertainty.slabs import Slabs
 _AROUND = 4.0  # Widths up and down the river, about as far as a survey would look.
 
 
-def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow) -> Floats:
-    """Factors (flows, nodes), none over 1, that hold each speed to the limits of a guessed bed."""
-    mesh = flows.mesh
-    here, slabs = channel.abreast(mesh.nodes), Slabs.of(channel, mesh.nodes)
-    width = here.width / np.maximum(here.share, 0.1)
-    plain = guess.discharge / (width * manning_depth(guess.discharge, width, *guess[1:]))
-    borne_out = mean_speed(guess.discharge, width, *guess[1:]) / plain
+def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow | None) -> Floats:
+    """Factors (flows, nodes), none over 1, that hold each speed to the limits of a guessed bed.
+
+    With no `guess`, a measured section has given the bed its size, and only its shape is guessed.
+    """
+    mesh, slabs = flows.mesh, Slabs.of(channel, flows.mesh.nodes)
+    borne_out = _borne_out(channel, mesh.nodes, guess) if guess else 1.0
     along = channel.coordinates(mesh.nodes)[:, 0] / channel.width
     factors = []
     for field in flows.fields:
@@ -28,6 +28,14 @@ def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow) -
         speed = np.minimum(speed, _fastest_group(speed, area, along))
         factors.append(np.divide(speed, field.speed, np.ones(len(speed)), where=field.speed > 0))
     return np.array(factors)
+
+
+def _borne_out(channel: Channel, xy: Floats, guess: UniformFlow) -> Floats:
+    """The part of Manning's speed that measured sections as narrow and steep have."""
+    here = channel.abreast(xy)
+    width = here.width / np.maximum(here.share, 0.1)
+    given = guess.discharge, width, guess.slope, guess.manning
+    return mean_speed(*given) * width * manning_depth(*given) / guess.discharge
 
 
 def _fastest_group(speed: Floats, area: Floats, along: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from hkgis.arrays import Floats, Map
+from hkgis.bathymetry import mean_speed_error
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.hydrology import SolvedFlows
 from hkgis.plant import TurbineArray, flows_by_energy, spread_over_flows
@@ -37,6 +38,14 @@ class SiteWater:
         held = replace(belief, causes=replace(belief.causes, follow=()))
         (found,) = map(site_gradients, [(held, each, positions(array.units))])
         self._gradients = found / np.c_[water.speed, water.depth][flows, :, None].clip(0.05)
+        if solved.error and solved.error.probable is not None and not len(belief.removed):
+            # The units stand for what a survey would find, wherever its pools and bars turn out to
+            # be. So they have the measured error of a section's mean speed, as on a whole river.
+            bed = belief.causes.parts["bed"]
+            self._gradients[..., bed] = 0
+            self._gradients[..., bed.start] = (
+                np.repeat([-1, 1], len(array.units)) * mean_speed_error()
+            )
         self._discharge, self._depth = solved.regime.discharge_m3s, water.depth
         self._to_flows = spread_over_flows(np.eye(len(flows)), flows, self._discharge)
         self._belief, self._rise = belief, solved.rise if belief.causes.rise else None

@@ -29,15 +29,15 @@ def inputs(study):
 
 def test_the_file_and_its_place_reach_the_inputs(tmp_path):
     found = inputs(gauged(tmp_path, f"at = [{EAST + 300}, {NORTH + 20}]", record="factor = 2"))
-    assert found.gaugings.at == pytest.approx((EAST + 300, NORTH + 20))
-    assert found.gaugings.gaugings.discharge_m3s == pytest.approx(FLOWS)
+    assert found.setup.clues.at == pytest.approx((EAST + 300, NORTH + 20))
+    assert found.setup.clues.gaugings.discharge_m3s == pytest.approx(FLOWS)
     assert tmp_path / "gaugings.csv" in found.files
-    before, after = (inputs(gauged(tmp_path, flows=flows)).gaugings for flows in (FLOWS, FLOWS + 1))
+    before, after = (inputs(gauged(tmp_path, flows=flows)).setup for flows in (FLOWS, FLOWS + 1))
     assert fingerprint(before) != fingerprint(after)
 
 
 def test_without_a_place_they_are_scaled_as_the_record_is(tmp_path):
-    found = inputs(gauged(tmp_path, record="factor = 2")).gaugings.gaugings
+    found = inputs(gauged(tmp_path, record="factor = 2")).setup.clues.gaugings
     assert found.discharge_m3s == pytest.approx(2 * FLOWS)
     assert found.speed_ms == pytest.approx(2)
 

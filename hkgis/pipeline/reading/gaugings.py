@@ -1,27 +1,24 @@
 """Reading the gaugings of a reach, or of a gauge on a whole river."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import shapely
 
 from hkgis.errors import InputError
-from hkgis.hydrology import Gaugings, Record, beside_record, read_gaugings, scaled_gaugings
+from hkgis.hydrology import (
+    Gaugings,
+    Record,
+    RiseClues,
+    beside_record,
+    read_gaugings,
+    scaled_gaugings,
+)
 from hkgis.pipeline.frame import Frame
 from hkgis.study import GaugingsSection, NamedTable, Study
 
 _FURTHEST = 500_000.0  # m. Only a slip in the coordinates puts a gauge further from the study.
 
 
-@dataclass(frozen=True)
-class StudyGaugings:
-    """`at` is in the working CRS, and may lie outside the reach."""
-
-    gaugings: Gaugings
-    at: tuple[float, float] | None
-
-
-def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> StudyGaugings:
+def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> RiseClues:
     """Without a place they are those of the record's gauge, and are scaled as the record is."""
     section = study.gaugings
     assert section
@@ -31,7 +28,7 @@ def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> St
         found = scaled_gaugings(found, study.record.factor)
     if not study.record and study.flow.discharge:
         record = Record(np.array([study.flow.discharge]), np.ones(1))
-    return StudyGaugings(beside_record(found, record) if record else found, at)
+    return RiseClues(beside_record(found, record) if record else found, at)
 
 
 def _read(table: NamedTable, station: str | None) -> Gaugings:
