@@ -9,7 +9,13 @@ if TYPE_CHECKING:
     from hkgis.results.decision_fields import DECISION_WORDS, Judgement
     from hkgis.results.fields import Field, Layer
     from hkgis.results.plant_fields import PERCENTS, with_every_site_field
-    from hkgis.results.plant_range import Outcomes, Percentiles, PlantRange
+    from hkgis.results.plant_range import (
+        OtherSeason,
+        Outcomes,
+        Percentiles,
+        PlantRange,
+        SeasonShift,
+    )
     from hkgis.results.plant_summary import (
         ArrayFigures,
         CableFigures,

@@ -17,7 +17,8 @@ LAYERS = {
     ),
     "survey": Layer(
         "Lines to measure next",
-        "Through the sites, and where an unmeasured place may be better.",
+        "Through the sites, and where an unmeasured place may be better. Empty where more lines "
+        "would not change the decision.",
         {
             "rank": Field("Order", "", "1 is the most useful line."),
             "length_m": Field("Length", "m", "From bank to bank."),
@@ -25,7 +26,7 @@ LAYERS = {
             "depth_m": Field("Expected depth", "m", "Mean of the depth map along the line."),
             "depth_sigma_m": Field("Depth error", "m", "Mean standard error along the line."),
             "variance_removed": Field(
-                "Doubt removed",
+                "Variance removed",
                 "",
                 "Share of the variance in power, over all places that may be best, that depths "
                 "and velocities on the line would remove after those ranked before it.",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pandas import DataFrame
 
-from hkgis.arrays import Floats
+from hkgis.arrays import Bools, Floats, Ints
 from hkgis.economics import Amount
 from hkgis.results.fields import Field, picked
 from hkgis.results.plant_summary import FIGURES
@@ -14,6 +14,28 @@ from hkgis.results.steps import Step, described, figure, result, table
 _PER_KWH = "{currency}/kWh"
 _NET = "; net of a dam's loss."
 _EXCEEDED = "Exceeded with {} % probability" + _NET
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonShift:
+    """How each draw differs from the planned plant, scaled to the same energy.
+
+    `used` is the factor on what a demand takes. `power_w` (draws, states) is what the draw has more
+    in each of a few states of the river, and `states` gives that of each of the plant's conditions.
+    """
+
+    used: Floats
+    power_w: Floats
+    states: Ints
+
+
+@dataclass(frozen=True)
+class OtherSeason:
+    """The flow at which to measure a level, and the `months` (1 to 12) in which it is common."""
+
+    discharge_m3s: float
+    months: tuple[int, ...]
+    variance_removed: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +53,7 @@ class Outcomes:
     cost: Floats
     use: Floats
     working: Floats
+    seasons: SeasonShift | None = None
 
     def used(self, kwh: Amount) -> Floats:
         return np.asarray(np.interp(kwh, *self.use))
@@ -43,7 +66,14 @@ class Outcomes:
     @property
     def used_kwh(self) -> Floats:
         """In each draw. Power to spare does not make up for the time that a plant stands still."""
-        return self.working * self.used(self.kwh / self.working)
+        in_season = self.seasons.used if self.seasons else 1.0
+        return in_season * self.working * self.used(self.kwh / self.working)
+
+    def shifted_w(self, draws: Bools) -> Floats | float:
+        """The mean power that those `draws` move into each of the plant's conditions."""
+        if not self.seasons:
+            return 0.0
+        return np.asarray(self.seasons.power_w[draws].mean(axis=0)[self.seasons.states])
 
 
 @result
@@ -67,6 +97,16 @@ class PlantRange(Percentiles):
     outcomes: Outcomes
     aep_p90_one_year_kwh: float = figure(
         "Energy of one year, P90", "kWh", "Exceeded in any single year with 90 % probability."
+    )
+    firm_p90_kw: float = figure(
+        "Firm power, P90", "kW", "The firm power that is exceeded with 90 % probability" + _NET
+    )
+    other_season: OtherSeason | None = figure(
+        "Level to measure",
+        "",
+        "Where the level at other flows is the water's greatest error: the `discharge_m3s` at "
+        "which to measure it, the `months` in which that is common, and the share of that error's "
+        "variance which it would remove, `variance_removed`. Otherwise null.",
     )
     depths_measured: bool = figure(
         "Depths measured", "", "Whether every site has soundings or a surveyed bed near it."

@@ -9,13 +9,14 @@ from scipy import ndimage, optimize
 
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
-from hkgis.hydrology import Gaugings, Record, plan_regime
+from hkgis.hydrology import Gaugings, Record, RiseClues, plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.levels import LevelPoints
 
 _PERCENTS = np.linspace(100, 0, 101)  # Of the time exceeded, so that discharges ascend.
 _FURTHEST_GAUGE = 5000.0  # m from the water, or three widths if that is more.
+_FURTHEST_GAUGINGS = 400_000.0  # m along the river. Further off, it is another river.
 _LOSING = 0.7  # A gauge with less than this part of the flow upstream is suspect.
 
 
@@ -39,7 +40,7 @@ class Discharges:
     """`records` at ascending distances `gauged` (m), and the drainage `area` at `area_along`.
 
     Flows that are exceeded equally often are taken to come together, so the records need not
-    share their years.
+    share their years. `gauges` are those that the records come from.
     """
 
     records: tuple[Record, ...]
@@ -48,6 +49,7 @@ class Discharges:
     area_along: Floats | None = None
     area: Floats | None = None
     warnings: tuple[str, ...] = ()
+    gauges: tuple[Gauge, ...] = ()
 
     @property
     def has_record(self) -> bool:
@@ -76,6 +78,21 @@ class Discharges:
         record = self.records[gauge]
         scaled = self.from_gauge(gauge, record.discharge_m3s, np.array([along]))[0]
         return replace(record, discharge_m3s=share * scaled)
+
+    def clues_at(self, along: float, width: float, share: float = 1.0) -> RiseClues:
+        """The nearest gaugings, at the discharges that go with theirs in a `share` of the flow at a
+        place where the river has that `width` (m).
+        """
+        known = [number for number, gauge in enumerate(self.gauges) if gauge.gaugings]
+        if not known:
+            return RiseClues()
+        number = min(known, key=lambda number: abs(self.gauged[number] - along))
+        found, xy = self.gauges[number].gaugings, self.gauges[number].xy
+        away = abs(float(self.gauged[number]) - along)
+        if not found or (xy and away > _FURTHEST_GAUGINGS):
+            return RiseClues()
+        here = share * self.from_gauge(number, found.discharge_m3s, np.array([along]))[0]
+        return RiseClues(replace(found, discharge_m3s=here), xy, away / width if xy else None)
 
     @cached_property
     def _curves(self) -> Floats:
@@ -110,10 +127,9 @@ def place_gauges(
             name = gauge.record.name or "The record"
             raise InputError(f"{name} has no flow downstream for half of the time or more.")
     if gauges[0].xy is None:
-        record = gauges[0].record
-        return Discharges(
-            (record,), np.array([course.length]), course.length, warnings=record.warnings
-        )
+        record, end = gauges[0].record, np.array([course.length])
+        told = _warnings_of(gauges[:1])
+        return Discharges((record,), end, course.length, warnings=(*told,), gauges=(gauges[0],))
     along, away = course.locate(np.array([gauge.xy for gauge in gauges]))
     for number in np.flatnonzero(away > max(_FURTHEST_GAUGE, 3 * course.arm_width)):
         x, y = course.point_at(along[number]).tolist()
@@ -126,8 +142,8 @@ def place_gauges(
     for index in np.flatnonzero(np.diff(along[order]) < 1):
         first, second = order[index : index + 2] + 1
         raise InputError(f"Gauges {first} and {second} are at the same place on the river.")
-    records = tuple(gauges[index].record for index in order)
-    warnings = [warning for record in records for warning in record.warnings]
+    gauges = tuple(gauges[index] for index in order)
+    records, warnings = tuple(gauge.record for gauge in gauges), _warnings_of(gauges)
     means = np.array([record.mean_m3s for record in records])
     for index in np.flatnonzero(means[1:] < _LOSING * means[:-1]):
         message = (
@@ -137,8 +153,15 @@ def place_gauges(
         )
         warnings.append(Notice("discharge_falls", message))
     return Discharges(
-        records, along[order], course.length, *_areas(course, levels), tuple(warnings)
+        records, along[order], course.length, *_areas(course, levels), tuple(warnings), gauges
     )
+
+
+def _warnings_of(gauges: Sequence[Gauge]) -> list[str]:
+    files = (
+        file for gauge in gauges for file in (gauge.record, gauge.gaugings) if file is not None
+    )
+    return [warning for file in files for warning in file.warnings]
 
 
 def _areas(course: Course, levels: LevelPoints | None) -> tuple[Floats | None, Floats | None]:

@@ -1,6 +1,6 @@
 """The next step for the best places: a reach to study, and the lines to sound in it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -8,7 +8,7 @@ from pandas import DataFrame
 from shapely import LineString, Point
 from shapely.geometry.base import BaseGeometry
 
-from hkgis.hydrology import Record
+from hkgis.hydrology import Record, RiseClues
 from hkgis.river.channels import Part
 from hkgis.river.course import Course
 from hkgis.river.cutting import plainest_section
@@ -25,6 +25,7 @@ class ReachToSurvey:
 
     `discharge` (m³/s) is what that part carries as the water shows it, and `record` its years.
     `lines` cross it, each from bank to bank of one arm. `village` is its place among the villages.
+    `clues` hold any gaugings, at that part's discharges.
     """
 
     name: str
@@ -35,6 +36,7 @@ class ReachToSurvey:
     record: Record
     lines: tuple[LineString, ...]
     village: int | None = None
+    clues: RiseClues = field(default_factory=RiseClues)
 
 
 def reaches_to_survey(
@@ -95,6 +97,7 @@ def _reach_around(
         record,
         tuple(lines),
         village,
+        river.discharges.clues_at(along, width, part.share),
     )
 
 

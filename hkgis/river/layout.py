@@ -7,7 +7,7 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import SECTION_ERROR
-from hkgis.hydrology import RiseClues, plan_regime
+from hkgis.hydrology import plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.discharge import Discharges
@@ -55,13 +55,9 @@ class River:
         """With what carries that `water`, or a flat bed, to other flows."""
         rated, curves = (
             ratings(self.stretches, water),
-            rise_curves(self.stretches, self.clues, water),
+            rise_curves(self.stretches, self.discharges.clues_at, water),
         )
         return replace(self, stretches=replace(self.stretches, ratings=rated, curves=curves))
-
-    def clues(self, along: float, width: float) -> RiseClues:
-        """The nearest gaugings to a place, at the discharges that go with theirs there."""
-        return RiseClues()
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from shapely.geometry.base import BaseGeometry
 
 from hkgis.crs import crs_text, transform_geometry, working_crs
 from hkgis.export import is_reserved
-from hkgis.hydrology import Record
+from hkgis.hydrology import Gaugings, Record
 from hkgis.reach import lengthened
 from hkgis.river import ReachToSurvey
 from hkgis.siting.demand import scaled_daily
@@ -35,6 +35,7 @@ _SOUNDINGS = """
 """
 _REMARKS = {
     ("flow", "discharge"): "the flow that water.geojson shows, m³/s",
+    ("gaugings", "path"): "the gauge's stages, at this reach's own discharges",
     ("outlet", "control"): "the river is taken to run free",
 }
 
@@ -91,6 +92,10 @@ def study_files(
     }
     if not np.allclose(reach.record.discharge_m3s, reach.discharge):
         files["record.csv"], tables["record"] = _record_csv(reach.record), {"path": "record.csv"}
+    if gaugings := reach.clues.gaugings:
+        files["gaugings.csv"], at = _gaugings_csv(gaugings), reach.clues.at
+        place = {"at": points(shapely.Point(at))[0]} if at else {}
+        tables["gaugings"] = {"path": "gaugings.csv"} | place
     tables |= {
         key: _given(getattr(study, key), key, files)
         for key in _PASSED_ON
@@ -151,5 +156,14 @@ def _record_csv(record: Record) -> bytes:
     else:
         percents = np.linspace(0, 100, 101)
         first, flows = {"exceedance (%)": percents}, record.exceeded(percents)
-    table = pd.DataFrame(first | {"discharge_m3s": flows})
+    return _csv(pd.DataFrame(first | {"discharge_m3s": flows}))
+
+
+def _gaugings_csv(gaugings: Gaugings) -> bytes:
+    names = ("discharge_m3s", "stage_m", "area_m2", "width_m")
+    columns = {"time": gaugings.times} | {name: getattr(gaugings, name) for name in names}
+    return _csv(pd.DataFrame(columns).dropna(axis=1, how="all"))
+
+
+def _csv(table: pd.DataFrame) -> bytes:
     return table.to_csv(index=False, float_format="%.6g", lineterminator="\n").encode()

@@ -12,6 +12,7 @@ from hkgis.uncertainty.evidence import (
     weigh_evidence,
     with_error,
 )
+from hkgis.uncertainty.next_step import worth_measuring
 from hkgis.uncertainty.other_flows import OTHER_FLOWS, OtherFlows
 from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.reach_range import plant_range, run_ensemble

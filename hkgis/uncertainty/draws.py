@@ -1,5 +1,6 @@
-"""Many possible truths about a plant, and the energy that each gives."""
+"""Many possible truths about a plant, and the power that each gives."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,14 +44,9 @@ def lognormal(spread: float, count: int, rng: np.random.Generator) -> Floats:
     return np.exp(log_deviation(spread) * normals(count, rng))
 
 
-def energies(
-    array: TurbineArray, conditions: Conditions, draws: Draws, weights: list[Floats]
-) -> Floats:
-    """Net kWh a year (len(weights), draws, units). The units keep their places and their wakes.
-
-    Each of `weights` is the yearly kWh of a watt in each condition, for all draws or for each.
-    """
-    operation, found = array.operation, np.empty((len(weights), draws.count, len(array.units)))
+def powers(array: TurbineArray, conditions: Conditions, draws: Draws) -> Iterator[Floats]:
+    """Each unit's net W (conditions, draws). The units keep their places and their wakes."""
+    operation = array.operation
     losses = array.basis.settings.losses
     # A weaker rotor needs faster water for the same power; its generator's rating stays.
     as_speed = np.exp(np.divide(draws.performance, 3))
@@ -79,5 +75,4 @@ def energies(
             factor = draws.dam * of_speed * faster / as_speed**2
             water = replace(water, dam_loss=water.dam_loss * factor)
             power = losses.net_power(power, water.lost_at_dam(unit.design, met, conditions))
-        found[:, :, index] = [(power.T * weight).sum(axis=1) for weight in weights]
-    return found
+        yield power

@@ -9,11 +9,12 @@ import numpy as np
 from hkgis.arrays import Floats
 from hkgis.economics import Assumption, Costs
 from hkgis.plant import TurbineArray, percentage
-from hkgis.results import DRAWS, Outcomes, Percentiles
+from hkgis.results import DRAWS, Outcomes, Percentiles, SeasonShift
 from hkgis.siting import DamResponse
+from hkgis.siting.demand import served_energy
 from hkgis.uncertainty.availability import availabilities
 from hkgis.uncertainty.costs import cost_factors
-from hkgis.uncertainty.draws import Draws, energies, log_deviation, normals
+from hkgis.uncertainty.draws import Draws, log_deviation, normals, powers
 from hkgis.uncertainty.profile import profile_error
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.years import Years
@@ -60,12 +61,13 @@ class UnitDraws:
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
-    """With every input varied. `factors` are those of `cost_factors`."""
+    """With every input varied. `factors` are those of `cost_factors`, and `firm` power is in W."""
 
     units: UnitDraws
     outcomes: Outcomes
     one_year_kwh: Floats
     factors: Floats
+    firm: Floats
 
 
 class Ensemble:
@@ -81,7 +83,8 @@ class Ensemble:
         self._array, self._years, self._settings, self._dam = array, years, settings, dam
         self.rng = np.random.default_rng(settings.seed)
         # The draws use a condensed record; this ties them to the plant's figure from the whole one.
-        condensed = energies(array, years.conditions, Draws(1, dam=0.0), [years.recorded])[0, 0]
+        gross = powers(array, years.conditions, Draws(1, dam=0.0))
+        condensed = years.recorded @ np.hstack(list(gross))
         self._tie = np.divide(
             array.unit_kwh, condensed, np.ones(len(condensed)), where=condensed > 0
         )
@@ -98,7 +101,7 @@ class Ensemble:
         draws = replace(draws, all_speeds=faster, performance=self._performance(count))
         draws = replace(draws, dam=self._dam_loss(count), profile=self._profile(count))
         weights = [draw(count, self.rng) for draw in (self._years.long_term, self._years.single)]
-        energy, of_one_year = self._energies(draws, *weights)
+        (energy, of_one_year), power = self._run(draws, *weights)
         factors = self._cost_factors(count)
         working = self._working(count)
         units = UnitDraws(energy * working[:, None], factors @ self._costs)
@@ -108,8 +111,14 @@ class Ensemble:
         multiples = np.union1d(multiples[multiples >= 0], [array.net_share])
         use = np.array([multiples * array.aep_kwh, array.used_at(multiples)])
         planned = max(array.net_kwh, 0.0), self._costs.sum()
-        outcomes = Outcomes(*planned, whole.energy.clip(0), whole.cost, use, working)
-        return Drawn(units, outcomes, of_one_year.sum(axis=1) * working, factors)
+        seasons = self._seasons(power)
+        outcomes = Outcomes(*planned, whole.energy.clip(0), whole.cost, use, working, seasons)
+        firm = array.basis.settings.losses.firm_power(power, self._years.conditions)
+        return Drawn(units, outcomes, of_one_year.sum(axis=1) * working, factors, firm)
+
+    def used(self, draws: Draws) -> Floats:
+        """The kWh a year that are sold or used in each draw, in the years of the record."""
+        return self._used(self._run(draws)[1])
 
     def alone(self, of_water: dict[str, Draws], count: int) -> Iterator[tuple[str, UnitDraws]]:
         """With each of the water's errors, and then each other input, varied by itself."""
@@ -157,7 +166,37 @@ class Ensemble:
         return cost_factors(self._array, spread, count, self.rng, given=given)
 
     def _energies(self, draws: Draws, *weights: Floats) -> Floats:
-        return self._tie * energies(self._array, self._years.conditions, draws, list(weights))
+        return self._run(draws, *weights)[0]
+
+    def _run(self, draws: Draws, *weights: Floats) -> tuple[Floats, Floats]:
+        """Net kWh a year (len(weights), draws, units), and the plant's W (conditions, draws).
+
+        Each of `weights` is the yearly kWh of a watt in each condition, for all draws or for each.
+        """
+        kwh, whole = np.empty((len(weights), draws.count, len(self._tie))), np.zeros(1)
+        for index, power in enumerate(powers(self._array, self._years.conditions, draws)):
+            for row, weight in enumerate(weights):
+                kwh[row, :, index] = (power.T * weight).sum(axis=1)
+            whole = whole + self._tie[index] * power
+        return self._tie * kwh, whole.clip(0)
+
+    def _used(self, power: Floats) -> Floats:
+        settings, years = self._array.basis.settings, self._years
+        if settings.daily_kwh is None:
+            return np.asarray(years.recorded @ power)
+        given = settings.daily_kwh, years.conditions, settings.losses, settings.load_profile
+        return served_energy(power, *given).sum(axis=0)
+
+    def _seasons(self, power: Floats) -> SeasonShift | None:
+        """Only a demand minds in which season the energy comes."""
+        basis, years = self._array.basis, self._years
+        planned = self._run(Draws(1))[1]
+        if basis.settings.daily_kwh is None or not planned.any():
+            return None
+        alike = planned * (years.recorded @ power) / (years.recorded @ planned)
+        own, usual = self._used(power), self._used(alike)
+        used = np.divide(own, usual, np.ones(len(own)), where=usual > 0)
+        return SeasonShift(used, (power - alike).T, years.states_of(basis.conditions))
 
 
 def draw_count(settings: EnsembleSettings) -> int:

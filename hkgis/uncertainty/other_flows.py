@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hkgis.arrays import Floats
+from hkgis.economics import Assumption
 from hkgis.flow import FlowField
 from hkgis.hydrology import RiseCurve, SolvedFlows
 from hkgis.mesh import Mesh
@@ -39,6 +40,17 @@ class OtherFlows:
         higher = self.curve.rise_for(estimate + log_area) - self.curve.rise_for(estimate)
         deeper = 1 + higher[:, None] / np.maximum(depth, 0.05)[:, :, None]
         return -log_area[:, None] + 0 * deeper, np.log(np.maximum(deeper, _LEAST_DEPTH))
+
+
+def rise_assumption(curve: RiseCurve) -> Assumption:
+    errors = curve.log_area_errors(curve.discharge * np.array([1 / 3, 3]))
+    low, high = 100 * np.linalg.norm(errors, axis=1)
+    return Assumption(
+        "Uncertainty of speed at other flows",
+        f"{low:.0f} % at a third of the design flow, and {high:.0f} % at three times it (one "
+        "standard deviation)",
+        "field measurements of the USGS, and any levels or gaugings of the study",
+    )
 
 
 def not_followed(flows: SolvedFlows) -> Floats:

@@ -4,11 +4,18 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import FASTEST_PLACE, SPEED_GROUPS, UniformFlow, manning_depth, mean_speed
+from hkgis.economics import Assumption
 from hkgis.hydrology import SolvedFlows
 from hkgis.reach import Channel
+from hkgis.results import PROBABLE_SITE
 from hkgis.uncertainty.slabs import Slabs
 
 _AROUND = 4.0  # Widths up and down the river, about as far as a survey would look.
+PROBABLE_SPEED = Assumption(
+    PROBABLE_SITE,
+    "in water no faster than the mean of the fastest quarter around them, since the bed is a guess",
+    "assumption, as for a whole river",
+)
 
 
 def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow | None) -> Floats:

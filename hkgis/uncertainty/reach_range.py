@@ -21,6 +21,9 @@ from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.ensemble import Ensemble, UnitDraws, ensemble_assumptions
 from hkgis.uncertainty.evidence import belief_about
+from hkgis.uncertainty.next_step import other_season, season_notice
+from hkgis.uncertainty.other_flows import OTHER_FLOWS, rise_assumption
+from hkgis.uncertainty.probable import PROBABLE_SPEED
 from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.site_water import SiteWater
@@ -87,19 +90,27 @@ def plant_range(
     assumed = ensemble_assumptions(settings, roughness="Manning's n", model="the model's speeds")
     assumed.append(profile_assumption(planned_with.profile, settings))
     assumed += availability_assumptions(planned_with.losses, settings)
+    if flows.rise:
+        assumed.append(rise_assumption(flows.rise))
+    if flows.error and flows.error.probable is not None:
+        assumed.append(PROBABLE_SPEED)
     if riverbed is None:
         assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))
     if not (settings.fixes_capex or array.price_quoted):
         assumed.append(capex_assumption(planned_with.finance))
     one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
-    whole = replace(
-        whole, assumptions=tuple(assumed), warnings=(*_warnings(years, settings, each),)
-    )
+    by_rise = of_water[OTHER_FLOWS]
+    assert by_rise.speed is not None
+    season = other_season(inputs, by_rise.speed.mean(axis=1), ensemble.used(by_rise), flows.regime)
+    warnings = (*_warnings(years, settings, each), *([season_notice(season)] if season else ()))
+    whole = replace(whole, assumptions=tuple(assumed), warnings=warnings)
     return PlantRange(
         **vars(whole),
         sites=each,
         outcomes=outcomes,
         aep_p90_one_year_kwh=min(one_year, float(whole.aep_p90_kwh)),
+        firm_p90_kw=float(np.quantile(drawn.firm, 0.1, method="hazen")) / 1000,
+        other_season=season,
         depths_measured=depths_measured(riverbed, sites),
         members=settings.members,
         most_important=_leader(inputs, "lcoe_share"),

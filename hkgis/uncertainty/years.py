@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from hkgis.arrays import Floats
-from hkgis.hydrology import Regime, drawn_years
+from hkgis.arrays import Floats, Ints
+from hkgis.hydrology import Conditions, Regime, drawn_years
 from hkgis.siting import Losses
 
 _CONDITIONS = 200
@@ -17,7 +17,8 @@ class Years:
 
     def __init__(self, regime: Regime, losses: Losses) -> None:
         self.conditions = regime.condensed(_CONDITIONS)
-        state = KDTree(self.conditions.blend).query(regime.history.blend)[1]
+        self._history = regime.history
+        state = self._states = KDTree(self.conditions.blend).query(regime.history.blend)[1]
         year, states = regime.record.year_index(), len(self.conditions.weight)
         self.count = int(year.max()) + 1
         by_month = np.array(
@@ -32,6 +33,12 @@ class Years:
         # Each year is set against the usual of the months that it has, so a gap is no drought.
         expected = usual * by_month.sum(axis=2, keepdims=True) / totals
         self._departures: Floats = (by_month - expected).sum(axis=0)
+
+    def states_of(self, conditions: Conditions) -> Ints:
+        """The nearest of these states to each of `conditions`."""
+        if conditions is self._history:
+            return np.asarray(self._states)
+        return np.asarray(KDTree(self.conditions.blend).query(conditions.blend)[1])
 
     def long_term(self, count: int, rng: np.random.Generator) -> Floats:
         """Weights (count, conditions) with whole years drawn again (Efron's bootstrap)."""

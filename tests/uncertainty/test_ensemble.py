@@ -15,7 +15,7 @@ from hkgis.results.plant_fields import LAYERS
 from hkgis.sections.profiles import MeasuredProfile
 from hkgis.turbines import Sweep
 from hkgis.uncertainty import EnsembleSettings, flow_error, run_ensemble
-from hkgis.uncertainty.draws import energies
+from hkgis.uncertainty.draws import powers
 from hkgis.uncertainty.evidence import belief_about
 from hkgis.uncertainty.site_water import SiteWater
 from hkgis.uncertainty.years import Years
@@ -134,7 +134,7 @@ def test_the_shortcuts_agree_with_solving_every_flow_over_another_bed_and_roughn
     step = np.zeros(belief.causes.size)
     step[[0, belief.causes.parts["roughness"].start]] = 1
     draws = SiteWater(array, river, belief).after(step[None])
-    quick = energies(array, years.conditions, draws, [years.recorded])[0, 0]
+    quick = years.recorded @ np.hstack(list(powers(array, years.conditions, draws)))
     problems = tuple(belief.causes.changed(problem, step) for problem in river.problems)
     other = replace(river, problems=problems, fields=solve_flows(problems))
     full = ReachBasis.of(other, settings).array(array.units).unit_kwh

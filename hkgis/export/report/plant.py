@@ -22,7 +22,8 @@ _FOR_A_DEMAND = (
 )
 _FOR_A_SUPPLY = "Their design and number are those of the cheapest supply that has turbines."
 _ENERGY_KEYS = (
-    *("rated_kw", "mean_kw", "firm_kw", "capacity_factor", "aep_kwh", "aep_drag_kwh"),
+    *("rated_kw", "mean_kw", "firm_kw", "firm_p90_kw", "capacity_factor", "aep_kwh"),
+    "aep_drag_kwh",
     "level_rise_m",
 )
 _DEMAND_KEYS = (

@@ -27,6 +27,14 @@ _DEPTH_KEYS = (
     "interpolation_rmse_m",
 )
 _MOST_FLOW_ROWS = 40
+_NOT_WORTH_A_BOAT = (
+    "No more lines are proposed. Even the optimistic end of the range does not pay, so measuring "
+    "is unlikely to change the verdict."
+)
+_MEASURED_ENOUGH = (
+    "No more lines are proposed. The depths and speeds at the sites are already known well enough: "
+    "the rest of the range comes from other causes."
+)
 
 
 def depth_chapter(gallery: Gallery) -> Chapter:
@@ -63,8 +71,18 @@ def _image_words(depth: dict[str, Any]) -> str:
 
 def survey_chapter(gallery: Gallery) -> Chapter | None:
     results = gallery.results
-    if not len(survey := results.layers.get("survey", ())):
+    if (survey := results.layers.get("survey")) is None:
         return None
+    season = [n for n in results.notices if n.code == "measure_other_season"]
+    if survey.empty:
+        is_lost = results.summary["verdict"]["decision"] == "not_viable"
+        return Chapter("next", "Next step", [_NOT_WORTH_A_BOAT if is_lost else _MEASURED_ENOUGH])
+    what = "Measure depth and velocity along these lines, add them to the study, and run it again."
+    if season and results.summary["plant"]["depths_measured"]:
+        what = (
+            "More lines at the flow of the survey would help little. If you have a boat on that "
+            "day, measure depth and velocity along this line."
+        )
     ends, header = "{0:.0f}, {1:.0f}", ("From (x, y)", "To (x, y)")
     if not results.crs.is_engineering:
         survey, ends = survey.to_crs(4326), "{1:.5f}°, {0:.5f}°"
@@ -79,15 +97,16 @@ def survey_chapter(gallery: Gallery) -> Chapter | None:
         for line in survey.itertuples()
     ]
     note = (
-        "Doubt is the variance in power over the places that may be best. Each line's share is "
-        "what it removes after those before it."
+        "The variance is that of power, over all the places that may be best. Each line's share is "
+        "what it removes after the lines before it."
     )
     blocks: list[Block] = [
-        "Measure depth and velocity along these lines, add them to the study, and run it again.",
+        *map(str, season),
+        what,
         *gallery.charts("survey"),
         Tabular(
             "Lines to measure",
-            ("Line", *header, "Length (m)", "Doubt removed"),
+            ("Line", *header, "Length (m)", "Variance removed"),
             "lrrrr",
             rows,
             note,
