@@ -61,7 +61,10 @@ def _of_supply(outcomes: Outcomes, worth: Floats, supply: Supply) -> CostRange:
     rank = (worth.argsort().argsort() + 0.5) / len(worth)
     ends = (np.abs(rank - end) <= max(_NEAR_AN_END, 1 / len(rank)) for end in _ENDS)
     factors = np.c_[outcomes.power, outcomes.cost / outcomes.planned_cost, outcomes.working]
-    options = [*(supply.with_turbines_at(*factors[near].mean(axis=0)) for near in ends)]
+    options = []
+    for near in ends:
+        power, cost, working = factors[near].mean(axis=0)
+        options.append(supply.with_turbines_at(power, cost, working, outcomes.shifted_w(near)))
     return _around_last([one.cost_per_kwh for one in (*options, supply.with_turbines) if one])
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 from geopandas import GeoDataFrame
+from pandas import DataFrame
 
 from hkgis.grid import Raster
 from hkgis.hydrology import SolvedFlows
@@ -13,7 +14,7 @@ from hkgis.pipeline.layers import sections_layer, transects_layer, validation_la
 from hkgis.pipeline.stages import Findings
 from hkgis.pipeline.summary import summary_of
 from hkgis.plant import showing
-from hkgis.results import Flows, Results, with_every_site_field
+from hkgis.results import Flows, Layer, Results, values, with_every_site_field
 from hkgis.results.catalogue import MARKED_LAYERS
 
 
@@ -33,7 +34,7 @@ def collect(inputs: Inputs, found: Findings) -> Results:
         summary=summary,
         layers=layers,
         rasters=_rasters(found),
-        tables=found.plant.tables if found.plant else {},
+        tables=_tables(found),
         image=found.riverbed.preview if found.riverbed else None,
         mesh=found.domain.mesh if found.domain else None,
         bed=found.domain.bed if found.domain else None,
@@ -66,6 +67,12 @@ def _layers(inputs: Inputs, found: Findings) -> dict[str, GeoDataFrame]:
         "validation": validation_layer(comparison, crs) if comparison else None,
     }
     return {name: layer for name, layer in layers.items() if layer is not None}
+
+
+def _tables(found: Findings) -> dict[str, DataFrame]:
+    of_seasons = values(Layer, found.seasons) if found.seasons else {}
+    of_seasons = {name: table for name, table in of_seasons.items() if len(table)}
+    return (found.plant.tables if found.plant else {}) | of_seasons
 
 
 def _rasters(found: Findings) -> dict[str, Raster]:

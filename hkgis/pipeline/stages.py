@@ -18,11 +18,19 @@ from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.workers import Workers
 from hkgis.plant import DRAG_SOLVES, Plant, plan_plant
 from hkgis.reach import Channel, channel_of
-from hkgis.results import Judgement, PlantRange, SupplyHours
+from hkgis.results import Judgement, PlantRange, Seasons, SupplyHours
 from hkgis.sections import Quasi3D, Section, cut_sections
 from hkgis.siting import with_tailwater
 from hkgis.supply import Supply, supply_from_reach, supply_hours
-from hkgis.uncertainty import Belief, Evidence, next_lines, plant_range, solve_evidence, with_error
+from hkgis.uncertainty import (
+    Belief,
+    Evidence,
+    next_lines,
+    plant_range,
+    solve_evidence,
+    with_error,
+    worth_measuring,
+)
 
 
 @dataclass
@@ -34,6 +42,7 @@ class Findings:
     domain: Domain | None = None
     flows: SolvedFlows | None = None
     belief: Belief | None = None
+    seasons: Seasons | None = None
     plant: Plant | None = None
     supply: Supply | None = None
     hours: SupplyHours | None = None
@@ -115,7 +124,7 @@ class Stages:
         evidence = with_error(*self._solved, ensemble_settings(inputs.study), self.workers.map)
         flows = found.flows = evidence.flows
         found.riverbed, found.belief = evidence.riverbed, evidence.belief
-        found.domain = replace(found.domain, bed=flows.bed)
+        found.domain, found.seasons = replace(found.domain, bed=flows.bed), evidence.seasons
         found.warnings += (*flows.warnings, *validation_warnings(flows.comparison))
         if found.riverbed:
             found.warnings += flood_warnings(found.riverbed, flows.mesh, flows.fields)
@@ -140,10 +149,9 @@ class Stages:
 
     def uncertainty(self) -> None:
         found, plant = self.found, self.found.plant
-        assert found.flows and found.belief and plant and found.channel
+        assert found.flows and found.belief and plant
         if not plant.units:
             return
-        found.survey = next_lines(found.flows, plant, found.channel)
         laid_out = found.flows, plant.settings, plant.units, plant.sites
         known = ensemble_settings(self.inputs.study), found.riverbed, found.belief
         found.range = self.cache.call(plant_range, *laid_out, *known, map=self.workers.map)
@@ -160,6 +168,9 @@ class Stages:
         )
         found.judgement, found.verdict = judge(found.plant, found.range, found.supply, grounds)
         found.warnings += found.judgement.warnings if found.judgement else ()
+        if found.range and found.channel:
+            lines = next_lines(found.flows, found.plant, found.channel)
+            found.survey = worth_measuring(lines, found.range, found.verdict)
 
     def sections(self) -> None:
         found, flows, wanted = self.found, self.found.flows, self.inputs.study.sections

@@ -118,15 +118,24 @@ class Supply:
         return share * self.today.cost_per_year - option.cost_per_year
 
     def with_turbines_at(
-        self, power: float = 1.0, cost: float = 1.0, working: float = 1.0
+        self,
+        power: float = 1.0,
+        cost: float = 1.0,
+        working: float = 1.0,
+        shifted_w: Floats | float = 0.0,
     ) -> Option | None:
         """The same turbines with their power, costs and availability times these, and the rest
-        sized again."""
+        sized again. `shifted_w` is then added to their power in each of the river's conditions."""
         chosen, plant = self.with_turbines, self.plant
-        if chosen is None or plant is None or power == cost == working == 1:
+        if (
+            chosen is None
+            or plant is None
+            or (power == cost == working == 1 and not np.any(shifted_w))
+        ):
             return chosen
         losses = replace(plant.losses, availability=min(plant.losses.availability * working, 1))
-        changed = RiverPlant(plant.units, plant.costs * cost, plant.power_w * power, losses)
+        power_w = np.maximum(plant.power_w * power + shifted_w, 0)
+        changed = RiverPlant(plant.units, plant.costs * cost, power_w, losses)
         return replace(cheapest_mix(self, [changed]), name=chosen.name, plant=chosen.plant)
 
     def dispatch(self) -> DataFrame:

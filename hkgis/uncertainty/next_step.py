@@ -9,7 +9,7 @@ from pandas import DataFrame
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.economics.verdict import Verdict
-from hkgis.hydrology import Regime
+from hkgis.hydrology import SolvedFlows
 from hkgis.notices import Notice
 from hkgis.results import OtherSeason, PlantRange
 from hkgis.uncertainty.other_flows import OTHER_FLOWS
@@ -22,13 +22,13 @@ _ALIKE = 0.25  # In the logarithm: a day within this of the flow that is wanted 
 
 
 def other_season(
-    importance: DataFrame, log_speed: Floats, used: Floats, regime: Regime
+    importance: DataFrame, log_speed: Floats, used: Floats, solved: SolvedFlows
 ) -> OtherSeason | None:
     """None unless the level at other flows is the greatest error of the water.
 
     `log_speed` (flows, draws) and the energy that is `used` (draws,) are with that cause alone.
     """
-    shares = importance.set_index("input")["aep_share"]
+    shares, regime = importance.set_index("input")["aep_share"], solved.regime
     if shares[OTHER_FLOWS] <= max(shares[_BY_LINES].sum(), _NEXT_TO_NOTHING) or not np.ptp(used):
         return None
     low, high = regime.record.exceeded(np.array(_USUAL))
@@ -37,6 +37,8 @@ def other_season(
     covariance = seen @ (used - used.mean()) / len(used)
     removed = covariance**2 / (seen.var(axis=1) + _ONE_DAY**2) / used.var()
     best, history = float(flows[removed.argmax()]), regime.history
+    if not solved.rise or np.linalg.norm(solved.rise.log_area_errors(best)) < _ONE_DAY:
+        return None  # Gaugings have told more of that flow than another day could.
     months: tuple[int, ...] = ()
     if history.monthly_weight is not None:
         is_alike = np.abs(np.log(history.discharge_m3s.clip(1e-9) / best)) < _ALIKE
