@@ -31,6 +31,7 @@ _DISAGREES = 0.2
 _NOTABLE_SHARE, _MUCH = 0.05, 0.25  # Of the plant's energy.
 _STEEPER = 3.0  # Times the reach's own slope.
 _LEVEL_ERROR = 0.3  # m
+_ANOTHER_DATUM = 20.0  # m. That is likelier than so high a fall.
 _ONE_DEVIATION = " (one standard deviation)"
 
 
@@ -163,6 +164,7 @@ def _about_the_fall(response: DamResponse, currents: Currents) -> Iterator[Notic
             f"The dam's tailwater lies {fall:.2f} m above the water at the inlet, where the "
             f"reach's own slope would give {usual:.2f} m. That is taken for a fall or rapids, "
             "which lessen the dam's loss. If there are none, the loss is understated.",
+            "grave" if fall > usual + _ANOTHER_DATUM else "warning",
         )
 
 
@@ -170,7 +172,8 @@ def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumpti
     if (response := currents.dam) is None:
         return [Assumption(DAM_PLACE, "none loses any head", "assumption")]
     dam, inlets = response.dam, len(currents.problems[0].inlets)
-    place = f"{dam.distance:,.0f} m above {'the' if inlets == 1 else 'every'} inlet"
+    place = f"{dam.distance:,.0f} m above" if dam.distance else "at"
+    place += " the inlet" if inlets == 1 else " every inlet"
     flow = f"up to {dam.capacity:g} m³/s" if dam.capacity else "all of it"
     reaching = _usual(np.exp(-response.decays), currents, conditions)
     river = "the reach's depth, and the fall from the tailwater"

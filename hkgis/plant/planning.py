@@ -66,7 +66,7 @@ def plan_plant(
         sites = sites_layer(array, basis.currents, drag, crs)
         built = array_figures(array, appraisal, met, drag, backwater)
         built_tables = tables.array_tables(array, appraisal, met, alone=alone)
-    warnings += dam_warnings(sizing, array, backwater)
+    warnings[:0] = dam_warnings(sizing, array, backwater)
     reason = None if array else no_gain_reason(sizing) or cautions.no_site_reason(sizing)
     made_kwh, lost_kwh = (array.aep_kwh, array.dam_loss_kwh) if array else (0.0, 0.0)
     figures = PlantFigures(

@@ -61,7 +61,7 @@ RASTERS = {
     "dam_loss_share": Field(
         "Dam's loss for each kWh",
         "kWh/kWh",
-        "With `[dam]`: what it loses for each kWh of the best unit here. From 1 up, none gains.",
+        "What a dam upstream loses for each kWh of the best unit here. From 1 up, none gains.",
     ),
 }
 

@@ -112,8 +112,8 @@ class ArrayFigures(Step):
     dam_loss_drag_kwh: float | None = figure(
         "Dam's loss by drag",
         "kWh",
-        "With `[dam]`: its loss, scaled to the rise in the flows solved with drag. None where that "
-        "rise is too small for a solve to show.",
+        "The dam's loss, scaled to the rise in the flows solved with drag. Given if that rise is "
+        "large enough for a solve to show.",
     )
     cable_m: float = figure("Cable", "m", "As routed from the connection point to every unit.")
     cable: CableFigures | None = figure(
@@ -165,10 +165,10 @@ class PlantFigures(Step):
         "The yearly ρ g Q Δh of the rise that the units cause at the inlet while they run.",
     )
     dam_loss_kwh: float | None = figure(
-        "Dam's loss", "kWh", "What the `[dam]` makes less in a mean year.", default=None
+        "Dam's loss", "kWh", "How much less the dam makes in a mean year.", default=None
     )
     net_aep_kwh: float | None = figure(
-        "Net yearly energy", "kWh", "The yearly energy less the `[dam]`'s loss.", default=None
+        "Net yearly energy", "kWh", "The yearly energy less the dam's loss.", default=None
     )
     lcoe_per_kwh: float | None = figure(
         "LCOE", _PER_KWH, "Levelized cost of the yearly energy, net of a dam's loss."

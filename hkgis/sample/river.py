@@ -1,7 +1,7 @@
 """The synthetic river: its bed, and the water surface that friction gives it.
 
-It is a tailrace in the manner of the São Marcos below Serra do Facão dam (Silva and others): at
-465 m³/s the tailwater stands at 680.6 m, and the water is about 5 m deep and up to 2.5 m/s fast.
+It is a river in the manner of the São Marcos below Serra do Facão dam (Silva and others): at
+465 m³/s its outlet stands at 680.6 m, and the water is about 5 m deep and up to 2.5 m/s fast.
 The shape is invented: narrows, a bend with a deep pool, then an island.
 """
 

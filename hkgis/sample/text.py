@@ -11,8 +11,8 @@ README = """\
 # Synthetic sample reach
 
 Nothing here was measured. `hkgis example` makes these files from a seeded model of 1.5 km of river
-below a dam, with narrows, a bend, a deep pool and an island. The coordinates (WGS 84 / UTM zone
-23S) place it in Brazil, but it shows no real river.
+20 km below a dam, with narrows, a bend, a deep pool and an island. The coordinates (WGS 84 / UTM
+zone 23S) place it in Brazil, but it shows no real river.
 
 | File | Holds |
 |---|---|
@@ -43,7 +43,7 @@ def study_text(
     terrain = '[bed]\npath = "banks.tif"\n\n' if banks else ""
     return f"""\
 # A synthetic reach: nothing in it was measured. Paths are relative to this file.
-name = "Synthetic tailrace"
+name = "Synthetic reach"
 crs = "EPSG:32723"
 
 [image]
@@ -70,8 +70,15 @@ control = "natural"  # the river runs free below, so the level falls with the fl
 [record]
 path = "releases.csv"
 
+[dam]
+distance = 20000  # above the inlet, m. Turbines cost a dam that is near more than they make.
+
 [plant]
 max_units = 10
+connection = [217560, 8000440]  # the end of the cable, on the left bank
+
+[economics]
+tariff = 0.45  # what an isolated grid would pay, USD/kWh; invented
 """
 
 

@@ -29,12 +29,15 @@ class DamModel:
         for the river's above it. It is that of a borrowed slope along a whole river.
     levelled_error: the same where the tailwater gives the fall, so that only the depth is borrowed.
     near: within this share of the reach's length, the tailwater tells the level at the inlet.
+    usual_loss: kWh that a dam loses for each kWh made just below it, where no flow is solved. It
+        is 0.9 Ct / Cp = 2.3 for a usual rotor in uniform water, and less in a jet.
     """
 
     loss_error: float = 0.15
     unseen_error: float = 0.5
     levelled_error: float = 0.3
     near: float = 0.25
+    usual_loss: float = 2.0
 
 
 DAM_MODEL = DamModel()
@@ -83,7 +86,7 @@ class Stream:
             float(flux.sum() / field.discharge),
             float(1 / np.average(1 / depth, weights=flux)),
             float(np.quantile(slopes, 0.5, weights=flux, method="inverted_cdf")),
-            min(float(np.average(speed**2 / (GRAVITY * depth), weights=flux)), _TOP_FROUDE2),
+            float(np.average(speed**2 / (GRAVITY * depth), weights=flux)),
         )
 
     @property
@@ -96,7 +99,8 @@ def decay_length(depth: Floats | float, slope: Floats | float, froude2: Floats |
 
     That is the equation of gradually varied flow with Manning's friction, linearised.
     """
-    return np.asarray(0.3 * depth * (1 - froude2) / np.maximum(slope, 1e-12))
+    subcritical = 1 - np.minimum(froude2, _TOP_FROUDE2)
+    return np.asarray(0.3 * depth * subcritical / np.maximum(slope, 1e-12))
 
 
 def is_near(dam: Dam, design: Stream) -> bool:

@@ -10,7 +10,7 @@ from hkgis.study.base import Columns, InputFile, Number, Positive, Roles, Share,
 
 class DamSection(TableSection):
     """A hydropower dam upstream. What it loses to the turbines' backwater is taken from their
-    energy."""
+    energy: see [below a dam](dam.md)."""
 
     distance: Annotated[Number, Field(ge=0)] = Dam.distance
     """How far the dam lies above the inlet, along the river, m."""

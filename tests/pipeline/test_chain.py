@@ -67,7 +67,7 @@ def test_the_sites_add_up_to_the_plant(sample_run):
     assert list(sites["rank"]) == list(range(1, 11))
     assert sites["cautious_lcoe_per_kwh"].is_monotonic_increasing
     assert sites["aep_kwh"].sum() == pytest.approx(plant["aep_kwh"])
-    mean_cost = np.average(sites["lcoe_per_kwh"], weights=sites["aep_kwh"])
+    mean_cost = np.average(sites["lcoe_per_kwh"], weights=sites["net_aep_kwh"])
     assert mean_cost == pytest.approx(plant["lcoe_per_kwh"])
 
 

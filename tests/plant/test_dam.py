@@ -28,7 +28,8 @@ def array_of(river, dam, units=UNIT, **changes):
 
 
 def rise_by_drag(river, array, flow=0):
-    patches = drag_patches(river.mesh, positions(array.units), np.full(len(array.units), 2.0))
+    widths = np.array([unit.design.sweep.width for unit in array.units])
+    patches = drag_patches(river.mesh, positions(array.units), widths)
     areas = array.operation.thrust_areas()[flow]
     return solve_with_drag(river.problems[flow], river.fields[flow], patches, areas)[1]
 

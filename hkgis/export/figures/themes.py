@@ -13,6 +13,7 @@ from hkgis.results import Results
 from hkgis.results.catalogue import RASTERS
 
 MOST_PIXELS = 2_000_000
+_FULL_THEMES = 7  # More than these share their pixels, so that a page does not grow.
 _MOST_SAMPLES = 100_000
 
 
@@ -27,7 +28,9 @@ class Theme:
 
 def themes_of(results: Results) -> dict[str, Theme]:
     """A theme for each raster that has a value anywhere."""
-    found = (_theme(results, name) for name in RASTER_RAMPS if name in results.rasters)
+    names = [name for name in RASTER_RAMPS if name in results.rasters]
+    most = MOST_PIXELS * _FULL_THEMES // max(len(names), _FULL_THEMES)
+    found = (_theme(results, name, most) for name in names)
     return {theme.name: theme for theme in found if theme}
 
 
@@ -39,9 +42,9 @@ def thinned(grid: Grid, most: int = MOST_PIXELS) -> tuple[slice, Bounds]:
     return chosen, Grid(grid.left, grid.top, grid.pixel * step, rows, columns).bounds
 
 
-def _theme(results: Results, name: str) -> Theme | None:
+def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
     raster, field = results.rasters[name], RASTERS[name]
-    chosen, bounds = thinned(raster.grid)
+    chosen, bounds = thinned(raster.grid, most_pixels)
     values = raster.values[chosen, chosen]
     known = np.isfinite(values)
     if not known.any():

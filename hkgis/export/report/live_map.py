@@ -19,7 +19,7 @@ from hkgis.grid import Picture
 from hkgis.results import Results
 from hkgis.results.catalogue import RASTERS
 
-_MOST_VALUES = 50_000  # Of one raster, for the pointer.
+_MOST_VALUES = 350_000  # Of all the rasters together, for the pointer.
 _LONGEST_CABLE = 1.0  # In lengths of the reach. The map does not grow to hold a longer one.
 
 
@@ -69,13 +69,14 @@ def live_map(gallery: Gallery) -> LiveMap:
     marks = [*plant_maps.fieldwork(results), *plant_maps.works(results)]
     sites = site_cards(gallery, view)
     corners = svg.pixels(view, np.array(plant_maps.plant_bounds(results))).ravel() if sites else ()
+    each = _MOST_VALUES // max(len(gallery.themes), 1)
     return LiveMap(
         view=view,
         metres_per_pixel=pixel,
         scale_bar=maps.scale_bar(view),
         photo=Markup(_photo(results.image, view) if results.image else ""),
         themes=[
-            (theme, Markup(svg.mark_svg(theme.cells, view)), _values(results, name, view))
+            (theme, Markup(svg.mark_svg(theme.cells, view)), _values(results, name, view, each))
             for name, theme in gallery.themes.items()
         ],
         banks=svg.outline(view, banks, "z", 2),
@@ -88,9 +89,9 @@ def live_map(gallery: Gallery) -> LiveMap:
     )
 
 
-def _values(results: Results, name: str, view: Panel) -> Values:
+def _values(results: Results, name: str, view: Panel, most_values: int) -> Values:
     raster, unit = results.rasters[name], RASTERS[name].unit
-    most = _MOST_VALUES / np.isfinite(raster.values).mean()
+    most = most_values / np.isfinite(raster.values).mean()
     chosen, bounds = thinned(raster.grid, int(min(most, MOST_PIXELS)))
     values = raster.values[chosen, chosen].astype(float)
     known = values[np.isfinite(values)]

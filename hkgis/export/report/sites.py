@@ -22,7 +22,8 @@ SITES_WITH_CURVES = 30
 _OWN_SECTIONS = 8
 _NEED_A_RECORD = ("firm_kw", "running_share", "longest_outage_days", "longest_shortfall_days")
 _SITE_KEYS = (
-    *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "dam_loss_kwh", "aep_p90_kwh"),
+    *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "dam_loss_kwh", "net_aep_kwh"),
+    "aep_p90_kwh",
     *("rated_kw", "firm_kw", "capacity_factor", "wake_loss", "running_share", "turbine"),
     *("diameter_m", "hub_depth_m", "rotor_speed_ms"),
 )

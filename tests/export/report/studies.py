@@ -118,9 +118,10 @@ def _everything(folder):
 
 
 def _screening(folder):
-    """The sample without its soundings or its record, on a coarse mesh."""
+    """The sample without its soundings, record, dam or tariff, on a coarse mesh."""
     text = (ROOT / "pipelines" / "sample.toml").read_text(encoding="utf-8")
-    kept = [part for part in text.split("\n\n") if not part.startswith(("[soundings", "[record"))]
+    dropped = "[soundings", "[record", "[dam", "[economics"
+    kept = [part for part in text.split("\n\n") if not part.startswith(dropped)]
     text = "\n\n".join([*kept, "[bathymetry]\nslope = 0.0004", "[mesh]\nsize = 14"])
     return text.replace("../sample_data", (ROOT / "sample_data").as_posix()), None
 

@@ -50,7 +50,7 @@ def changed(results, folder, **summary):
 def test_the_first_screen_gives_the_verdict_and_then_the_cost_to_judge_by(sample_run):
     plant, text = sample_run.summary["plant"], chapters(sample_run)["verdict"]
     first = first_screen(sample_run)
-    expected = [plant["units"], plant["aep_kwh"] / 1000, plant["lcoe_per_kwh"]]
+    expected = [plant["units"], plant["net_aep_kwh"] / 1000, plant["lcoe_per_kwh"]]
     assert numbers(first.headline) == pytest.approx(expected, rel=0.005)
     cost, price = (numbers(figure.value)[0] for figure in first.figures[:2])
     assert cost == pytest.approx(plant["judged_per_kwh"]["estimate"], rel=0.005)
