@@ -100,6 +100,11 @@ LAYERS = {
                 "LCOE, cautious", _MONEY, "P90. Empty if one outcome in ten has no energy."
             ),
             "reason": Field("Reason", "", "Why it has no estimate, or no LCOE."),
+            "dam_loss_share": Field(
+                "Dam's loss for each kWh",
+                "kWh/kWh",
+                "Roughly, if the dam or fall above is a hydropower dam. No cost counts it.",
+            ),
         },
     ),
     "villages": Layer(

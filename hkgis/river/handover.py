@@ -25,7 +25,8 @@ class ReachToSurvey:
 
     `discharge` (m³/s) is what that part carries as the water shows it, and `record` its years.
     `lines` cross it, each from bank to bank of one arm. `village` is its place among the villages.
-    `clues` hold any gaugings, at that part's discharges.
+    `clues` hold any gaugings, at that part's discharges. A dam or fall lies `below_step` metres
+    above its inlet, if that is near enough to matter.
     """
 
     name: str
@@ -37,6 +38,7 @@ class ReachToSurvey:
     lines: tuple[LineString, ...]
     village: int | None = None
     clues: RiseClues = field(default_factory=RiseClues)
+    below_step: float | None = None
 
 
 def reaches_to_survey(
@@ -88,6 +90,7 @@ def _reach_around(
         ]
     inside = stretches.is_estimated & (stretches.edges[1:] > start) & (stretches.edges[:-1] < end)
     record = river.discharges.record_at(along, part.share)
+    below = river.below_dams.distance(along)
     return ReachToSurvey(
         name,
         channels.water(start - width / 2, end + width / 2),
@@ -98,6 +101,7 @@ def _reach_around(
         tuple(lines),
         village,
         river.discharges.clues_at(along, width, part.share),
+        None if below is None else max(below - (along - start), 0.0),
     )
 
 

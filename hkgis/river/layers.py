@@ -93,6 +93,7 @@ def _stretches(screening: Screening, costs: RiverCosts | None, crs: CRS | None) 
         )
     shapes = [river.course.channels.water(*ends) for ends in pairwise(stretches.edges)]
     table = table.assign(reason=reasons).astype({"reason": "string"})
+    table["dam_loss_share"] = river.below_dams.share
     return GeoDataFrame(table, geometry=shapes, crs=crs)
 
 

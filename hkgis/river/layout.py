@@ -10,6 +10,7 @@ from hkgis.bathymetry import SECTION_ERROR
 from hkgis.hydrology import plan_regime
 from hkgis.notices import Notice
 from hkgis.river.course import Course
+from hkgis.river.dams import BelowDams
 from hkgis.river.discharge import Discharges
 from hkgis.river.other_flows import ShownFlow, ratings, rise_curves, stretch_levels
 from hkgis.river.profile import NO_LEVELS, LongProfile
@@ -51,6 +52,10 @@ class River:
         levels = stretch_levels(stretches, self.design_discharge[:, None])
         return self.design_discharge / levels.area[:, 0]
 
+    @cached_property
+    def below_dams(self) -> BelowDams:
+        return BelowDams.of(self.profile, self.stretches)
+
     def mapped(self, water: ShownFlow | None = None) -> "River":
         """With what carries that `water`, or a flat bed, to other flows."""
         rated, curves = (
@@ -63,6 +68,7 @@ class River:
     def warnings(self) -> tuple[str, ...]:
         given = (*self.course.warnings, *self.profile.warnings, *self.discharges.warnings)
         at_end = self.discharges.record_at(self.course.length)
+        given = (*self.below_dams.warnings(self.course), *given)
         return (*_cautions(self), *given, *plan_regime(at_end, self.design).warnings)
 
 

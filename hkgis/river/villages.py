@@ -100,6 +100,7 @@ def judge_villages(
         for at, one in enumerate(settlements)
     )
     table = DataFrame([vars(row) for row in rows])
+    table["reason"] += [screening.river.below_dams.remark(1000 * km) for km in table["site_km"]]
     order = table.assign(is_out=table["decision"] == "not_viable").sort_values(
         ["is_out", "saving_per_year", "saving_hopeful_per_year", "distance_m"],
         ascending=[True, False, False, True],

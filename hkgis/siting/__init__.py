@@ -15,6 +15,7 @@ from hkgis.siting.dam import (
     DamResponse,
     Stream,
     backwater_by_thrust,
+    decay_length,
 )
 from hkgis.siting.drag import Patches, drag_patches, solve_with_drag
 from hkgis.siting.layout import best_layout, growing_layouts

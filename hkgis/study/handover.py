@@ -33,6 +33,11 @@ _SOUNDINGS = """
 # path = "soundings.csv"
 # discharge = 0.0  # on the day of the survey, m³/s
 """
+_DAM = """
+# The levels show a dam or fall upstream. If it makes power, switch this on to count its loss.
+# [dam]
+# distance = {:.0f}  # above the inlet, m
+"""
 _REMARKS = {
     ("flow", "discharge"): "the flow that water.geojson shows, m³/s",
     ("gaugings", "path"): "the gauge's stages, at this reach's own discharges",
@@ -118,6 +123,7 @@ def study_files(
     text = (
         f"{_HEAD}name = {toml_value(reach.name)}\ncrs = {toml_value(crs_text(local))}\n{_SOUNDINGS}"
     )
+    text += "" if reach.below_step is None else _DAM.format(reach.below_step)
     return files | {
         "study.toml": (text + "".join(_table(*item) for item in tables.items())).encode()
     }
