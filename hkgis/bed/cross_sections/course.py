@@ -84,6 +84,10 @@ class Course:
         axis = Axis(self.axis.along[-1] - self.axis.along[::-1], self.axis.xy[::-1])
         return replace(self, sections=tuple(s.mirrored() for s in self.sections[::-1]), axis=axis)
 
+    def line_at(self, along: float) -> LineString:
+        """A line over the channel and its banks."""
+        return LineString(self.axis.across(along, np.array([-self.width, self.width])))
+
     def crossed_at(self, line: LineString, name: str) -> float:
         """Where the line of an open end crosses the channel, within the sections."""
         place, _ = self.axis.at(np.linspace(*self.along[[0, -1]], len(self.axis.along)))

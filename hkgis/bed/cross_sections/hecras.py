@@ -57,7 +57,7 @@ class RasReach:
     """`sections` have no place yet: `cuts` and the `river`'s line are in the file's coordinates.
 
     `chainage` (m) is by the channel's reach lengths. `skews` are the cosines of the sections' skew.
-    `unit` is the metres in the file's unit of length.
+    `local_unit` is the metres in the file's unit of length.
     """
 
     source: str
@@ -66,7 +66,7 @@ class RasReach:
     skews: Floats
     chainage: Floats
     river: Floats | None
-    unit: float
+    local_unit: float
     warnings: tuple[str, ...]
     crs: None = None
 
@@ -75,7 +75,7 @@ class RasReach:
         """None if it has no coordinates, or only those of a sketch."""
         if cuts := [cut for cut in self.cuts if cut is not None]:
             return np.concatenate(cuts)
-        length = LineString(self.river).length * self.unit if self.river is not None else 0
+        length = LineString(self.river).length * self.local_unit if self.river is not None else 0
         return self.river if length > self.chainage[-1] / _OTHER_UNIT**2 else None
 
     def course(self, project: Project, centreline: LineString | None) -> Course:

@@ -10,7 +10,7 @@ from hkgis.bathymetry import ErrorField, Riverbed, Source, survey_errors, survey
 from hkgis.bed.cross_sections.error import SectionError, section_error
 from hkgis.bed.cross_sections.ground import Ground
 from hkgis.bed.cross_sections.survey import SectionSurvey
-from hkgis.bed.cross_sections.water import WaterOnGround, guess_water, solved
+from hkgis.bed.cross_sections.water import water_on_sections, solved
 from hkgis.bed.survey import BedSurvey, Terrain
 from hkgis.bed.surveyed import against_soundings
 from hkgis.bed.water_on_bed import WaterOnBed
@@ -34,7 +34,7 @@ class SectionRiverbed(Riverbed):
 
 def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
     """Depths are those at the design flow, from a coarse solve."""
-    water, course = solved(guess_water(survey)), survey.course
+    water, course = solved(water_on_sections(survey)), survey.course
     reach, filled = water.with_banks(water.flood_level())
     ground, channel = water.ground, channel_of(water.reach)
     bed, along = _rasters(ground, reach, course.width)
@@ -85,13 +85,9 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         outlet_levels=(level,),
         soundings=checked,
         preview=survey.preview,
-        warnings=(*warnings_of(water), *notes, *_too_far_apart(between, depth[wet])),
+        warnings=(*course.warnings, *water.side_channels(), *notes, *_too_far_apart(between, depth[wet])),
         ground=filled,
     )
-
-
-def warnings_of(water: WaterOnGround) -> tuple[str, ...]:
-    return (*water.survey.course.warnings, *water.side_channels())
 
 
 def _rasters(ground: Ground, reach: Reach, width: float) -> tuple[Raster, Floats]:

@@ -29,6 +29,7 @@ from hkgis.notices import Notice
 from hkgis.tables import QUANTITIES, Table, TableFormat, read_table
 from hkgis.tables.headers import ROLES, matching
 from hkgis.tables.stated import stated_units
+from hkgis.units import METRES_PER
 
 Project = Callable[[Floats], Floats]  # From the file's coordinates to the working CRS.
 
@@ -51,6 +52,7 @@ class OffsetTable:
     warnings: tuple[str, ...]
     xy: None = None
     crs: None = None
+    local_unit: float = 1.0
 
     def course(self, project: Project, centreline: LineString | None) -> Course:
         if centreline is None:
@@ -84,7 +86,10 @@ class OffsetTable:
 
 @dataclass(frozen=True, eq=False)
 class PointTable:
-    """Rows of a section's name, `xy` in the file's coordinates, and `height` (m)."""
+    """Rows of a section's name, `xy` in the file's coordinates, and `height` (m).
+
+    `local_unit` is the metres in one unit of `xy`, where no CRS says.
+    """
 
     source: str
     names: tuple[str, ...]
@@ -92,6 +97,7 @@ class PointTable:
     height: Floats
     crs: CRS | None
     warnings: tuple[str, ...]
+    local_unit: float
 
     def course(self, project: Project, centreline: LineString | None) -> Course:
         xy, names = project(self.xy), np.array(self.names)
@@ -154,10 +160,10 @@ def read_section_table(
     keep, warnings = table.complete(points.xy, height, np.where(names == "", np.nan, 0))
     own = points.crs or crs
     doubts = points.unit_doubts(column, own) if own else ()
-    named_rows = tuple(names[keep].tolist())
-    return PointTable(
-        path.name, named_rows, points.xy[keep], height[keep], points.crs, (*warnings, *doubts)
-    )
+    stated = (table.unit(header) for header in matching(table.columns, ROLES["x"]))
+    unit = METRES_PER.get(next(stated, None) or "m", 1.0)
+    rows = tuple(names[keep].tolist()), points.xy[keep], height[keep]
+    return PointTable(path.name, *rows, points.crs, (*warnings, *doubts), unit)
 
 
 def needs_centreline(source: str) -> InputError:

@@ -93,11 +93,11 @@ class WaterOnGround:
             yield Notice("side_channel_left_out", message, place=(x, y))
 
 
-def guess_water(survey: SectionSurvey) -> WaterOnGround:
+def water_on_sections(survey: SectionSurvey) -> WaterOnGround:
     """Under a backwater curve from the outlet, or a straight one between two given levels."""
     ground, flow = survey.ground(), survey.flow
     outlet, inlet = _crossing(ground, -1), _crossing(ground, 0)
-    at_outlet = outlet_level(flow, survey.soundings, outlet.lowest, outlet, [inlet], "")
+    at_outlet = outlet_level(flow, survey.soundings, outlet.lowest, outlet, [inlet])
     if flow.discharge:
         level = backwater(ground, _manning(survey, ground), flow.discharge, at_outlet)
     else:
