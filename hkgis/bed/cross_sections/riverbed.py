@@ -45,7 +45,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
 
     on_bed = BedSurvey(Terrain(bed), survey.flow, soundings=survey.soundings, crs=survey.crs)
     level = float(water.level[-1])
-    checked, notes = against_soundings(WaterOnBed(on_bed, bed, level, surface, water.reach, ~wet, ()))
+    checked, notes = against_soundings(on_bed, WaterOnBed(on_bed, bed, level, surface, water.reach, ~wet, ()))
     error = section_error(course, np.interp(course.along, ground.along, water.level))
     at_section = survey.sigma or survey_sigma(depth[wet])
     between = error.sigma(along[wet])
