@@ -1,5 +1,6 @@
 """Running independent tasks side by side: here, on this machine's cores, or on Dask."""
 
+import sys
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent import futures
@@ -51,7 +52,9 @@ class Workers:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
+        if self._pool and not error and sys.platform == "win32":
+            self._pool.shutdown()  # Killing them takes taskkill, which a user may be denied.
         self._cleanup.close()
 
     def suited_to(self, node_solves: int) -> "Workers":

@@ -21,8 +21,8 @@ _EXAMPLES = {"A reach below a dam": [], "A whole river with villages": ["--river
 class InstallHkgis(Algorithm):
     NAME, TITLE = "install", "Install hkgis"
     HELP = (
-        "Installs the hkgis program that came with this plugin. Run it once, and again after "
-        "updating the plugin.\n"
+        "Installs the hkgis program that came with this plugin. Run it once: a newer plugin "
+        "replaces it by itself.\n"
         "It downloads the Python packages that hkgis needs, so it needs the internet, a few "
         "minutes and about 1 GB of disk.\n"
         "All goes into the folder hkgis in your QGIS profile, and nothing into QGIS's own Python. "

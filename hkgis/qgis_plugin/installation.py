@@ -43,6 +43,9 @@ class Installation:
     def is_from(self, wheel: Path) -> bool:
         return self.wheel_sha256 == _sha256(wheel)
 
+    def is_older_than(self, wheel: Path) -> bool:
+        return _numbers(self.version) < _release_of(wheel)
+
     def starts(self, feedback: Feedback) -> bool:
         """False once the Python that it was made with is gone, as after an update of QGIS."""
         try:
@@ -53,7 +56,7 @@ class Installation:
 
 
 def carried_wheel() -> Path:
-    wheel = max(Path(__file__).parent.glob("hkgis-*.whl"), default=None)
+    wheel = max(Path(__file__).parent.glob("hkgis-*.whl"), key=_release_of, default=None)
     if wheel is None:
         raise Failure("The plugin's copy of hkgis is missing. Install the plugin's zip again.")
     return wheel
@@ -68,11 +71,24 @@ def installed(home: Path) -> "Installation | None":
 
 
 def find_hkgis(
-    setting: str, home: Path, feedback: Feedback, wheel: Callable[[], Path] = carried_wheel
+    setting: str,
+    home: Path,
+    feedback: Feedback,
+    wheel: Callable[[], Path] = carried_wheel,
+    tried: Callable[[], Sequence[Path]] = pythons.candidates,
 ) -> list[str]:
-    """The command for hkgis: what the `setting` names, or the plugin's own, or that on PATH."""
+    """The command for hkgis: what the `setting` names, or the plugin's own, or that on PATH.
+
+    The plugin's own is first replaced, if it is older than the `wheel`.
+    """
     name = setting.strip().strip('"')
     if not name and (own := installed(home)):
+        if own.is_older_than(wheel()):
+            feedback.pushInfo(f"Replacing hkgis {own.version} with the one of this plugin.")
+            try:
+                own = install(wheel(), home, tried(), feedback)
+            except Failure as failure:
+                feedback.pushWarning(f"hkgis {own.version} could not be replaced. {failure}")
         if not own.starts(feedback):
             raise Failure(
                 f"The hkgis in {own.folder} does not start, as happens when QGIS or Python is "
@@ -190,6 +206,14 @@ def _cause_on_this_computer(said: str, home: Path) -> "str | None":
 
 def _last_lines(failure: Failure, count: int) -> str:
     return " ".join([line.strip() for line in str(failure).splitlines() if line.strip()][-count:])
+
+
+def _release_of(wheel: Path) -> list[int]:
+    return _numbers(wheel.name.split("-")[1])
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)]
 
 
 def _sha256(path: Path) -> str:

@@ -1,5 +1,6 @@
 """Finding a Python that hkgis can be installed with. Nothing here needs QGIS."""
 
+import ast
 import os
 import re
 import sys
@@ -14,6 +15,7 @@ _SECONDS_TO_ANSWER = 60
 _DESCRIBE = "import sys; print('python %d %d %d' % (sys.version_info[:2] + (sys.maxsize > 2**32,)))"
 # Builds that lean on QGIS's own settings lose these in an environment apart from it.
 _CHECK = "import ctypes, sqlite3, ssl, sys; sys.exit(sys.prefix == sys.base_prefix)"
+_BASE = "import sys; print(ascii(sys.base_prefix))"
 _MAC_FOLDERS = (
     "Library/Frameworks/Python.framework/Versions/3.*/bin",
     "opt/homebrew/bin",
@@ -77,6 +79,10 @@ def make_environment(python: Path, folder: Path, feedback: program.Feedback) -> 
     """Make an empty virtual environment, and return the pip that installs into it."""
     program.run([str(python), "-m", "venv", "--clear", "--without-pip", str(folder)], feedback)
     inside = str(python_in(folder))
+    if sys.platform == "win32":
+        said: list[str] = []
+        program.run([inside, "-c", _BASE], feedback, said.append, _SECONDS_TO_ANSWER)
+        lend_libraries(Path(ast.literal_eval(said[-1])), folder / "Lib" / "site-packages")
     program.run([inside, "-c", _CHECK], feedback, seconds=_SECONDS_TO_ANSWER)
     try:
         program.run([inside, "-m", "ensurepip"], feedback)
@@ -88,6 +94,18 @@ def make_environment(python: Path, folder: Path, feedback: program.Feedback) -> 
     except program.Failure:
         raise program.Failure("It has neither ensurepip nor pip 22.3 or later.") from None
     return pip
+
+
+def lend_libraries(base: Path, site_packages: Path) -> None:
+    """Let an environment on Windows find the DLLs that its `base` Python keeps apart.
+
+    QGIS's Python, in apps/Python3xx, has those of SQLite, OpenSSL and ctypes in the bin beside
+    apps. Only its own sitecustomize.py says so, and an environment does not load that.
+    """
+    if base.parent.name.lower() == "apps":
+        folder = ascii(str(base.parent.with_name("bin")))
+        line = f"import os; os.path.isdir({folder}) and os.add_dll_directory({folder})\n"
+        (site_packages / "hkgis_libraries.pth").write_text(line, encoding="ascii")
 
 
 def python_in(environment: Path) -> Path:

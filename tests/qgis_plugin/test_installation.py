@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import site
 import socket
 import sys
 import zipfile
@@ -87,9 +88,9 @@ def home(first, tmp_path):
     return Path(shutil.copytree(first[1], tmp_path / "home", symlinks=True, ignore=ignored))
 
 
-def version_in_use(home, wheel):
+def version_in_use(home, wheel, tried=()):
     feedback, lines = Feedback(), []
-    command = installation.find_hkgis("", home, feedback, lambda: wheel)
+    command = installation.find_hkgis("", home, feedback, lambda: wheel, lambda: tried)
     program.run(command, feedback, lines.append)
     return lines, feedback.log
 
@@ -105,15 +106,32 @@ def test_an_install_goes_only_into_its_own_folder_and_is_found(first, monkeypatc
 @posix
 def test_a_newer_plugin_notices_the_older_install_and_replaces_it(home, tmp_path):
     newer, earlier = stand_in(tmp_path, "2"), installation.installed(home)
-    lines, (warning,) = version_in_use(home, newer)
-    assert lines == ["1"] and "Install hkgis" in warning
+    lines, log = version_in_use(home, newer)  # With no Python to install it.
+    assert lines == ["1"] and "could not be replaced" in log[1] and "Install hkgis" in log[2]
     for name in ("env-abandoned", "env-under-way"):
         (home / name).mkdir()
     os.utime(home / "env-abandoned", (0, 0))
-    new = installation.install(newer, home, [without_ensurepip(tmp_path)], Feedback())
+    assert version_in_use(home, newer, [without_ensurepip(tmp_path)])[0] == ["2"]
+    new = installation.installed(home)
     assert version_in_use(home, newer) == (["2"], [])
     assert set(home.glob("env-*")) == {new.folder, home / "env-under-way"}
     assert new.folder != earlier.folder
+
+
+def test_an_older_plugin_does_not_replace_a_newer_install(home, tmp_path):
+    lines, (warning,) = version_in_use(home, stand_in(tmp_path, "0.10"), [PYTHON])
+    assert lines == ["1"] and "another plugin" in warning
+
+
+def test_an_environment_is_lent_the_libraries_of_osgeo4w_alone(tmp_path, monkeypatch):
+    root, added = tmp_path / "Açu's QGIS", []
+    (root / "bin").mkdir(parents=True)
+    monkeypatch.setattr(os, "add_dll_directory", added.append, raising=False)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    for base in (root / "Programs" / "Python312", root / "apps" / "Python312"):
+        pythons.lend_libraries(base, tmp_path)
+        site.addsitedir(tmp_path)
+    assert added == [str(root / "bin")]
 
 
 def test_other_code_of_the_same_version_is_noticed(home, tmp_path):
