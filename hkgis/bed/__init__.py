@@ -6,6 +6,17 @@ from hkgis.lazy import on_first_use
 
 if TYPE_CHECKING:
     from hkgis.bed.check import check_survey
+    from hkgis.bed.cross_sections.course import Course
+    from hkgis.bed.cross_sections.riverbed import SectionRiverbed
+    from hkgis.bed.cross_sections.survey import (
+        SectionFile,
+        SectionSurvey,
+        SurveyedReach,
+        between_ends,
+        raised,
+        read_sections,
+    )
+    from hkgis.bed.cross_sections.table import needs_centreline
     from hkgis.bed.floods import flood_warnings
     from hkgis.bed.grids import flood_bounds
     from hkgis.bed.levels import RiverDay

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hkgis.bathymetry import sounded_pixels
+from hkgis.bed.cross_sections.ground import CHANNEL
+from hkgis.bed.cross_sections.survey import SectionSurvey
+from hkgis.bed.cross_sections.water import water_on_sections
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.floods import shore_gaps, shore_heights
 from hkgis.bed.sloping import rough_surface
@@ -25,16 +28,29 @@ class SurveyCheck:
     problem: str | None = None
 
 
-def check_survey(survey: Survey | BedSurvey) -> SurveyCheck:
-    found = SurveyCheck(warnings=list(survey.terrain.warnings if survey.terrain else ()))
+def check_survey(survey: Survey | BedSurvey | SectionSurvey) -> SurveyCheck:
+    told = survey.course if isinstance(survey, SectionSurvey) else survey.terrain
+    found = SurveyCheck(warnings=list(told.warnings if told else ()))
     try:
-        if isinstance(survey, BedSurvey):
+        if isinstance(survey, SectionSurvey):
+            _check_sections(survey, found)
+        elif isinstance(survey, BedSurvey):
             _check_bed(survey, found)
         else:
             _check_depths(survey, found)
     except InputError as error:
         found.problem = error.args[0]
     return found
+
+
+def _check_sections(survey: SectionSurvey, found: SurveyCheck) -> None:
+    ground = survey.ground
+    for end, row in (("inlet", 0), ("outlet", -1)):
+        found.levels[f"Bed at the {end}, lowest"] = float(ground.height[row, CHANNEL].min())
+        found.levels[f"Lower bank at the {end}"] = float(ground.crests[row].min())
+    water = water_on_sections(survey)
+    found.reach = water.reach
+    found.warnings += water.side_channels()
 
 
 def _check_bed(survey: BedSurvey, found: SurveyCheck) -> None:

@@ -9,6 +9,8 @@ from pyproj import CRS
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import DepthMap, Riverbed
+from hkgis.bed.cross_sections.riverbed import sectioned_bed
+from hkgis.bed.cross_sections.survey import SectionSurvey
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.floods import banks_of
 from hkgis.bed.sloping import depth_and_surface
@@ -27,8 +29,10 @@ _DRY_BANK = 0.2  # Error of the bank between two water lines, as a part of its h
 _ROUGH = 0.2  # An error of this part of the depth can nearly double the power.
 
 
-def make_riverbed(survey: Survey | BedSurvey) -> Riverbed:
+def make_riverbed(survey: Survey | BedSurvey | SectionSurvey) -> Riverbed:
     """The bed of the reach, with its error. docs/depth.md describes the methods."""
+    if isinstance(survey, SectionSurvey):
+        return sectioned_bed(survey)
     if isinstance(survey, BedSurvey):
         return surveyed_bed(survey)
     mapper = DepthMapper(survey)

@@ -86,7 +86,7 @@ def _surface_over(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
     if guess.source != "friction":
         return guess
     water, wet_grid = survey.water, survey.wet_grid
-    domain = coarse_domain(water.reach, water.channel.width, wet_grid.raster(-depth))
+    domain = coarse_domain(water.reach, water.channel.width, wet_grid.raster(-depth).near)
     nodal = wet_grid.raster(guess.height).near(domain.mesh.nodes)
     domain, held = replace(domain, bed=domain.bed + nodal), _outlet_heights(survey, guess.height)
     try:
@@ -111,7 +111,7 @@ def _heights_over_elevations(
     if guess.source != "friction" or not height.any():
         return guess.height
     water, wet_grid = survey.water, survey.wet_grid
-    domain = coarse_domain(water.reach, water.channel.width, wet_grid.raster(height - depth))
+    domain = coarse_domain(water.reach, water.channel.width, wet_grid.raster(height - depth).near)
     held = _outlet_heights(survey, height)
     try:
         field = solve_flow(day_problem(survey.flow, domain, held, levels.discharge))

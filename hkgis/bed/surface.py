@@ -1,5 +1,6 @@
 """The shape of the water surface: as it is given, or as the solver finds it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,10 +85,10 @@ def outlet_levels(reach: Reach, surface: Raster, main: int, level: float) -> tup
     return tuple(level if index == main else other for index, other in enumerate(found))
 
 
-def coarse_domain(reach: Reach, width: float, bed: Raster) -> Domain:
+def coarse_domain(reach: Reach, width: float, bed_at: Callable[[Floats], Floats]) -> Domain:
     """`reach` on a mesh just fine enough to give the surface."""
     size = max(width / _ELEMENTS_ACROSS, (reach.outline.area / _MOST_NODES) ** 0.5)
-    return Domain.of(reach, min(size, width / _FEWEST_ACROSS), bed.near)
+    return Domain.of(reach, min(size, width / _FEWEST_ACROSS), bed_at)
 
 
 def day_problem(

@@ -181,7 +181,7 @@ def _solved(water: WaterOnBed) -> WaterOnBed:
     reach = _over_land(water, under + rise, _DESIGN_BANKS * water.reach.mean_width)
     # The inlet would feed low land behind a dike, and leave too little to the river.
     ground = water.surface - hollows_filled(water.reach, Raster(grid, under), rise)
-    domain = coarse_domain(reach, water.reach.mean_width, Raster(grid, ground))
+    domain = coarse_domain(reach, water.reach.mean_width, Raster(grid, ground).near)
     levels = [
         guess if end.level is None else end.level
         for end, guess in zip(flow.outlets, _levels_at_outlets(water), strict=True)
@@ -206,12 +206,12 @@ def _levels_at_outlets(water: WaterOnBed) -> tuple[float, ...]:
 def against_soundings(
     survey: BedSurvey, water: WaterOnBed
 ) -> tuple[gpd.GeoDataFrame | None, tuple[str, ...]]:
-    """Soundings beside a bed raster, with no image or outline, measure its error."""
+    """Soundings beside a bed that is given whole measure its error."""
     sounded = survey.soundings
     if sounded is None:
         return None, ()
     sounded = sounded.only(
-        np.isfinite(water.bed.at(sounded.xy)), "where the bed raster has no height"
+        np.isfinite(water.bed.at(sounded.xy)), "where the given bed has no height"
     )
     surface = Raster(water.bed.grid, water.surface)
     if sounded.are_elevations:
@@ -233,7 +233,7 @@ def against_soundings(
     fitted = surface.at(means.xy) - water.bed.at(means.xy)
     table = soundings_layer(means.xy, means.count, means.depth, fitted, fitted, survey.crs)
     message = (
-        "The bed is the raster; the soundings only check it, and are on average "
-        f"{np.mean(means.depth - fitted):+.2f} m deeper."
+        f"The bed is that of {survey.terrain.name}; the soundings only check it, and are on "
+        f"average {np.mean(means.depth - fitted):+.2f} m deeper."
     )
     return table, (*sounded.warnings, Notice("soundings_only_check", message, "note"))

@@ -13,10 +13,12 @@ from hkgis.arrays import Bools, Floats
 from hkgis.bathymetry import KNOLL_PIXELS, bridged, region, surface_over, survey_gaps, without_steps
 from hkgis.bed.capacity import froude_number, too_much_water
 from hkgis.bed.crossing import Crossing, onto_raster
+from hkgis.bed.soundings import Soundings
 from hkgis.bed.survey import BedSurvey
 from hkgis.bed.water import window_round
 from hkgis.errors import InputError
 from hkgis.grid import Bounds, Grid, Raster, block_means
+from hkgis.hydrology import FlowSetup
 from hkgis.notices import Notice
 from hkgis.reach import Reach, cut_reach, lengthened, polygons, with_structures, without_islets
 from hkgis.reach.conveyance import Strips
@@ -66,7 +68,8 @@ def guess_water(survey: BedSurvey) -> WaterOnBed:
     main, lines = survey.flow.main_outlet, survey.outlets
     outlet = Crossing.of(bed, lines[main], f"outlet {main + 1}") if lines else None
     inlets = [Crossing.of(bed, line, f"inlet {n}") for n, line in enumerate(survey.inlets, 1)]
-    level = _outlet_level(survey, bed, outlet, inlets)
+    lowest = outlet.lowest if outlet else float(np.nanmin(bed.values))
+    level = outlet_level(survey.flow, survey.soundings, lowest, outlet, inlets, _TERRAIN_MODEL)
     gaps = np.isnan(bed.values)
     if drawn is not None:
         gaps &= grid.mask(drawn.buffer(2 * grid.pixel))
@@ -104,19 +107,24 @@ def _surface(bed: Raster, level: float, outlet: Crossing | None, inlets: list[Cr
     return surface
 
 
-def _outlet_level(
-    survey: BedSurvey, bed: Raster, outlet: Crossing | None, inlets: list[Crossing]
+def outlet_level(
+    flow: FlowSetup,
+    soundings: Soundings | None,
+    lowest: float,
+    outlet: Crossing | None,
+    inlets: list[Crossing],
+    too_high: str = "",
 ) -> float:
-    control = survey.flow.control
-    level, lowest = control.level, outlet.lowest if outlet else float(np.nanmin(bed.values))
+    """At the design flow. `too_high` says why this kind of bed may lie a little too high."""
+    control, level = flow.control, flow.control.level
     outflow = control.discharge and control.discharge * control.part
     if level is None and outlet and outflow and (slope := control.rule.slope):
-        manning = float(np.mean(survey.flow.roughness.at(outlet.xy)))
+        manning = float(np.mean(flow.roughness.at(outlet.xy)))
         level = Strips(outlet.heights, outlet.step, manning).normal_level(outflow, slope)
-    if level is None and survey.soundings:
-        level = survey.soundings.day.level
+    if level is None and soundings:
+        level = soundings.day.level
     if level is None:
-        message = "A bed raster does not say how high the water stands."
+        message = "The bed does not say how high the water stands."
         raise InputError.coded("bed_without_level", message, lowest=lowest)
     if not 0 < level - lowest < _DEEPEST:
         message = (
@@ -125,15 +133,15 @@ def _outlet_level(
         )
         if any(inlet.lowest < level <= lowest for inlet in inlets):
             message += " The inlet's bed is lower: are the two lines exchanged?"
-        elif lowest - 1 < level <= lowest:
-            raise InputError.coded("level_just_below_bed", f"{message} {_TERRAIN_MODEL}")
+        elif too_high and lowest - 1 < level <= lowest:
+            raise InputError.coded("level_just_below_bed", f"{message} {too_high}")
         raise InputError.coded("level_off_bed", message)
     if outlet and outflow and control.discharge:
         # Several outlets with levels share the flow in a way that only a solve can tell.
         width, depth = outlet.wet_width(level) / control.part, outlet.mean_depth(level)
-        is_alone = sum(not end.share for end in survey.flow.outlets) == 1
+        is_alone = sum(not end.share for end in flow.outlets) == 1
         if is_alone and froude_number(control.discharge, width, depth) > _HIGHEST_FROUDE:
-            cause = f"Or the outlet's level, {level:.2f} m, is too low. {_TERRAIN_MODEL}"
+            cause = f"Or the outlet's level, {level:.2f} m, is too low. {too_high}".strip()
             raise too_much_water("flow", control.discharge, width, depth, cause)
     return float(level)
 

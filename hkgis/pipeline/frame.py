@@ -1,7 +1,7 @@
 """Where a study is: the CRS that work is done in, and the open ends in it."""
 
 import operator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +10,7 @@ from pyproj import CRS
 from shapely import LineString
 from shapely.geometry.base import BaseGeometry
 
+from hkgis import bed
 from hkgis.arrays import Floats
 from hkgis.crs import LONLAT, parse_crs, transform_geometry, transform_points, working_crs
 from hkgis.errors import InputError
@@ -18,7 +19,8 @@ from hkgis.grid import Bounds
 from hkgis.imagery import image_extent, is_url
 from hkgis.mesh import Mesh
 from hkgis.pipeline.cache import Call
-from hkgis.study import ImageSection, Study
+from hkgis.pipeline.section_files import placed_course, read_section_file, sections_extent
+from hkgis.study import BedSection, ImageSection, Study
 
 Line = tuple[tuple[float, float], ...] | Path
 
@@ -27,7 +29,8 @@ Line = tuple[tuple[float, float], ...] | Path
 class Frame:
     """`crs` is the working CRS; `typed_crs` that of typed coordinates and of files without one.
 
-    `extent` is the box round the image, bed, outline or mesh, in `crs`.
+    `extent` is the box round the image, bed, outline or mesh, in `crs`. `surveyed` is there where
+    cross-sections give the bed, and with it the open ends.
     """
 
     crs: CRS
@@ -35,6 +38,7 @@ class Frame:
     inlets: tuple[LineString, ...] = ()
     outlets: tuple[LineString, ...] = ()
     extent: BaseGeometry | None = None
+    surveyed: "bed.SurveyedReach | None" = None
 
     @property
     def latitude(self) -> float | None:
@@ -49,7 +53,32 @@ class Frame:
 
 def frame_of(study: Study, mesh: Mesh | None = None, call: Call = operator.call) -> Frame:
     """Chooses the working CRS, and brings the inlet and outlet lines into it."""
+    if study.bed and study.bed.sections:
+        return _frame_of_sections(study, study.bed)
     bounds, own_crs = (mesh.outline.bounds, None) if mesh else _extent(study, call)
+    frame = _unbounded(study, bounds, own_crs)
+    lines = tuple(
+        read_line(end.line, frame, name) for name, end in study.ends().items() if end.line
+    )
+    box = transform_geometry(shapely.box(*bounds), own_crs or frame.typed_crs, frame.crs)
+    extent, count = box if np.isfinite(box.bounds).all() else None, len(study.inlet)
+    return replace(frame, inlets=lines[:count], outlets=lines[count:], extent=extent)
+
+
+def _frame_of_sections(study: Study, section: BedSection) -> Frame:
+    file, own_crs = read_section_file(study)
+    frame = _unbounded(study, *sections_extent(section, file, own_crs))
+    given = {"[bed] centreline": section.centreline} | {n: e.line for n, e in study.ends().items()}
+    centreline, *ends = (read_line(line, frame, n) if line else None for n, line in given.items())
+    course = placed_course(section, file, own_crs or frame.typed_crs, frame.crs, centreline)
+    surveyed = bed.between_ends(course, *ends)
+    inlet, outlet = surveyed.ground.line(0), surveyed.ground.line(-1)
+    extent = shapely.multipoints(surveyed.ground.xy.reshape(-1, 2)).envelope
+    return replace(frame, inlets=(inlet,), outlets=(outlet,), extent=extent, surveyed=surveyed)
+
+
+def _unbounded(study: Study, bounds: Bounds, own_crs: CRS | None) -> Frame:
+    """With its two CRS alone."""
     typed_crs = parse_crs(study.crs) if study.crs else own_crs
     if typed_crs is None:
         raise InputError(
@@ -58,13 +87,9 @@ def frame_of(study: Study, mesh: Mesh | None = None, call: Call = operator.call)
         )
     centre = np.array([[bounds[0] + bounds[2], bounds[1] + bounds[3]]]) / 2
     x, y = transform_points(centre, own_crs or typed_crs, typed_crs)[0]
-    if study.inlet and not isinstance(study.inlet[0].line, Path):
+    if study.inlet and isinstance(study.inlet[0].line, tuple):
         x, y = study.inlet[0].line[0]  # A scene can span two UTM zones.
-    frame = Frame(working_crs(typed_crs, (x, y)), typed_crs)
-    lines = tuple(read_line(end.line, frame, name) for name, end in study.ends().items())
-    box = transform_geometry(shapely.box(*bounds), own_crs or typed_crs, frame.crs)
-    extent = box if np.isfinite(box.bounds).all() else None
-    return Frame(frame.crs, typed_crs, lines[: len(study.inlet)], lines[len(study.inlet) :], extent)
+    return Frame(working_crs(typed_crs, (x, y)), typed_crs)
 
 
 def extent_of_image(section: ImageSection, call: Call) -> tuple[Bounds, CRS | None]:
@@ -76,7 +101,7 @@ def extent_of_image(section: ImageSection, call: Call) -> tuple[Bounds, CRS | No
 def _extent(study: Study, call: Call) -> tuple[Bounds, CRS | None]:
     if study.image:
         return extent_of_image(study.image, call)
-    if study.bed:
+    if study.bed and study.bed.path:
         bounds, crs = file_extent(study.bed.path)
         return bounds, parse_crs(study.bed.crs) if study.bed.crs else crs
     assert study.reach.outline is not None

@@ -17,7 +17,8 @@ from hkgis.study import BedSection, Study
 
 def read_section_file(study: Study) -> "tuple[bed.SectionFile, CRS | None]":
     """The file, and its CRS where that is not the study's."""
-    assert study.bed and (table := study.bed.table("sections"))
+    assert study.bed
+    (table,) = study.bed.tables("sections")
     given = parse_crs(study.bed.crs) if study.bed.crs else None
     assumed = given or (parse_crs(study.crs) if study.crs else None)
     found = bed.read_sections(table.path, table.columns, table.format, study.bed.reach, assumed)

@@ -49,10 +49,14 @@ RASTERS = {
 
 SUMMARY = {
     "depth.method": Field(
-        "Depth method", "", "fused, interpolate, band_ratio, hydraulic, or bed for a bed raster."
+        "Depth method",
+        "",
+        "fused, interpolate, band_ratio, hydraulic, sections, or bed for a bed raster.",
     ),
     "depth.screening": Field("Screening estimate", "", "True if no sounding supports the depths."),
-    "depth.rmse_m": Field("Depth RMSE", "m", "Error on held-out blocks of soundings."),
+    "depth.rmse_m": Field(
+        "Depth RMSE", "m", "Error on held-out blocks of soundings, or on held-out cross-sections."
+    ),
     "depth.bias_m": Field("Depth bias", "m", "Mean of predicted less sounded depth in them."),
     "depth.interpolation_rmse_m": Field(
         "RMSE of soundings alone", "m", "The same error without the image."
@@ -62,6 +66,7 @@ SUMMARY = {
     ),
     "depth.folds": Field("Folds", "", "How many sets of blocks were held out in turn."),
     "depth.soundings": Field("Soundings", "", "How many were used."),
+    "depth.sections": Field("Cross-sections", "", "How many surveyed ones the bed is made from."),
     "depth.sounded_pixels": Field("Pixels sounded", "", "How many pixels they lie in."),
     "depth.mean_depth_m": Field("Mean depth", "m", "Over the water of the reach."),
     "depth.mean_sigma_m": Field("Mean depth error", "m", "Mean standard error of a pixel."),

@@ -300,6 +300,9 @@ class TableSection(TableKeys):
 
     @model_validator(mode="after")
     def _keys_can_be_honoured(self) -> Self:
+        return self._with_its_tables()
+
+    def _with_its_tables(self) -> Self:
         roles = self.roles()
         files = [(key, file) for key in roles for file in self._files(key)]
         said = self.model_dump(include=set(TableKeys.model_fields)) | {

@@ -1,6 +1,7 @@
 """The sections of the study file that say where the water is and how deep."""
 
 import datetime
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, model_validator
@@ -11,12 +12,14 @@ from hkgis.study.base import (
     AS_VALUE,
     AS_WORD,
     PLACE,
+    Code,
     Column,
     Columns,
     CrsName,
     InputFile,
     KeyGroup,
     LengthUnit,
+    LineOrFile,
     Number,
     Positive,
     Roles,
@@ -26,11 +29,15 @@ from hkgis.study.base import (
     Units,
     by_form,
 )
+from hkgis.tables import ColumnRead
 
 Band = Annotated[Annotated[int, Field(ge=1), AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
 LevelOrTable = Annotated[
     Annotated[Number, AS_VALUE] | Annotated[InputFile, AS_FILE] | Annotated[TableFile, AS_TABLE],
     by_form(),
+]
+LengthUnits = Annotated[
+    Annotated[LengthUnit, AS_FILE] | Annotated[dict[str, LengthUnit], AS_TABLE], by_form()
 ]
 
 
@@ -130,20 +137,61 @@ class SoundingsSection(TableSection):
         return self
 
 
-class BedSection(KeyGroup):
-    """A bed elevation raster: alone, or for the banks beside depths from an image."""
+class BedSection(TableSection):
+    """The bed's heights, as cross-sections or as a raster.
 
-    path: InputFile
+    A raster serves alone, or for the banks beside depths from an image.
+    """
+
+    path: InputFile | None = None
     """The raster."""
     crs: CrsName | None = None
-    """Its CRS, where it carries none and it is not the study's."""
-    units: LengthUnit | None = None
-    """Unit of its heights, which overrules the file's tag; with neither, metres."""
+    """The CRS of the raster or the sections, where the file carries none and it is not the
+    study's."""
+    units: LengthUnits | None = None  # type: ignore[assignment]
+    """Unit of the heights, and of the chainages and offsets of sections; or of each, as in
+    `{ chainage = "m", z = "ft" }`. It overrules the file; with neither, metres."""
     vertical_offset: Number = 0.0
-    """Added to its heights to bring them to the study's datum, m."""
+    """Added to the heights to bring them to the study's datum, m."""
     sigma: Positive | None = None
-    """Standard error of its heights under water, m. By default that against any soundings, or
-    else 0.15 m and 3 % of the depth."""
+    """Standard error of the heights under water, m. By default that against any soundings, or
+    else 0.15 m and 3 % of the depth. Between sections, the interpolation's error is added."""
+    sections: InputFile | None = None
+    """[Cross-sections](your-own.md#cross-sections-as-the-bed), in place of a raster: a table of
+    chainage, offset and elevation; one of section, x, y and elevation; or a HEC-RAS geometry
+    file."""
+    centreline: LineOrFile | None = None
+    """Points or a line file, drawn downstream along the channel. Chainages and offsets need it."""
+    reach: Code | None = None
+    """The reach to read from a HEC-RAS file that holds several, as `"reach"` or
+    `"river, reach"`."""
+    columns: Columns = Field(default_factory=dict)
+    """Names or positions of the sections' `chainage`, `offset`, `section`, `x`, `y` or `z`, where
+    unusual."""
+
+    def roles(self) -> dict[str, Roles]:
+        along = {"chainage": "chainage", "offset": "offset"}
+        return {"sections": {**along, "section": None, **PLACE, "z": "elevation"}}
+
+    @model_validator(mode="after")
+    def _keys_can_be_honoured(self) -> Self:
+        if bool(self.path) == bool(self.sections):
+            raise ValueError(
+                "path and sections each give the bed: keep one"
+                if self.path
+                else "path is missing: give a raster, or cross-sections as sections"
+            )
+        if self.sections:
+            return self._with_its_tables()
+        keys = ("centreline", "reach", "decimal", "date_order", "sheet", "columns")
+        if idle := [key for key in keys if getattr(self, key)]:
+            raise ValueError(f"{idle[0]} describes sections, but path is a raster: remove it")
+        if isinstance(self.units, dict):
+            raise ValueError('a raster has only heights: give one unit, as in units = "ft"')
+        return self
+
+    def unused_units(self, read: Sequence[ColumnRead]) -> Iterator[str]:
+        return super().unused_units(read) if self.sections else iter(())
 
 
 class BathymetrySection(TableSection):

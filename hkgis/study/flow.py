@@ -84,8 +84,9 @@ class FlowSection(KeyGroup):
 class InletSection(KeyGroup):
     """Where water enters. Repeat the table for each inlet."""
 
-    line: LineOrFile
-    """Points or a vector file, drawn across the river from bank to bank."""
+    line: LineOrFile | None = None
+    """Points or a vector file, drawn across the river from bank to bank. It is required, except
+    with `[bed] sections`, where it is by default the first section."""
     share: Share | None = None
     """This inlet's part of the discharge. One inlet may leave it out and takes the rest."""
     level: Number | None = None
@@ -97,8 +98,9 @@ class InletSection(KeyGroup):
 class OutletSection(TableSection):
     """Where water leaves. Repeat the table for each outlet."""
 
-    line: LineOrFile
-    """Points or a vector file, drawn across the river from bank to bank."""
+    line: LineOrFile | None = None
+    """Points or a vector file, drawn across the river from bank to bank. It is required, except
+    with `[bed] sections`, where it is by default the last section."""
     level: Number | None = None
     """Water level at the design flow, m. With depths alone it may be left out."""
     control: (

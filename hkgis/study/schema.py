@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from hkgis.errors import InputError
 from hkgis.plant import Closure, Losses
@@ -74,8 +74,8 @@ class Study(KeyGroup):
     reach: ReachSection = ReachSection()
     mesh: MeshSection = MeshSection()
     flow: FlowSection = FlowSection()
-    inlet: Annotated[tuple[InletSection, ...], ONE_OR_MORE] = ()
-    outlet: Annotated[tuple[OutletSection, ...], ONE_OR_MORE] = ()
+    inlet: Annotated[tuple[InletSection, ...], ONE_OR_MORE] = Field((), validate_default=True)
+    outlet: Annotated[tuple[OutletSection, ...], ONE_OR_MORE] = Field((), validate_default=True)
     observations: ObservationsSection = ObservationsSection()
     record: RecordSection | None = None
     sections: SectionsSection = SectionsSection()
@@ -97,6 +97,21 @@ class Study(KeyGroup):
     dam: DamSection | None = None
     gaugings: GaugingsSection | None = None
     _source: Origin = Origin()
+
+    @field_validator("inlet", "outlet")
+    @classmethod
+    def _ends_have_places(cls, ends: tuple[Any, ...], info: ValidationInfo) -> tuple[Any, ...]:
+        """Cross-sections bring one inlet and one outlet of their own."""
+        if "bed" not in info.data:  # It has a mistake, which is told apart.
+            return ends
+        if not (info.data["bed"] and info.data["bed"].sections):
+            if unplaced := [number for number, end in enumerate(ends, 1) if end.line is None]:
+                which = f" in number {unplaced[0]}" * (len(ends) > 1)
+                raise ValueError(f"line is missing{which}: draw it across the river")
+            return ends
+        if len(ends) > 1:
+            raise ValueError("[bed] sections describe one channel, which has only one of these")
+        return ends or (InletSection() if info.field_name == "inlet" else OutletSection(),)
 
     @model_validator(mode="after")
     def _leaves_time_to_run(self) -> Self:
@@ -124,6 +139,8 @@ class Study(KeyGroup):
                 f"[mesh] path brings its own bed and outline, so {' and '.join(given)} would go "
                 "unused: remove one or the other"
             )
+        if self.bed and self.bed.sections and self.bathymetry != BathymetrySection():
+            raise ValueError("[bed] sections give the depths, so [bathymetry] would go unused")
         if self.mesh.path is None and not (self.image or self.bed or self.reach.outline):
             raise ValueError(
                 "nothing says where the river is: give [image], [bed], [reach] outline or "

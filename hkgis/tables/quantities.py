@@ -94,6 +94,20 @@ _ALL = (
     ),
     Quantity("distance", "distance", "distance, chainage, distancia, entfernung", (-1e7, 1e7)),
     Quantity(
+        "chainage",
+        "distance",
+        "chainage, river station, stationing, progressiva, progresiva, cadenamiento, estaca, "
+        "kilometraje, chainage along, pk, stationierung, ch",
+        (-1e7, 1e7),
+    ),
+    Quantity(
+        "offset",
+        "length",
+        "offset, afastamento, desplazamiento, distancia al eje, distancia ao eixo, deport, "
+        "achsabstand, abstand, across",
+        (-5e4, 5e4),
+    ),
+    Quantity(
         "discharge",
         "discharge",
         "discharge, flow, streamflow, flow rate, vazao, vazoes, caudal, descarga, gasto, debit, "

@@ -40,7 +40,9 @@ class Axis:
     def at(self, along: Floats) -> tuple[np.ndarray, np.ndarray]:
         """Places and unit directions, as complex numbers. It runs straight on past both ends."""
         points = self.xy @ [1, 1j]
-        heading = np.exp(1j * np.interp(along, self.along, np.unwrap(np.angle(np.gradient(points)))))
+        heading = np.exp(
+            1j * np.interp(along, self.along, np.unwrap(np.angle(np.gradient(points))))
+        )
         beyond = along - np.clip(along, self.along[0], self.along[-1])
         return np.interp(along, self.along, points) + beyond * heading, heading
 
@@ -90,7 +92,7 @@ class Course:
 
     def crossed_at(self, line: LineString, name: str) -> float:
         """Where the line of an open end crosses the channel, within the sections."""
-        place, _ = self.axis.at(np.linspace(*self.along[[0, -1]], len(self.axis.along)))
+        place, _ = self.axis.at(np.linspace(self.along[0], self.along[-1], len(self.axis.along)))
         middle = LineString(np.column_stack([place.real, place.imag]))
         met = shapely.get_coordinates(line.intersection(middle))
         if len(met) > 1 and np.ptp(self.axis.locate(met)) > self.width:
@@ -159,7 +161,9 @@ def course_of(
     course = Course(source, tuple(sections), axis, knows_direction, tuple(told))
     places, headings = axis.at(course.along)
     for section, place in zip(sections, places, strict=True):
-        if (gap := section.line.distance(shapely.Point(place.real, place.imag))) > section.width / 2:
+        if (
+            gap := section.line.distance(shapely.Point(place.real, place.imag))
+        ) > section.width / 2:
             message = f"{source}: the centreline passes {gap:,.0f} m from {_placed(section)}."
             raise InputError.coded("centreline_misses_section", message)
     for (first, second), step in zip(pairwise(sections), np.diff(course.along), strict=True):
@@ -199,7 +203,9 @@ def _placed(section: CrossSection) -> str:
 def _crossings(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:
     """Lines that cross in the channel are refused. On a flood plain they are common."""
     lines = np.array([section.line for section in sections])
-    pairs = [pair for pair in shapely.STRtree(lines).query(lines, "intersects").T if pair[0] < pair[1]]
+    pairs = [
+        pair for pair in shapely.STRtree(lines).query(lines, "intersects").T if pair[0] < pair[1]
+    ]
     found = []
     for pair in pairs:
         one, other = (sections[index] for index in pair)

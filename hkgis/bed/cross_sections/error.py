@@ -49,10 +49,16 @@ def section_error(course: Course, level: Floats) -> SectionError:
     kept = kept if len(kept) > 1 else list(range(len(level)))
     sections, along, level = [course.sections[k] for k in kept], course.along[kept], level[kept]
     memory, gaps = _MEMORY * course.width, np.diff(along)
-    unlike = np.array([_unlike(*sections[k : k + 2], *level[k : k + 2]) for k in range(len(gaps))])
+    unlike = np.array(
+        [_unlike(sections[k], sections[k + 1], level[k : k + 2]) for k in range(len(gaps))]
+    )
     variance = unlike.sum() / (2 * _variogram(gaps, memory)).sum()
     misses = {
-        k: _misses(Ground.of(sections[k - 1 : k + 2 : 2], along[k - 1 : k + 2 : 2], course.axis), sections[k], level[k])
+        k: _misses(
+            Ground.of(sections[k - 1 : k + 2 : 2], along[k - 1 : k + 2 : 2], course.axis),
+            sections[k],
+            level[k],
+        )
         for k in range(1, len(gaps))
     }
     misses = {k: miss for k, miss in misses.items() if len(miss)}
@@ -60,10 +66,14 @@ def section_error(course: Course, level: Floats) -> SectionError:
     if misses:
         squares = np.array([np.mean(miss**2) for miss in misses.values()])
         inner = np.array(list(misses))
-        variance = max(variance, squares.sum() / _variance(gaps[inner - 1], gaps[inner], memory).sum())
+        variance = max(
+            variance, squares.sum() / _variance(gaps[inner - 1], gaps[inner], memory).sum()
+        )
         rmse = float(np.sqrt(squares.mean()))
         share = sum(miss.mean() ** 2 for miss in misses.values()) / (squares.sum() + 1e-12)
-    relief = np.minimum(np.sqrt(variance), _MOST_RELIEF * np.sqrt(unlike / _variogram(gaps, memory)))
+    relief = np.minimum(
+        np.sqrt(variance), _MOST_RELIEF * np.sqrt(unlike / _variogram(gaps, memory))
+    )
     return SectionError(along, relief, memory, rmse, float(share))
 
 
@@ -79,13 +89,13 @@ def _variance(after: Floats, before: Floats, memory: float) -> Floats:
 
 
 def _misses(ground: Ground, section: CrossSection, level: float) -> Floats:
-    tops = section.at(section.landmarks[[0, -1]])[0]
-    _, height, x, y = section.at(section.index_at(np.linspace(*tops, _POINTS + 2)[1:-1]))
+    left, right = section.at(section.landmarks[[0, -1]])[0]
+    _, height, x, y = section.at(section.index_at(np.linspace(left, right, _POINTS + 2)[1:-1]))
     wet = height < level
     return ground.heights_at(np.column_stack([x, y])[wet]) - height[wet]
 
 
-def _unlike(one: CrossSection, other: CrossSection, *levels: float) -> float:
+def _unlike(one: CrossSection, other: CrossSection, levels: Floats) -> float:
     """The variance (m²) of the difference in height of two sections, laid middle on middle."""
     across = np.linspace(-0.5, 0.5, _POINTS + 2)[1:-1] * min(one.width, other.width)
     heights = np.array(
@@ -94,5 +104,5 @@ def _unlike(one: CrossSection, other: CrossSection, *levels: float) -> float:
             for s in (one, other)
         ]
     )
-    wet = (heights.T < levels).any(axis=1)
+    wet = (levels > heights.T).any(axis=1)
     return float(np.var(np.diff(heights[:, wet], axis=0))) if wet.any() else 0.0

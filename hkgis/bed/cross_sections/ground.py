@@ -40,7 +40,7 @@ class Ground:
 
     @classmethod
     def of(cls, sections: Sequence[CrossSection], along: Floats, axis: Axis) -> "Ground":
-        step = max(usual_width(sections) / _ROWS_IN_A_WIDTH, np.ptp(along) / _MOST_ROWS)
+        step = max(usual_width(sections) / _ROWS_IN_A_WIDTH, float(np.ptp(along)) / _MOST_ROWS)
         counts = np.ceil(np.diff(along) / step).astype(int)
         runs = [k + np.arange(count) / count for k, count in enumerate(counts)]
         position = np.concatenate([*runs, [len(counts)]])
@@ -56,7 +56,9 @@ class Ground:
         count = np.arange(len(self.along))
         first, last = np.interp([start, end], self.along, count)
         position = np.r_[first, count[(count > first + 0.01) & (count < last - 0.01)], last]
-        return Ground(*(_blended(v, position) for v in (self.along, self.xy, self.height, self.crests)))
+        return Ground(
+            *(_blended(v, position) for v in (self.along, self.xy, self.height, self.crests))
+        )
 
     def line(self, row: int) -> LineString:
         return shapely.simplify(LineString(self.xy[row]), 1e-5)
@@ -108,7 +110,12 @@ class Ground:
         """From the thalweg outward: where land folds inside a bend, the first face counts."""
         index = np.arange(self.height.size).reshape(self.height.shape).T
         order = np.argsort(np.abs(np.arange(len(index) - 1) + 0.5 - THALWEG), kind="stable")
-        a, b, c, d = index[order, :-1], index[order + 1, :-1], index[order + 1, 1:], index[order, 1:]
+        a, b, c, d = (
+            index[order, :-1],
+            index[order + 1, :-1],
+            index[order + 1, 1:],
+            index[order, 1:],
+        )
         faces = np.stack([a, b, c, c, d, a], axis=-1).reshape(-1, 3)
         first, second, third = (self._nodes @ [1, 1j])[faces.T]
         return faces[np.abs(((second - first) * (third - first).conj()).imag) > 1e-6]

@@ -80,11 +80,17 @@ class RasReach:
 
     def course(self, project: Project, centreline: LineString | None) -> Course:
         width, told = usual_width(self.sections), list(self.warnings)
-        own = LineString(project(self.river)) if self.river is not None and self.xy is not None else None
+        own = (
+            LineString(project(self.river))
+            if self.river is not None and self.xy is not None
+            else None
+        )
         cut = [k for k, line in enumerate(self.cuts) if line is not None]
         if len(cut) < 2:
             line = centreline or own
-            if line is None or not (centreline or abs(line.length / self.chainage[-1] - 1) < _SAME_LENGTH):
+            if line is None or not (
+                centreline or abs(line.length / self.chainage[-1] - 1) < _SAME_LENGTH
+            ):
                 raise needs_centreline(self.source)
             axis = Axis.of(line, width)
             along = fitted_to(line, self.chainage, self.source)[0] if centreline else self.chainage
@@ -95,7 +101,10 @@ class RasReach:
             )
             told.append(Notice("sections_without_places", message))
             return course_of(self.source, sections, axis, told, knows_direction=True)
-        lines = {k: shapely.remove_repeated_points(LineString(project(np.asarray(self.cuts[k])))) for k in cut}
+        lines = {
+            k: shapely.remove_repeated_points(LineString(project(np.asarray(self.cuts[k]))))
+            for k in cut
+        }
         told += self._about_lengths(lines)
         placed = {k: self._on_cut(k, line) for k, line in lines.items()}
         middles = shapely.points([section.middle for section in placed.values()])
@@ -114,10 +123,8 @@ class RasReach:
             where = np.interp(self.chainage[k], self.chainage[cut], along) + beyond
             placed[k] = _square_to(axis, self.sections[k], where)
         if loose:
-            message = (
-                f"{self.source} has no cut line for {_listed([self.sections[k].name for k in loose])}: "
-                "the reach lengths give the place."
-            )
+            names = _listed([self.sections[k].name for k in loose])
+            message = f"{self.source} has no cut line for {names}: reach lengths give the place."
             told.append(Notice("cut_lines_missing", message))
         sections = [placed[k] for k in sorted(placed)]
         return course_of(self.source, sections, axis if line else None, told, knows_direction=True)
@@ -139,20 +146,23 @@ class RasReach:
 
     def _about_lengths(self, lines: dict[int, LineString]) -> Iterator[Notice]:
         ratios = {
-            self.sections[k].name: line.length / np.ptp(self.sections[k].station) / self._spread(k, line)
+            self.sections[k].name: line.length
+            / np.ptp(self.sections[k].station)
+            / self._spread(k, line)
             for k, line in lines.items()
         }
         usual = float(np.median(list(ratios.values())))
         if not 1 / _OTHER_UNIT < usual < _OTHER_UNIT:
             message = (
-                f"On the map, the cut lines of {self.source} are {usual:.2g} times as long as their "
-                "sections. Its coordinates or its stations are in another unit than was taken."
+                f"On the map, the cut lines of {self.source} are {usual:.2g} times as long as "
+                "their sections. Its coordinates or its stations are in another unit than was taken."
             )
             raise InputError.coded("cut_lines_off_scale", message)
         if off := [name for name, ratio in ratios.items() if abs(ratio - 1) > _SAME_LENGTH]:
             message = (
-                f"{self.source}: the cut line is not as long as the stations say at {_listed(off)}. "
-                "The stations are kept, so the channel may lie to one side of its true place."
+                f"{self.source}: the cut line is not as long as the stations say at "
+                f"{_listed(off)}. The stations are kept, so the channel may lie to one side of its "
+                "true place."
             )
             yield Notice("cut_line_length", message)
 
@@ -232,7 +242,9 @@ def _chosen(source: str, reaches: list[_Block], wanted: str | None) -> _Block:
         raise InputError(f"{source} has no river with cross-sections. Is it a 2D model?")
     found = reaches
     for part in (slice(2), slice(1, 2), slice(1)) if wanted else ():
-        if found := [one for one in reaches if plain(",".join(one.header[part])) == plain(wanted or "")]:
+        if found := [
+            one for one in reaches if plain(",".join(one.header[part])) == plain(wanted or "")
+        ]:
             break
     if len(found) == 1:
         return found[0]
@@ -309,7 +321,9 @@ def _left_out(source: str, nodes: list[_Block]) -> Iterator[Notice]:
             f"{source} has {len(found)} {kind}{plural}, at river station{plural} {_listed(found)}. "
             f"A {kind} is not modelled. {effect}"
         )
-        yield Notice("structures_left_out", message, "grave" if kind in ("weir", "culvert") else "warning")
+        yield Notice(
+            "structures_left_out", message, "grave" if kind in ("weir", "culvert") else "warning"
+        )
     counts = {words: sum(key in node.keys for node in nodes) for key, words in _NOT_READ.items()}
     if parts := [f"{words} ({count})" for words, count in counts.items() if count]:
         message = (

@@ -1,16 +1,16 @@
 """A riverbed from cross-sections. The mesh takes its heights from them, and not from a raster."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from hkgis.arrays import Floats
-from hkgis.bathymetry import ErrorField, Riverbed, Source, survey_errors, survey_sigma
-from hkgis.bed.cross_sections.error import SectionError, section_error
+from hkgis.bathymetry import Riverbed, Source, survey_errors, survey_sigma
+from hkgis.bed.cross_sections.error import section_error
 from hkgis.bed.cross_sections.ground import Ground
 from hkgis.bed.cross_sections.survey import SectionSurvey
-from hkgis.bed.cross_sections.water import water_on_sections, solved
+from hkgis.bed.cross_sections.water import solved, water_on_sections
 from hkgis.bed.survey import BedSurvey, Terrain
 from hkgis.bed.surveyed import against_soundings
 from hkgis.bed.water_on_bed import WaterOnBed
@@ -43,9 +43,13 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
     depth = np.where(wet, np.maximum(surface - bed.values, 0), np.nan)
     wet = np.isfinite(depth)
 
-    on_bed = BedSurvey(Terrain(bed), survey.flow, soundings=survey.soundings, crs=survey.crs)
+    on_bed = BedSurvey(
+        Terrain(bed, name=course.source), survey.flow, soundings=survey.soundings, crs=survey.crs
+    )
     level = float(water.level[-1])
-    checked, notes = against_soundings(on_bed, WaterOnBed(on_bed, bed, level, surface, water.reach, ~wet, ()))
+    checked, notes = against_soundings(
+        on_bed, WaterOnBed(on_bed, bed, level, surface, water.reach, ~wet, ())
+    )
     error = section_error(course, np.interp(course.along, ground.along, water.level))
     at_section = survey.sigma or survey_sigma(depth[wet])
     between = error.sigma(along[wet])
@@ -67,7 +71,10 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         "screening": False,
         "levels_m": {"survey": level, "image": None, "design": level},
     }
+    # The errors are between a survey's and the interpolation's, by its part of the variance.
+    own = survey_errors(channel.width)
     unseen = float(np.mean(between**2) / np.mean(np.hypot(at_section, between) ** 2))
+    shared = own.section_share + unseen * (error.section_share - own.section_share)
     return SectionRiverbed(
         reach=reach,
         channel=channel,
@@ -77,7 +84,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         bed=bed,
         surface=Raster(grid, surface),
         wall_level=bed,
-        errors=_errors(error, channel.width, unseen),
+        errors=replace(own, section_share=shared, reach_share=(1 - unseen) * own.reach_share),
         method="sections",
         screening=False,
         summary=summary,
@@ -85,7 +92,12 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         outlet_levels=(level,),
         soundings=checked,
         preview=survey.preview,
-        warnings=(*course.warnings, *water.side_channels(), *notes, *_too_far_apart(between, depth[wet])),
+        warnings=(
+            *course.warnings,
+            *water.side_channels(),
+            *notes,
+            *_too_far_apart(between, depth[wet]),
+        ),
         ground=filled,
     )
 
@@ -103,13 +115,6 @@ def _rasters(ground: Ground, reach: Reach, width: float) -> tuple[Raster, Floats
     edge = grid.mask(reach.outline, touched=True) & np.isnan(layers[0])
     layers[:, edge] = [ground.near(values[..., k], grid.centres(edge)) for k in (0, 1)]
     return Raster(grid, layers[0]), layers[1]
-
-
-def _errors(error: SectionError, width: float, unseen: float) -> ErrorField:
-    """Between those of a survey and those of the interpolation, by its part of the variance."""
-    own = survey_errors(width)
-    section = own.section_share + unseen * (error.section_share - own.section_share)
-    return ErrorField(own.along, own.across, section, (1 - unseen) * own.reach_share)
 
 
 def _too_far_apart(sigma: Floats, depth: Floats) -> tuple[Notice, ...]:

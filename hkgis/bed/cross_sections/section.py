@@ -99,8 +99,13 @@ class CrossSection:
         index = np.union1d(np.linspace(left, right, 400), np.arange(np.ceil(left), right))
         station, height, _, _ = self.at(index)
         lowest = int(height.argmin())
-        under = height[lowest] + _FLOOR * min(height[:lowest].max(initial=np.inf) - height[lowest],
-                                              np.ptp(height[lowest:])) + 1e-3 - height
+        under = (
+            height[lowest]
+            + _FLOOR
+            * min(height[:lowest].max(initial=np.inf) - height[lowest], np.ptp(height[lowest:]))
+            + 1e-3
+            - height
+        )
         part = np.cumsum(under <= 0)
         weight = np.where(part == part[lowest], under.clip(0), 0) * np.gradient(station)
         if not weight.any():
@@ -127,7 +132,9 @@ def _lower_hull(x: Floats, y: Floats) -> Floats:
     """A string drawn tight under the points, at each of them."""
     corners = [0]
     while (last := corners[-1]) < len(x) - 1:
-        corners.append(last + 1 + int(np.argmin((y[last + 1 :] - y[last]) / (x[last + 1 :] - x[last]))))
+        corners.append(
+            last + 1 + int(np.argmin((y[last + 1 :] - y[last]) / (x[last + 1 :] - x[last])))
+        )
     return np.interp(x, x[corners], y[corners])
 
 

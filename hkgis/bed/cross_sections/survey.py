@@ -23,26 +23,29 @@ SectionFile = OffsetTable | PointTable | RasReach
 
 
 @dataclass(frozen=True, eq=False)
+class SurveyedReach:
+    """A `course` that runs downstream, and the `ground` on it from the inlet to the outlet."""
+
+    course: Course
+    ground: Ground
+
+
+@dataclass(frozen=True, eq=False)
 class SectionSurvey:
-    """A reach from `start` to `end` (m) along a `course` that runs downstream.
+    """A reach whose bed is the `ground` between the sections of a `course`.
 
     `sigma` (m) is the standard error of the surveyed heights, if it is known. Any `soundings` only
     measure the bed's error. An `outline` bounds the water; `preview` is a picture for the maps.
     """
 
     course: Course
-    start: float
-    end: float
+    ground: Ground
     flow: FlowSetup
     sigma: float | None = None
     outline: BaseGeometry | None = None
     soundings: Soundings | None = None
     preview: Picture | None = None
     crs: CRS | None = None
-
-    def ground(self) -> Ground:
-        course = self.course
-        return Ground.of(course.sections, course.along, course.axis).between(self.start, self.end)
 
 
 def read_sections(
@@ -64,8 +67,8 @@ def raised(course: Course, metres: float) -> Course:
 
 def between_ends(
     course: Course, inlet: LineString | None, outlet: LineString | None
-) -> tuple[Course, float, float]:
-    """`course` turned to run downstream, and the distances on it of the inlet and the outlet.
+) -> SurveyedReach:
+    """The part of `course` between the lines, turned to run downstream.
 
     An end with no line is the first or the last section.
     """
@@ -85,4 +88,5 @@ def between_ends(
             raise InputError.coded("sections_run_upstream", message)
         message = f"{uphill} Check that the water runs this way, as it may in a tailrace."
         course = replace(course, warnings=(*course.warnings, Notice("bed_runs_uphill", message)))
-    return course, start, end
+    ground = Ground.of(course.sections, course.along, course.axis)
+    return SurveyedReach(course, ground.between(start, end))

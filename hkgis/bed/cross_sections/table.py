@@ -33,7 +33,9 @@ from hkgis.units import METRES_PER
 
 Project = Callable[[Floats], Floats]  # From the file's coordinates to the working CRS.
 
-_SECTION = "section, cross section, xs, transect, profile, secao, seccion, perfil, profil, querprofil"
+_SECTION = (
+    "section, cross section, xs, transect, profile, secao, seccion, perfil, profil, querprofil"
+)
 _SECTION += ", section id, section name, xs id, line, name, id"
 # Each of these is the chainage beside an offset, and the offset beside a chainage.
 _EITHER = ("station", "sta", "distance", "distancia", "dist", "abscisa", "abscisse")
@@ -238,13 +240,17 @@ def _without_plus(table: Table, column: str) -> Iterator[str]:
             if len(parts[2]) != digits or _unit(table, column, "chainage") == "km":
                 problem = "can be read in more than one way. Write it as one number, in metres."
                 raise table.error(row, column, problem)
-            cell = "".join(parts.groups("")).lstrip("0") if int(parts[1] + parts[2]) else "0" + (parts[3] or "")
+            cell = (
+                "".join(parts.groups("")).lstrip("0")
+                if int(parts[1] + parts[2])
+                else "0" + (parts[3] or "")
+            )
         yield cell
 
 
 def _filled_down(cells: Sequence[str]) -> list[str]:
     """A field book names a section on its first row alone."""
-    return list(accumulate(cells, lambda above, cell: cell.strip() or above))
+    return list(accumulate(cells, lambda above, cell: cell.strip() or above, initial=""))[1:]
 
 
 def _across(source: str, name: str, station: Floats, height: Floats) -> Ints:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, cast
 
 import contourpy
 import numpy as np
@@ -22,6 +23,9 @@ from hkgis.notices import Notice
 from hkgis.reach import Reach, edge_on, polygons, with_structures, without_islets
 from hkgis.reach.conveyance import Strips, conveyance
 from hkgis.units import GRAVITY
+
+if TYPE_CHECKING:
+    from contourpy._contourpy import FillReturn_OuterOffset
 
 _STEPS = 150  # Of the backwater curve, which is only a first guess.
 _ISLET = 0.1  # Of the square of the width: smaller knolls are left to the solver's drying.
@@ -95,7 +99,7 @@ class WaterOnGround:
 
 def water_on_sections(survey: SectionSurvey) -> WaterOnGround:
     """Under a backwater curve from the outlet, or a straight one between two given levels."""
-    ground, flow = survey.ground(), survey.flow
+    ground, flow = survey.ground, survey.flow
     outlet, inlet = _crossing(ground, -1), _crossing(ground, 0)
     at_outlet = outlet_level(flow, survey.soundings, outlet.lowest, outlet, [inlet])
     if flow.discharge:
@@ -153,7 +157,9 @@ def _crossing(ground: Ground, row: int) -> Crossing:
     across = np.r_[0, np.cumsum(ground.widths[row] + 1e-9)]
     step = max((across[RIGHT_TOP] - across[LEFT_TOP]) / 400, across[-1] / 20_000)
     even = np.arange(step / 2, across[-1], step)
-    heights, x, y = (np.interp(even, across, v) for v in (ground.spill_height[row], *ground.xy[row].T))
+    heights, x, y = (
+        np.interp(even, across, v) for v in (ground.spill_height[row], *ground.xy[row].T)
+    )
     return Crossing(np.column_stack([x, y]), heights, float(step))
 
 
@@ -172,7 +178,8 @@ def _reach(survey: SectionSurvey, ground: Ground, depth: Floats, within: Bools) 
     """Where `depth` is positive. Where it is so but not `within`, the edge is the last point in."""
     field = np.where(within | (depth <= 0), depth, -1e3)
     x, y = np.moveaxis(ground.xy, -1, 0)
-    points, offsets = contourpy.contour_generator(x, y, field).filled(0, np.inf)
+    contours = contourpy.contour_generator(x, y, field, fill_type="OuterOffset")
+    points, offsets = cast("FillReturn_OuterOffset", contours.filled(0, np.inf))
     rings = [np.split(xy, ends[1:-1]) for xy, ends in zip(points, offsets, strict=True)]
     shapes = [shapely.Polygon(shell, holes) for shell, *holes in rings]
     wet = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))

@@ -23,6 +23,7 @@ _METHODS = {
     "band_ratio": "band ratio",
     "hydraulic": "Manning's law, from width, discharge and slope",
     "bed": "bed raster",
+    "sections": "cross-sections, interpolated along the channel",
     "mesh": "heights of the given mesh",
 }
 _RATIOS = {"stumpf": "Stumpf's ratio of logarithms", "log_ratio": "logarithm of the ratio"}
@@ -129,7 +130,7 @@ def _depth(summary: Summary) -> Iterator[Row]:
     if bed := settings["bed"]:
         source = STUDY if bed["sigma"] else "the soundings if any, else an assumption"
         value = amount(bed["sigma"], "m", 2) if bed["sigma"] else "as in the map of depth error"
-        yield "Error of the bed raster", value, source
+        yield f"Error of the {'bed raster' if bed['path'] else 'sections'}", value, source
 
 
 def _levels(summary: Summary) -> Iterator[Row]:

@@ -20,10 +20,12 @@ DEPTH_METHODS = {
     "hydraulic": "No soundings were used. Depth is estimated from width, discharge and slope by "
     "Manning's law, so the places of pools and bars are guesses.",
     "bed": "The bed was given as a raster.",
+    "sections": "The bed is interpolated between cross-sections, along the channel. Bank tops, "
+    "toes and deepest points are joined to their like in the next section.",
     "mesh": "The bed was given with the mesh.",
 }
 _DEPTH_KEYS = (
-    *("mean_depth_m", "mean_sigma_m", "soundings", "rmse_m", "bias_m", "coverage_90"),
+    *("mean_depth_m", "mean_sigma_m", "soundings", "sections", "rmse_m", "bias_m", "coverage_90"),
     "interpolation_rmse_m",
 )
 _MOST_FLOW_ROWS = 40

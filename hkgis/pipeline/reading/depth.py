@@ -41,7 +41,7 @@ def read_depth(
     problems: Problems,
     call: Call = operator.call,
     transects: "reading.StudyTransects | None" = None,
-) -> bed.Survey | bed.BedSurvey | None:
+) -> bed.Survey | bed.BedSurvey | bed.SectionSurvey | None:
     """None if a file cannot be read; each such file is noted in `problems`."""
     own = Problems()
     survey = own.attempt(_survey, study, frame, setup, transects, own, call)
@@ -70,7 +70,7 @@ def _survey(
     transects: "reading.StudyTransects | None",
     problems: Problems,
     call: Call,
-) -> bed.Survey | bed.BedSurvey | None:
+) -> bed.Survey | bed.BedSurvey | bed.SectionSurvey | None:
     outline = _outline(study.reach.outline, frame) if study.reach.outline else None
     cover, what = _cover(study, frame, outline, call)
     soundings = water = terrain = None
@@ -85,6 +85,10 @@ def _survey(
         seeds = soundings.xy if soundings and not (outline or (inlets and outlets)) else None
         if source := problems.attempt(ImageSource.of, study.image):
             water = problems.attempt(call, image_water, source, frame, cover, outline, seeds)
+    if study.bed and (surveyed := frame.surveyed):
+        preview = preview_of(water.image) if water and water.image else None
+        given = study.bed.sigma, outline, soundings, preview, frame.crs
+        return bed.SectionSurvey(surveyed.course, surveyed.ground, setup, *given)
     if study.bed and _is_whole_bed(study, transects):
         terrain = _terrain(study.bed, frame, bed_window(inlets, outlets))
         preview = preview_of(water.image) if water and water.image else None
@@ -133,7 +137,9 @@ def _cover(
         return footprint(bounds, crs or frame.typed_crs, frame.crs), "the image"
     if outline:
         return outline.envelope.buffer(0.01 * outline.envelope.length), "the outline"
-    assert study.bed is not None
+    if frame.surveyed and frame.extent:
+        return frame.extent, "the cross-sections"
+    assert study.bed and study.bed.path
     bounds, crs = file_extent(study.bed.path)
     crs = crs or (parse_crs(study.bed.crs) if study.bed.crs else frame.typed_crs)
     return footprint(bounds, crs, frame.crs), "the bed raster"
@@ -149,6 +155,7 @@ def _banks(section: BedSection, frame: Frame, water: bed.ReachWater) -> bed.Terr
 
 
 def _terrain(section: BedSection, frame: Frame, bounds: Bounds | None) -> bed.Terrain:
+    assert section.path and not isinstance(section.units, dict)
     crs = parse_crs(section.crs) if section.crs else None
     scale, warnings = height_scale(section.path, section.units, crs)
     raster = read_raster(section.path, frame.crs, assumed_crs=crs or frame.typed_crs, bounds=bounds)
