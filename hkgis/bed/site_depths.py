@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from hkgis.arrays import Bools, Floats
 from hkgis.bathymetry import Riverbed
+from hkgis.bed.cross_sections.riverbed import SectionRiverbed
 from hkgis.notices import Notice
 
 _NOTABLE_ERROR = 0.1  # of the depth
@@ -23,6 +24,8 @@ def depths_measured(riverbed: Riverbed | None, sites: GeoDataFrame) -> bool:
     """
     if riverbed is None or riverbed.method == "bed":
         return True
+    if isinstance(riverbed, SectionRiverbed):
+        return not site_depth_warnings(riverbed, sites)
     if riverbed.soundings is None or riverbed.screening:
         return False
     _, distance, doubtful = _support(riverbed, riverbed.soundings, sites)
@@ -40,6 +43,8 @@ def _support(
 
 
 def site_depth_warnings(riverbed: Riverbed, sites: GeoDataFrame) -> tuple[str, ...]:
+    if isinstance(riverbed, SectionRiverbed):
+        return _between_sections(riverbed, sites)
     if riverbed.soundings is None or riverbed.screening:
         return ()
     error, distance, doubtful = _support(riverbed, riverbed.soundings, sites)
@@ -53,3 +58,16 @@ def site_depth_warnings(riverbed: Riverbed, sites: GeoDataFrame) -> tuple[str, .
         "survey layer."
     )
     return (Notice("sites_far_from_soundings", message),)
+
+
+def _between_sections(riverbed: SectionRiverbed, sites: GeoDataFrame) -> tuple[str, ...]:
+    xy = shapely.get_coordinates(sites.geometry)
+    error = riverbed.interpolation_sigma.near(xy) / sites["depth_m"].to_numpy()
+    if not (doubtful := error > _NOTABLE_ERROR).any():
+        return ()
+    message = (
+        f"Between the cross-sections, depth is uncertain by up to {error.max():.0%} at "
+        f"{doubtful.sum()} of the {len(sites)} sites. Measure the depths on the lines of the "
+        "survey layer, and add them as sections."
+    )
+    return (Notice("sites_between_sections", message),)

@@ -3,6 +3,7 @@
 from hkgis.plant.array import Basis, ReachBasis, TurbineArray, judged_conditions
 from hkgis.plant.assumptions import percentage, unit_assumptions
 from hkgis.plant.drag_check import DRAG_SOLVES, flows_by_energy, spread_over_flows
+from hkgis.plant.freeboard import least_freeboard
 from hkgis.plant.growth import growing_plants
 from hkgis.plant.maps import unit_table
 from hkgis.plant.planning import plan_plant

@@ -14,6 +14,7 @@ from hkgis.results import (
     supply_fields,
 )
 from hkgis.results.fields import Field, Layer
+from hkgis.results.freeboard import Freeboard
 from hkgis.results.plant_range import PlantRange
 from hkgis.results.seasons import Seasons
 from hkgis.results.steps import described
@@ -36,6 +37,7 @@ SUMMARY: dict[str, Field] = decision_fields.SUMMARY | flow_fields.SUMMARY | dept
 SUMMARY |= supply_fields.SUMMARY | river_fields.SUMMARY
 SUMMARY |= adcp_fields.SUMMARY
 PLANT_KEYS = plant_summary.FIGURES | described(Field, PlantRange, decision_fields.Judgement)
+PLANT_KEYS |= described(Field, Freeboard)
 # A dotted name is a key inside another.
 PLANT_SUMMARY = PLANT_KEYS | {
     f"{outer}.{key}": field

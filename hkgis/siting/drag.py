@@ -27,6 +27,18 @@ class Patches:
     shares: sparse.csr_array
     width: Floats
 
+    def slowed(
+        self, problem: FlowProblem, field: FlowField, thrust_area: Floats
+    ) -> tuple[FlowField, Floats]:
+        """The flow with the drag in it, and each unit's approach speed over that in `field`."""
+        wet = self.shares * (field.depth > 0)
+        shares = sparse.diags_array(1 / np.maximum(wet.sum(axis=1), 1e-12)) @ wet
+        alpha = slowing(thrust_area, self.width, shares @ field.depth)
+        physics = replace(problem.physics, drag=shares.T @ (thrust_area / (2 * alpha**2)))
+        slowed = solve_flow(replace(problem, physics=physics), start=field)
+        before, after = shares @ field.solved_speed, shares @ slowed.speed
+        return slowed, np.divide(after, alpha * before, out=np.ones(len(alpha)), where=before > 0)
+
 
 def drag_patches(mesh: Mesh, xy: Floats, widths: Floats) -> Patches:
     """Patches as wide as the units at `xy`, or as narrow as the mesh allows."""
@@ -60,12 +72,6 @@ def solve_with_drag(
     """
     if not thrust_area.any():
         return np.ones(len(thrust_area)), 0.0
-    wet = patches.shares * (field.depth > 0)
-    shares = sparse.diags_array(1 / np.maximum(wet.sum(axis=1), 1e-12)) @ wet
-    alpha = slowing(thrust_area, patches.width, shares @ field.depth)
-    drag = shares.T @ (thrust_area / (2 * alpha**2))
-    slowed = solve_flow(replace(problem, physics=replace(problem.physics, drag=drag)), start=field)
-    before, after = shares @ field.solved_speed, shares @ slowed.speed
-    ratio = np.divide(after, alpha * before, out=np.ones(len(alpha)), where=before > 0)
+    slowed, ratio = patches.slowed(problem, field, thrust_area)
     rise = np.subtract(slowed.inlet_levels, field.inlet_levels).max()
     return ratio, float(rise)

@@ -8,7 +8,7 @@ import shapely
 from hkgis.arrays import Floats
 from hkgis.bathymetry import Riverbed, Source, survey_errors, survey_sigma
 from hkgis.bed.cross_sections.error import section_error
-from hkgis.bed.cross_sections.ground import Ground
+from hkgis.bed.cross_sections.ground import LEFT_TOP, RIGHT_TOP, Ground
 from hkgis.bed.cross_sections.survey import SectionSurvey
 from hkgis.bed.cross_sections.water import solved, water_on_sections
 from hkgis.bed.survey import BedSurvey, Terrain
@@ -24,9 +24,19 @@ _ROUGH = 0.2  # An error of this part of the depth can nearly double the power.
 
 @dataclass(frozen=True, eq=False)
 class SectionRiverbed(Riverbed):
-    """`ground` is the bed itself; the rasters are only pictures of it."""
+    """`ground` is the bed itself; the rasters are only pictures of it.
+
+    `interpolation_sigma` (m) is the part of `sigma` that more sections would remove.
+    """
 
     ground: Ground = field(kw_only=True)
+    interpolation_sigma: Raster = field(kw_only=True)
+
+    @property
+    def crests(self) -> Floats:
+        """x and y of the bank tops, and the height at which water leaves there: (n, 3)."""
+        tops = self.ground.xy[:, [LEFT_TOP, RIGHT_TOP]]
+        return np.dstack([tops, self.ground.crests]).reshape(-1, 3)
 
     def bed_at(self, xy: Floats) -> Floats:
         return self.ground.heights_at(xy)
@@ -53,11 +63,12 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
     error = section_error(course, np.interp(course.along, ground.along, water.level))
     at_section = survey.sigma or survey_sigma(depth[wet])
     between = error.sigma(along[wet])
-    sigma, source = np.full((2, *grid.shape), np.nan, np.float32)
+    sigma, source, unsurveyed = np.full((3, *grid.shape), np.nan, np.float32)
     sigma[wet], rmse = np.hypot(at_section, between), error.rmse
     if checked is not None:
         rmse = float(np.sqrt(np.mean((checked["depth_m"] - checked["fitted_m"]) ** 2)))
         sigma *= max(rmse / np.sqrt(np.mean(sigma[wet] ** 2)), 1)
+    unsurveyed[wet] = np.sqrt(np.maximum(sigma[wet] ** 2 - at_section**2, 0))
     lines = [section.line for section in course.sections if section.surveyed]
     on_lines = grid.mask(shapely.multilinestrings(lines), touched=True) if lines else ~wet
     source[wet] = np.where(on_lines[wet], Source.SOUNDING, Source.INTERPOLATED)
@@ -99,6 +110,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
             *_too_far_apart(between, depth[wet]),
         ),
         ground=filled,
+        interpolation_sigma=Raster(grid, unsurveyed),
     )
 
 

@@ -19,6 +19,7 @@ from hkgis.export.report.assumptions import assumptions_chapter
 from hkgis.export.report.blocks import Chapter
 from hkgis.export.report.checklist import checklist_chapter
 from hkgis.export.report.dam import dam_chapter
+from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.first_screen import first_screen, gravest_notices, notices_chapter
 from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
@@ -54,6 +55,7 @@ def _reach_chapters(gallery: Gallery, notes: Chapter | None) -> Iterable[Chapter
         turbines_chapter(gallery),
         plant.energy_chapter(gallery),
         dam_chapter(gallery),
+        freeboard_chapter(gallery.results),
         cost.cost_chapter(gallery),
         cost.return_chapter(gallery),
         cost.uncertainty_chapter(gallery),
