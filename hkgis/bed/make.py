@@ -9,8 +9,9 @@ from pyproj import CRS
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import DepthMap, Riverbed
-from hkgis.bed.cross_sections.riverbed import sectioned_bed
+from hkgis.bed.cross_sections.riverbed import SectionRiverbed, sectioned_bed
 from hkgis.bed.cross_sections.survey import SectionSurvey
+from hkgis.bed.cross_sections.water import with_bank_friction
 from hkgis.bed.depths import DepthMapper
 from hkgis.bed.floods import banks_of
 from hkgis.bed.sloping import depth_and_surface
@@ -111,7 +112,10 @@ def make_riverbed(survey: Survey | BedSurvey | SectionSurvey) -> Riverbed:
 def mesh_riverbed(riverbed: Riverbed, size: float | None = None) -> Domain:
     """The reach in triangles with edges of about `size` metres; by default, to suit its width."""
     river = riverbed.channel.reach.between_banks
-    return Domain.of(riverbed.reach, size or default_size(river), riverbed.bed_at, river)
+    domain = Domain.of(riverbed.reach, size or default_size(river), riverbed.bed_at, river)
+    if isinstance(riverbed, SectionRiverbed):
+        return with_bank_friction(domain, riverbed.ground, riverbed.level)
+    return domain
 
 
 def _summary(found: DepthMap, depth: Raster, sigma: Raster) -> dict[str, Any]:

@@ -35,7 +35,7 @@ class SlicedBed:
     def __init__(self, problem: FlowProblem, drained: DrainedMesh) -> None:
         self.problem, self.drained, self.slices = problem, drained, slices_of(drained)
         self.bed = self.local(problem.bed)
-        self.manning = np.maximum(self.local(problem.physics.manning), _SMOOTHEST)
+        self.manning = np.maximum(self.local(problem.physics.friction_manning), _SMOOTHEST)
         self.inlets = [self._section(end) for end in drained.inlets]
         self.outlets = [self._section(end) for end in drained.outlets]
         nodes, widths = self.slices.nodes, self.slices.widths

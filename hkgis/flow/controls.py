@@ -56,7 +56,7 @@ def normal_level(
 def outlet_section(problem: FlowProblem, index: int) -> Strips:
     edges = np.asarray(problem.outlets[index].edges)
     lengths = np.hypot(*np.diff(problem.mesh.nodes[edges], axis=1)[:, 0].T)
-    manning = np.broadcast_to(np.maximum(problem.physics.manning, 1e-3), problem.bed.shape)
+    manning = np.broadcast_to(np.maximum(problem.physics.friction_manning, 1e-3), problem.bed.shape)
     nodes = edges.ravel()
     return Strips(problem.bed[nodes].astype(float), np.repeat(lengths / 2, 2), manning[nodes])
 

@@ -22,12 +22,16 @@ _SHORTEST = 2.0  # Widths.
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """A mesh, the bed (m) at its nodes, and the boundary edges of each open end."""
+    """A mesh, the bed (m) at its nodes, and the boundary edges of each open end.
+
+    `bank_factor` is as in `Physics`.
+    """
 
     mesh: Mesh
     bed: Floats
     inlets: tuple[Ints, ...]
     outlets: tuple[Ints, ...]
+    bank_factor: float | Floats = 1.0
 
     @classmethod
     def of(

@@ -164,7 +164,7 @@ class Equations:
         relief = spread_around(drained.pattern.indptr, drained.pattern.indices, bed)
         # Without the cap, the top of a cliff would count as wet.
         nodes[:, form.SHORE] = np.minimum(0.015 * scales.depth + relief / 4, 0.12 * scales.depth)
-        nodes[:, form.ROUGHNESS] = GRAVITY * local(physics.manning) ** 2
+        nodes[:, form.ROUGHNESS] = GRAVITY * local(physics.friction_manning) ** 2
         nodes[:, form.DEPTH], nodes[:, form.SPEED] = scales.depth, scales.speed
         if physics.drag is not None:
             nodes[:, form.DRAG] = local(physics.drag)

@@ -46,7 +46,8 @@ class Physics:
     `latitude` (degrees, negative south) turns on the Coriolis force, and `wind` (m/s at 10 m,
     towards x and y) the wind stress. `drag` (m², one a node) puts the force ρ × drag × |u| u
     on each node, against the flow. `bed_manning` is the n of the bed itself, where `manning` also
-    stands for obstacles and other losses; the solver does not use it.
+    stands for obstacles and other losses; the solver does not use it. `bank_factor` multiplies
+    `manning` in the friction, for banks that make the wetted perimeter longer than the width.
     """
 
     manning: float | Floats = 0.03
@@ -55,6 +56,12 @@ class Physics:
     wind: tuple[float, float] | None = None
     drag: Floats | None = None
     bed_manning: float | Floats | None = None
+    bank_factor: float | Floats = 1.0
+
+    @property
+    def friction_manning(self) -> float | Floats:
+        """The n that holds the flow back."""
+        return self.manning * self.bank_factor
 
     @property
     def profile_manning(self) -> float | Floats:

@@ -88,7 +88,9 @@ class FlowSetup:
         )
         outlets = tuple(self._outlet(domain, index, levels) for index in range(len(self.outlets)))
         manning = self.roughness.at(domain.mesh.nodes)
-        physics = Physics(manning, self.eddy_viscosity, self.latitude, self.wind)
+        physics = Physics(
+            manning, self.eddy_viscosity, self.latitude, self.wind, bank_factor=domain.bank_factor
+        )
         return FlowProblem(domain.mesh, domain.bed, self.discharge, inlets, outlets, physics)
 
     def _outlet(self, domain: Domain, index: int, levels: Sequence[float]) -> Outlet:

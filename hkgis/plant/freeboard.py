@@ -48,7 +48,9 @@ def least_freeboard(
     without = Freeboard(
         freeboard_without_m=float(least[worst]),
         freeboard_discharge_m3s=float(discharge[worst]),
-        bankfull_discharge_m3s=float(discharge[within].max()) if 0 < len(within) < len(least) else None,
+        bankfull_discharge_m3s=float(discharge[within].max())
+        if 0 < len(within) < len(least)
+        else None,
         warnings=tuple(_overtopped_anyway(empty, discharge, crests)),
     )
     if not units:
@@ -110,7 +112,8 @@ def _taken_by_plant(margins: list[_Margins], crests: Floats) -> Iterator[Notice]
     left = np.array(
         [
             np.where(
-                (one.empty >= 0) & (one.empty - one.with_plant > _NOTABLE_RISE * (one.with_plant >= 0)),
+                (one.empty >= 0)
+                & (one.empty - one.with_plant > _NOTABLE_RISE * (one.with_plant >= 0)),
                 one.with_plant,
                 np.inf,
             )

@@ -26,10 +26,12 @@ _ROUGH = 0.2  # An error of this part of the depth can nearly double the power.
 class SectionRiverbed(Riverbed):
     """`ground` is the bed itself; the rasters are only pictures of it.
 
-    `interpolation_sigma` (m) is the part of `sigma` that more sections would remove.
+    `level` (m) is that of the design flow in each of its rows. `interpolation_sigma` (m) is the
+    part of `sigma` that more sections would remove.
     """
 
     ground: Ground = field(kw_only=True)
+    level: Floats = field(kw_only=True)
     interpolation_sigma: Raster = field(kw_only=True)
 
     @property
@@ -110,6 +112,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
             *_too_far_apart(between, depth[wet]),
         ),
         ground=filled,
+        level=water.level,
         interpolation_sigma=Raster(grid, unsurveyed),
     )
 

@@ -12,13 +12,14 @@ from scipy import ndimage, optimize
 
 from hkgis.arrays import Bools, Floats
 from hkgis.bed.cross_sections.ground import CHANNEL, LEFT_TOP, RIGHT_TOP, THALWEG, Ground
+from hkgis.bed.cross_sections.perimeter import bank_factor, outlet_factor
 from hkgis.bed.cross_sections.survey import SectionSurvey
 from hkgis.bed.crossing import Crossing
 from hkgis.bed.floods import headroom
 from hkgis.bed.surface import coarse_domain, day_problem, inlet_fall, spread
 from hkgis.bed.water_on_bed import outlet_level
 from hkgis.errors import ConvergenceError, InputError
-from hkgis.flow import solve_flow
+from hkgis.flow import Domain, solve_flow
 from hkgis.notices import Notice
 from hkgis.reach import Reach, edge_on, polygons, with_structures, without_islets
 from hkgis.reach.conveyance import Strips, conveyance
@@ -56,7 +57,12 @@ class WaterOnGround:
         rise = control.highest_rise(depths[depths > 0], self.level[-1])
         flood = max(float(np.nanmax(flow.record.discharge_m3s)), flow.discharge)
         design, high = (
-            backwater(ground, _manning(self.survey, ground), discharge, self.level[-1] + up)
+            backwater(
+                ground,
+                _manning(self.survey, ground) * bank_factor(ground, self.level),
+                discharge,
+                self.level[-1] + up,
+            )
             for discharge, up in ((flow.discharge, 0), (flood, rise))
         )
         return self.level + np.maximum(high - design, rise)
@@ -101,15 +107,25 @@ def water_on_sections(survey: SectionSurvey) -> WaterOnGround:
     """Under a backwater curve from the outlet, or a straight one between two given levels."""
     ground, flow = survey.ground, survey.flow
     outlet, inlet = _crossing(ground, -1), _crossing(ground, 0)
-    at_outlet = outlet_level(flow, survey.soundings, outlet.lowest, outlet, [inlet])
+    at_outlet = _at_outlet(survey, outlet, inlet)
     if flow.discharge:
-        level = backwater(ground, _manning(survey, ground), flow.discharge, at_outlet)
+        manning = _manning(survey, ground)
+        level = backwater(ground, manning, flow.discharge, at_outlet)
+        level = backwater(ground, manning * bank_factor(ground, level), flow.discharge, at_outlet)
     else:
         lowest = ground.height[:, CHANNEL].min(axis=1)
         fall = inlet_fall(flow) or max(lowest[0] - lowest[-1], 0)
         level = at_outlet + np.interp(ground.along, ground.along[[0, -1]], [fall, 0])
         level = np.maximum(level, lowest + 0.2 * (at_outlet - lowest[-1]))
     return _under(survey, ground, level)
+
+
+def with_bank_friction(domain: Domain, ground: Ground, level: Floats) -> Domain:
+    """For the water's `level` in each row of the `ground`."""
+    rows = np.broadcast_to(bank_factor(ground, level)[:, None], ground.height.shape)
+    factor = ground.near(rows, domain.mesh.nodes)
+    factor[np.concatenate(domain.outlets)] = outlet_factor(ground, level[-1])
+    return replace(domain, bank_factor=factor)
 
 
 def solved(water: WaterOnGround) -> WaterOnGround:
@@ -119,6 +135,7 @@ def solved(water: WaterOnGround) -> WaterOnGround:
         with suppress(ConvergenceError, InputError):
             reach, ground = water.with_banks(water.level)
             domain = coarse_domain(reach, water.reach.mean_width, ground.heights_at)
+            domain = with_bank_friction(domain, ground, water.level)
             field = solve_flow(day_problem(flow, domain, [water.level[-1]], flow.discharge))
             level = spread(domain.mesh, field.level, ground.xy[:, THALWEG])
             return _under(survey, water.ground, np.r_[level[:-1], water.level[-1]])
@@ -147,6 +164,17 @@ def backwater(ground: Ground, manning: Floats, discharge: float, at_outlet: floa
             level = optimize.brentq(head, level, most, (above, -step / 2, needed), 1e-4)
         levels.append(level)
     return np.interp(ground.along, ground.along[rows[::-1]], levels[::-1])
+
+
+def _at_outlet(survey: SectionSurvey, outlet: Crossing, inlet: Crossing) -> float:
+    """A normal depth and the banks' friction depend on each other, but only weakly."""
+    flow, rule, level = survey.flow, survey.flow.control.rule, 0.0
+    for _ in range(4 if rule.slope else 1):
+        level = outlet_level(flow, survey.soundings, outlet.lowest, outlet, [inlet])
+        if rule.slope:
+            slope = rule.slope / outlet_factor(survey.ground, level) ** 2
+            flow = replace(flow, outlets=(replace(rule, slope=slope),))
+    return level
 
 
 def _manning(survey: SectionSurvey, ground: Ground) -> Floats:

@@ -19,8 +19,8 @@ from hkgis.export.report.assumptions import assumptions_chapter
 from hkgis.export.report.blocks import Chapter
 from hkgis.export.report.checklist import checklist_chapter
 from hkgis.export.report.dam import dam_chapter
-from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.first_screen import first_screen, gravest_notices, notices_chapter
+from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
 from hkgis.export.report.supply import supply_chapter
