@@ -38,7 +38,7 @@ class Frame:
     inlets: tuple[LineString, ...] = ()
     outlets: tuple[LineString, ...] = ()
     extent: BaseGeometry | None = None
-    surveyed: "bed.SurveyedReach | None" = None
+    surveyed: bed.SurveyedReach | None = None
 
     @property
     def latitude(self) -> float | None:

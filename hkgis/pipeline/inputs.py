@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, get_args
 
-from hkgis.bed import BedSurvey, Survey
+from hkgis.bed import BedSurvey, SectionSurvey, Survey
 from hkgis.flow import Domain, Observations
 from hkgis.hydrology import FlowSetup, RiseClues
 from hkgis.mesh import read_mesh
@@ -45,7 +45,7 @@ class Inputs:
     setup: FlowSetup
     observations: Observations | None
     domain: Domain | None
-    depth: Survey | BedSurvey | None
+    depth: Survey | BedSurvey | SectionSurvey | None
     section_lines: NamedLines
     plant: PlantSettings | None
     warnings: tuple[str, ...]

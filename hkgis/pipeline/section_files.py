@@ -15,7 +15,7 @@ from hkgis.grid import Bounds
 from hkgis.study import BedSection, Study
 
 
-def read_section_file(study: Study) -> "tuple[bed.SectionFile, CRS | None]":
+def read_section_file(study: Study) -> tuple[bed.SectionFile, CRS | None]:
     """The file, and its CRS where that is not the study's."""
     assert study.bed
     (table,) = study.bed.tables("sections")
@@ -26,7 +26,7 @@ def read_section_file(study: Study) -> "tuple[bed.SectionFile, CRS | None]":
 
 
 def sections_extent(
-    section: BedSection, file: "bed.SectionFile", crs: CRS | None
+    section: BedSection, file: bed.SectionFile, crs: CRS | None
 ) -> tuple[Bounds, CRS | None]:
     if file.xy is not None:
         return (*file.xy.min(axis=0), *file.xy.max(axis=0)), crs
@@ -38,8 +38,8 @@ def sections_extent(
 
 
 def placed_course(
-    section: BedSection, file: "bed.SectionFile", crs: CRS, to: CRS, centreline: LineString | None
-) -> "bed.Course":
+    section: BedSection, file: bed.SectionFile, crs: CRS, to: CRS, centreline: LineString | None
+) -> bed.Course:
     """The sections of a file that is in `crs`, in the working CRS and on the study's datum."""
 
     def project(xy: Floats) -> Floats:

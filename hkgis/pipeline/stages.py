@@ -6,7 +6,13 @@ import shapely
 from geopandas import GeoDataFrame
 
 from hkgis.bathymetry import Riverbed
-from hkgis.bed import flood_warnings, make_riverbed, mesh_riverbed, site_depth_warnings
+from hkgis.bed import (
+    SectionRiverbed,
+    flood_warnings,
+    make_riverbed,
+    mesh_riverbed,
+    site_depth_warnings,
+)
 from hkgis.decision import judge
 from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.flow import Domain, length_warnings, mesh_warnings, validation_warnings
@@ -16,7 +22,7 @@ from hkgis.pipeline.clock import Clock
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.workers import Workers
-from hkgis.plant import DRAG_SOLVES, Plant, plan_plant
+from hkgis.plant import DRAG_SOLVES, Plant, least_freeboard, plan_plant, showing
 from hkgis.reach import Channel, channel_of
 from hkgis.results import Judgement, PlantRange, Seasons, SupplyHours
 from hkgis.sections import Quasi3D, Section, cut_sections
@@ -140,9 +146,13 @@ class Stages:
         chosen = self.cache.call(supply_from_reach, *given, village, map=share) if village else None
         units, found.supply = (chosen.units, chosen.supply) if chosen else ((), None)
         found.hours = supply_hours(found.supply) if found.supply else None
-        found.plant = plant = self.cache.call(
+        plant = self.cache.call(
             plan_plant, *given, crs=crs, units=units, alone=not village, map=share
         )
+        if isinstance(found.riverbed, SectionRiverbed):
+            banks = found.flows, found.riverbed.crests, settings, plant.units
+            plant = showing(plant, self.cache.call(least_freeboard, *banks, map=share))
+        found.plant = plant
         found.warnings += (*(found.hours.warnings if found.hours else ()), *plant.warnings)
         if found.riverbed and plant.units:
             found.warnings += site_depth_warnings(found.riverbed, plant.sites)

@@ -22,6 +22,7 @@ NO_TABLES = {
     *("extends", "image.path", "image.bands", "image.other_dates", "bed.path", "reach.outline"),
     *("mesh.path", "flow.manning", "inlet.line", "outlet.line", "sections.lines", "adcp.paths"),
     *("adcp.lines", "plant.exclude", "plant.connection", "river.water", "river.images"),
+    "bed.centreline",
     "turbines.models",  # A turbine file has the keys of its own tables.
 }
 
@@ -91,6 +92,12 @@ CASES = {
         place("soundings.csv") | {"level": np.linspace(681, 680.6, len(DEPTHS))},
         *("level", "ft", FT),
     ),
+    "bed.sections": (
+        "crs = 32723\n[[outlet]]\nlevel = 4\n[flow]\ndischarge = 9\n"
+        f"[bed]\ncentreline = [[{EAST}, {NORTH}], [{EAST + 99}, {NORTH}]]\nsections = TABLE",
+        {"chainage": [0.0] * 3 + [99.0] * 3, "offset": [-9.0, 0.0, 9.0] * 2, "z": [5, 1, 5] * 2},
+        *("z", "ft", FT),
+    ),
     "outlet.rating": ("rating = TABLE", *RATING),
     "outlet.control": (
         "level = 4\ncontrol = TABLE",
@@ -154,7 +161,7 @@ def test_the_keys_reach_the_reader(tmp_path, name):
     lines = "\n".join(f"{key} = {toml_value(value)}" for key, value in keys.items())
     text = text.replace("TABLE", toml_value(keys)).replace("KEYS", lines)
     study = flume(tmp_path, outlet=text)
-    if text.startswith("extends"):
+    if text.startswith(("extends", "crs")):
         study.write_text(text)
 
     checked = check_study(study)

@@ -154,8 +154,9 @@ class RasReach:
         usual = float(np.median(list(ratios.values())))
         if not 1 / _OTHER_UNIT < usual < _OTHER_UNIT:
             message = (
-                f"On the map, the cut lines of {self.source} are {usual:.2g} times as long as "
-                "their sections. Its coordinates or its stations are in another unit than was taken."
+                f"On the map, the cut lines of {self.source} are {usual:.2g} times as long "
+                "as their sections. Its coordinates or its stations are in another unit than "
+                "was taken."
             )
             raise InputError.coded("cut_lines_off_scale", message)
         if off := [name for name, ratio in ratios.items() if abs(ratio - 1) > _SAME_LENGTH]:
