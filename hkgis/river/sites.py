@@ -111,10 +111,9 @@ class UnsoundedWater:
     def draws(self, count: int, rng: np.random.Generator) -> Draws:
         logs: Floats = np.outer(self.water.speed_error, normals(count, rng) - self.faster)
         logs = np.broadcast_to(logs, (*self.water.speed.shape, count))
-        if not self.other_flows:
-            return Draws(count, speed=logs, depth=-logs)
-        speed, depth = self.other_flows.drawn(self.water.depth, count, rng)
-        return Draws(count, speed=logs + speed, depth=depth - logs)
+        rise = self.other_flows
+        speed, depth = rise.drawn(self.water.depth, count, rng) if rise else (0.0, 0.0)
+        return Draws(count, speed=logs + speed, depth=depth - logs, movable=True)
 
 
 def other_flows_in(river: River, stretch: int, gauge: int, regime: Regime) -> OtherFlows:

@@ -13,7 +13,7 @@ from hkgis.uncertainty.evidence import (
     with_error,
 )
 from hkgis.uncertainty.next_step import worth_measuring
-from hkgis.uncertainty.other_flows import OTHER_FLOWS, OtherFlows
+from hkgis.uncertainty.other_flows import OtherFlows
 from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.reach_range import plant_range, run_ensemble
 from hkgis.uncertainty.settings import EnsembleSettings

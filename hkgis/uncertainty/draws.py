@@ -10,6 +10,8 @@ from hkgis.arrays import Floats
 from hkgis.hydrology import Conditions
 from hkgis.plant import TurbineArray
 
+_GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly, however many are taken.
+
 
 @dataclass(frozen=True, eq=False)
 class Draws:
@@ -18,6 +20,7 @@ class Draws:
     `speed` and `depth` are (flows, units, draws). `roughness`, `all_speeds`, `performance` and
     `profile`, which changes the speed at the rotors but not the depth mean, are (draws,).
     `dam` (flows, draws) is a plain factor on what a dam upstream loses.
+    `movable` units get their places after a survey, which can avoid water that is too fast.
     """
 
     count: int
@@ -28,6 +31,7 @@ class Draws:
     performance: Floats | float = 0.0
     dam: Floats | float = 1.0
     profile: Floats | float = 0.0
+    movable: bool = False
 
 
 def log_deviation(spread: float) -> float:
@@ -37,6 +41,15 @@ def log_deviation(spread: float) -> float:
 def normals(count: int, rng: np.random.Generator) -> Floats:
     """Standard normals, one from each equal slice of the odds."""
     return ndtri((rng.permutation(count) + 0.5) / count)
+
+
+def normals_beside(values: Floats) -> Floats:
+    """Standard normals that are spread evenly over the ranks of `values`.
+
+    The percentiles of a product of the two then have far less noise than with random pairs.
+    """
+    places = (values.argsort(kind="stable").argsort() * _GOLDEN % 1).argsort().argsort()
+    return ndtri((places + 0.5) / len(values))
 
 
 def lognormal(spread: float, count: int, rng: np.random.Generator) -> Floats:
@@ -67,6 +80,9 @@ def powers(array: TurbineArray, conditions: Conditions, draws: Draws) -> Iterato
         depth, speed = water.during(conditions)
         met = conditions.blend @ (rotor * operation.kept[:, [index]])
         met = met * (faster * as_speed * np.exp(draws.profile))
+        if draws.movable:
+            planned = conditions.blend @ (operation.free_speed * operation.kept)[:, [index]]
+            met = np.minimum(met, np.maximum(planned, unit.design.cut_out))
         met = met * mount.fits(depth, speed * faster)
         power = unit.design.power(met)
         if water.dam_loss is not None:

@@ -14,7 +14,7 @@ from hkgis.siting import DamResponse
 from hkgis.siting.demand import served_energy
 from hkgis.uncertainty.availability import availabilities
 from hkgis.uncertainty.costs import cost_factors
-from hkgis.uncertainty.draws import Draws, log_deviation, normals, powers
+from hkgis.uncertainty.draws import Draws, log_deviation, normals, normals_beside, powers
 from hkgis.uncertainty.profile import profile_error
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.years import Years
@@ -103,7 +103,7 @@ class Ensemble:
         weights = [draw(count, self.rng) for draw in (self._years.long_term, self._years.single)]
         (energy, of_one_year), power = self._run(draws, *weights)
         factors = self._cost_factors(count)
-        working = self._working(count)
+        working = self._working(normals_beside(energy.sum(axis=1)))
         units = UnitDraws(energy * working[:, None], factors @ self._costs)
         whole, steps = units.whole(), np.linspace(0, 1, 17)
         # What a demand takes is worked out at a few multiples of the plant's power.
@@ -136,13 +136,14 @@ class Ensemble:
         by_years, as_planned = self._energies(planned, years, self._years.recorded)
         yield "years", UnitDraws(by_years, costs)
         yield "cost", UnitDraws(as_planned, self._cost_factors(count) @ self._costs)
-        yield "availability", UnitDraws(as_planned * self._working(count)[:, None], costs)
+        working = self._working(normals(count, self.rng))
+        yield "availability", UnitDraws(as_planned * working[:, None], costs)
 
-    def _working(self, count: int) -> Floats:
+    def _working(self, deviations: Floats) -> Floats:
         """Factors on the time in working order. All units share one: they are of one make, in one
         river's debris, and have one crew to mend them."""
         losses = self._array.basis.settings.losses
-        drawn = availabilities(normals(count, self.rng), losses, self._settings)
+        drawn = availabilities(deviations, losses, self._settings)
         return drawn / losses.availability
 
     def _dam_loss(self, count: int) -> Floats | float:

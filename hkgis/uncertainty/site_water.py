@@ -38,7 +38,8 @@ class SiteWater:
         held = replace(belief, causes=replace(belief.causes, follow=()))
         (found,) = map(site_gradients, [(held, each, positions(array.units))])
         self._gradients = found / np.c_[water.speed, water.depth][flows, :, None].clip(0.05)
-        if solved.error and solved.error.probable is not None and not len(belief.removed):
+        self._movable = bool(solved.error and solved.error.probable is not None)
+        if self._movable and not len(belief.removed):
             # The units stand for what a survey would find, wherever its pools and bars turn out to
             # be. So they have the measured error of a section's mean speed, as on a whole river.
             bed = belief.causes.parts["bed"]
@@ -62,7 +63,7 @@ class SiteWater:
             area += self._not_followed[:, None] * departure
             logs += np.hstack(OtherFlows(self._rise, self._discharge).changes(self._depth, area))
         speed, depth = np.split(logs.clip(-_MOST_CHANGE, _MOST_CHANGE), 2, axis=1)
-        return Draws(len(steps), speed, depth, causes.log_roughness(steps))
+        return Draws(len(steps), speed, depth, causes.log_roughness(steps), movable=self._movable)
 
     def draws(self, count: int, rng: np.random.Generator) -> Draws:
         draws = self.after(self._steps(count, rng), normals(count, rng))

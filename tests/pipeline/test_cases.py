@@ -127,3 +127,23 @@ def test_the_madeira_is_marked_as_a_screening_estimate_throughout(cases, run_onc
 def test_the_pattern_of_speed_in_a_confluence(cases, tmp_path):
     points = confluence_speeds(tmp_path, cases)
     assert (points["modelled"] / points["measured"] - 1).abs().median() <= 0.05
+
+
+def speeds_at_porto_velho(found):
+    """Discharge over area at the four flows for which ANA's gaugings are summed up."""
+    across = np.c_[np.arange(396_000, 402_000, 2.0), np.full(3000, -967_100.0)]
+    flows = found.flows
+    areas = [2 * np.nansum(found.mesh.interpolate(depth, across)) for depth in flows.depth]
+    speeds = flows.discharge_m3s / areas
+    return np.interp([5300, 11_000, 20_000, 35_000], flows.discharge_m3s, speeds)
+
+
+def test_the_madeira_has_its_gauged_speeds_through_the_year(cases, tmp_path):
+    found = hkgis.run(cases / "madeira" / "gauged.toml", out=tmp_path, until="flow", jobs=1)
+    assert speeds_at_porto_velho(found) == pytest.approx([0.54, 0.88, 1.31, 1.79], rel=0.15)
+
+
+def test_with_no_gaugings_the_madeira_slows_down_in_the_dry_season(cases, tmp_path):
+    found = hkgis.run(cases / "madeira" / "year.toml", out=tmp_path, until="flow", jobs=1)
+    low, *_, high = speeds_at_porto_velho(found)
+    assert 2.5 < high / low < 4.1

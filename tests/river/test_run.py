@@ -249,3 +249,21 @@ def test_villages_that_lose_at_a_tariff_are_not_counted_as_saving():
     river, sold = river_of(*straight(3000)), Finance(tariff=0.1)
     assert "would lower the cost in 1. " in river_verdict(river, None, villages, sold).reason
     assert "tariff" in river_verdict(river, None, villages[1:], sold).reason
+
+
+def test_a_gauges_gaugings_set_the_speed_at_low_water_and_are_handed_over(tmp_path):
+    flows = np.geomspace(300, 2700, 12)
+    pd.DataFrame({"month": range(1, 13), "discharge_m3s": flows}).to_csv(tmp_path / "q.csv")
+    # The level hardly moves, so the speed goes nearly with the discharge.
+    gauged = {"discharge_m3s": flows, "area_m2": 700 * (flows / 900) ** 0.15}
+    pd.DataFrame(gauged).to_csv(tmp_path / "gaugings.csv", index=False)
+    gauge = f'[[gauge]]\nat = {at(3000).tolist()}\npath = "q.csv"\ngaugings = "gaugings.csv"'
+    river = "slope = 3e-4\ndischarge = 900\nstudies = 1"
+    study = write_study(tmp_path, river, f"[flow]\ndischarge = 300\n{gauge}", length=4000)
+    found = hkgis.run(study, out=tmp_path / "out", jobs=1)
+    shown = 900 / 200 / (0.03 * 900 / 200 / 3e-4**0.5) ** 0.6
+    speeds = found.layers["stretches"]["mean_speed_ms"].to_numpy()
+    assert speeds == pytest.approx(shown / 3**0.85, rel=0.08)
+    (handed,) = found.folder.glob("studies/*/study.toml")
+    assert tomllib.loads(handed.read_text("utf-8"))["gaugings"]["at"] == at(3000).tolist()
+    assert check_study(handed).error is None
