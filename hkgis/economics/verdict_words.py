@@ -77,7 +77,13 @@ SENTENCES = {
         "It is {away_km:,.1f} km from the river, too far from any water where a turbine may stand "
         "for a cable of {cable_km:g} km."
     ),
-    "no_estimate_near": "The river within a cable's reach has no estimate: {why}.",
+    "no_estimate_near": "The river within a cable's reach has no estimate.",
+    "at_a_step": "It is at a dam or fall.",
+    "in_a_pool": "It is in the pool behind a dam or fall.",
+    "level_water": "Its water is level, as in a lake.",
+    "rapids": "It is too steep: rapids.",
+    "no_levels": "It has no levels.",
+    "not_solved": "Its reach could not be solved.",
 }
 _MONEY = ("cost", "low", "high", "extra")
 

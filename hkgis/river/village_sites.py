@@ -8,14 +8,22 @@ import numpy as np
 from hkgis.arrays import Bools, Floats, Ints
 from hkgis.economics.verdict import Decision, Grounds, Verdict
 from hkgis.economics.verdict_words import notice
-from hkgis.river.joining import Screening
+from hkgis.river.joining import NOT_SOLVED, Screening
 from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow
-from hkgis.river.profile import IN_A_POOL, LEVEL_WATER
+from hkgis.river.profile import AT_A_STEP, IN_A_POOL, LEVEL_WATER, NO_LEVELS, RAPIDS
 
 DETOUR = 1.2  # A cable's length over the straight line's.
 _SEARCHED_WIDTHS = (2.0, 4.0, 8.0)  # How far past the nearest water a survey would look.
 _LEAST_SQUARES = 8
+_CODES = {
+    AT_A_STEP: "at_a_step",
+    IN_A_POOL: "in_a_pool",
+    LEVEL_WATER: "level_water",
+    RAPIDS: "rapids",
+    NO_LEVELS: "no_levels",
+    NOT_SOLVED: "not_solved",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,4 +76,4 @@ def without_a_site(screening: Screening, place: Place) -> Verdict:
         far = notice("too_far", away_km=place.away / 1000, cable_km=place.longest_cable / 1000)
         return Verdict.of("not_viable", [far], lacking)
     decision: Decision = "not_viable" if why in (IN_A_POOL, LEVEL_WATER) else "measure_first"
-    return Verdict.of(decision, [notice("no_estimate_near", why=why)], lacking)
+    return Verdict.of(decision, [notice("no_estimate_near"), notice(_CODES[why])], lacking)

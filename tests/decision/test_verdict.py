@@ -11,8 +11,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from hkgis.decision import Prospect, price_to_beat, weigh
 from hkgis.decision.no_site import without_a_site
+from hkgis.decision.prospects import Prospect, price_to_beat, weigh
 from hkgis.economics import Finance
 from hkgis.economics.verdict import BY_WEIGHT, CostRange, Grounds, Yardstick, decide
 from hkgis.economics.verdict_words import SENTENCES, notice

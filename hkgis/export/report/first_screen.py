@@ -69,7 +69,7 @@ def first_screen(results: Results) -> FirstScreen:
         _energy(results, digits),
         _investment(results, digits),
     ]
-    remarks = [*dam_remark(results), _on_ranges(results)]
+    remarks = [*_on_the_price(results), *dam_remark(results), _on_ranges(results)]
     return FirstScreen(_headline(results, digits), figures, remarks, screening)
 
 
@@ -133,7 +133,7 @@ def _judged_cost(results: Results, digits: int) -> Fact:
     if not exists(cost["cautious"]):
         note = "No upper limit: in one draw of ten or more there is no energy."
     note += f" Against {span(rival['low'], rival['high'], digits)} for {rival['name']}"
-    note += f", assumed from {rival['source']}." if rival.get("source") else "."
+    note += ", as assumed below." if rival.get("source") else "."
     return Fact(label, _per_kwh(results, cost["estimate"], digits), note)
 
 
@@ -195,6 +195,11 @@ def _investment(results: Results, digits: int) -> Fact:
     note += f" Prices of {plant['price_year']}."
     note += " No cable is costed." * (not plant["cable_costed"])
     return Fact("Investment", amount(capex, money, digits), note)
+
+
+def _on_the_price(results: Results) -> list[str]:
+    source = results.summary["plant"]["yardstick"].get("source")
+    return [f"The price to beat is the cost of {source}."] if source else []
 
 
 def _on_ranges(results: Results) -> str:
