@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from hkgis.decision.prospects import POWER_IN_A_BETTER_YEAR
+from hkgis.economics import statement
 from hkgis.economics.verdict import Grounds, Verdict, doubts
-from hkgis.economics.verdict_words import notice
 from hkgis.notices import Notice
 
 # Assumed: how many times as fast, or as deep, the best place may be where no depth was measured.
@@ -14,14 +14,14 @@ _UNMEASURED = 1.5
 def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
     """Not viable, unless a better year or the real bed may well make up what is short."""
     grounds = replace(grounds, depths_measured=True, cable_costed=True)  # There is no site to ask.
-    lacking, said = grounds.lacking(), [notice("no_site"), why]
-    barring = [*lacking, notice("site")]
+    lacking, said = grounds.lacking(), [statement("no_site"), why]
+    barring = [*lacking, statement("site")]
     bed = _UNMEASURED if grounds.lacks("depths") else 1.0
     year = POWER_IN_A_BETTER_YEAR ** (1 / 3) if grounds.lacks("record") else 1.0
     if _may_serve(why, deeper=bed, faster=bed * year):
-        hope = notice("bed_may_be_better" if bed > 1 else "year_may_be_better")
+        hope = statement("bed_may_be_better" if bed > 1 else "year_may_be_better")
         return Verdict.of("measure_first", [*said, hope, *lacking], barring)
-    said += [notice("rests_on_estimated_depths")] * grounds.lacks("depths")
+    said += [statement("rests_on_estimated_depths")] * grounds.lacks("depths")
     return Verdict.of("not_viable", [*said, *doubts(grounds)], barring)
 
 

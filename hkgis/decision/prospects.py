@@ -5,10 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hkgis.arrays import Floats
-from hkgis.economics import Finance
+from hkgis.economics import Finance, statement
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
-from hkgis.economics.verdict_words import notice
 from hkgis.results import Outcomes
 from hkgis.supply import Supply
 
@@ -34,7 +32,7 @@ class Prospect:
         planned = outcomes.used(outcomes.planned_kwh) / outcomes.planned_cost
         with np.errstate(divide="ignore"):
             costs = 1 / np.append(np.quantile(worth, _ENDS, method="hazen"), planned)
-        whole = _of_supply(outcomes, worth, supply) if supply and supply.with_turbines else None
+        whole = _of_supply(outcomes, supply) if supply and supply.with_turbines else None
         return cls(_around_last(costs.tolist()), whole or _NO_ENERGY, outcomes)
 
     def or_at_best(self, other: "Prospect") -> "Prospect":
@@ -56,9 +54,13 @@ class Prospect:
         return (better.supply if supply else better.turbines).hopeful
 
 
-def _of_supply(outcomes: Outcomes, worth: Floats, supply: Supply) -> CostRange:
+def _of_supply(outcomes: Outcomes, supply: Supply) -> CostRange:
     """Panels, battery and diesel are sized again beside the turbines of the draws at each end."""
-    rank = (worth.argsort().argsort() + 0.5) / len(worth)
+    # Draws are ranked by what they save: where a kWh is worth little, the price decides.
+    worth = max(outcomes.planned_cost + (supply.saving_per_year or 0.0), 0.0)
+    worth /= float(outcomes.used(outcomes.planned_kwh)) or 1.0
+    saving = worth * outcomes.used_kwh - outcomes.cost
+    rank = (saving.argsort().argsort() + 0.5) / len(saving)
     ends = (np.abs(rank - end) <= max(_NEAR_AN_END, 1 / len(rank)) for end in _ENDS)
     factors = np.c_[outcomes.power, outcomes.cost / outcomes.planned_cost, outcomes.working]
     options = []
@@ -86,9 +88,9 @@ def weigh(
     yardstick = price_to_beat(supply, finance)
     remarks = []
     if supply and supply.is_tie:
-        remarks = [notice("tie")]
+        remarks = [statement("tie")]
     elif supply and not village and (saving := supply.saving_per_year or 0) < 0:
-        remarks = [notice("cheaper_without", extra=-saving, currency=finance.currency)]
+        remarks = [statement("cheaper_without", extra=-saving, currency=finance.currency)]
     in_doubt = cost.hopeful > yardstick.high and grounds.lacks("record")
     at_best = prospect.in_a_better_year(village) if in_doubt else math.inf
     verdict = decide(cost, yardstick, grounds, finance.currency, at_best=at_best, remarks=remarks)

@@ -25,6 +25,7 @@ from hkgis.economics.metrics import (
 from hkgis.economics.money import conversion
 from hkgis.economics.pricing import CostItem, Price, plant_costs, price_design, shared_costs
 from hkgis.economics.spread import capex_factors, published_per_kw
+from hkgis.economics.verdict_words import statement
 
 __all__ = [
     "Appraisal",

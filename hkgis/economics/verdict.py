@@ -9,7 +9,7 @@ from typing import Literal
 
 from hkgis.economics.appraisal import DIESEL_SOURCE, diesel_per_kwh
 from hkgis.economics.finance import Finance
-from hkgis.economics.verdict_words import money, notice
+from hkgis.economics.verdict_words import money, statement
 from hkgis.notices import Notice
 
 Decision = Literal["promising", "measure_first", "not_viable"]
@@ -71,7 +71,7 @@ class Yardstick:
         code = {_TARIFF: "beat_tariff", _DIESEL: "beat_diesel"}.get(self.name, "beat_supply")
         if money(self.low, digits) != money(self.high, digits) or self.source:
             code = "beat_supply_span" if self.name == _SUPPLY else "beat_default"
-        return notice(code, low=self.low, high=self.high, digits=digits)
+        return statement(code, low=self.low, high=self.high, digits=digits)
 
 
 @dataclass(frozen=True)
@@ -105,10 +105,10 @@ class Grounds:
         serious = sorted(grave.difference(_OF_THE_RECORD, _OF_THE_DEPTHS))
         has_depths = self.depths_measured and not self.screening
         is_lacking = {
-            notice("record"): not self.has_record or grave.intersection(_OF_THE_RECORD),
-            notice("depths"): not has_depths or grave.intersection(_OF_THE_DEPTHS),
-            notice("serious_notices", codes=serious): serious,
-            notice("cable"): not self.cable_costed,
+            statement("record"): not self.has_record or grave.intersection(_OF_THE_RECORD),
+            statement("depths"): not has_depths or grave.intersection(_OF_THE_DEPTHS),
+            statement("serious_notices", codes=serious): serious,
+            statement("cable"): not self.cable_costed,
         }
         return [one for one, is_due in is_lacking.items() if is_due]
 
@@ -162,39 +162,41 @@ def decide(
     `remarks` follow the price to beat.
     """
     digits = _digits_to_tell_apart(cost, yardstick)
-    priced = partial(notice, currency=currency, digits=digits)
-    lacking = weightiest_first([*grounds.lacking(), *map(notice, yardstick.assumed)])
+    priced = partial(statement, currency=currency, digits=digits)
+    lacking = weightiest_first([*grounds.lacking(), *map(statement, yardstick.assumed)])
     rival = [yardstick.told(digits), *remarks]
     if cost.cautious < yardstick.low * (1 - yardstick.noise):
         said = [priced("wins", cost=cost.cautious), *rival]
         if lacking:
-            return Verdict.of("measure_first", [*said, notice("not_earned"), *lacking], lacking)
-        return Verdict.of("promising", [*said, notice("earned")], ())
-    barring = [*lacking, notice("conservative_end")]
+            return Verdict.of("measure_first", [*said, statement("not_earned"), *lacking], lacking)
+        return Verdict.of("promising", [*said, statement("earned")], ())
+    barring = [*lacking, statement("conservative_end")]
     if cost.hopeful <= yardstick.high:
         span = priced("may_cost_far_more", low=cost.hopeful)
         if math.isfinite(cost.cautious):
             span = priced("may_win", low=cost.hopeful, high=cost.cautious)
         return Verdict.of("measure_first", [span, *rival, *lacking, _narrowing(grounds)], barring)
-    said = [notice("no_energy")]
+    said = [statement("no_energy")]
     if math.isfinite(cost.hopeful):
         said = [priced("loses", cost=cost.hopeful), *rival]
     if at_best <= yardstick.high:
-        return Verdict.of("measure_first", [*said, notice("year_may_be_better"), *lacking], barring)
+        return Verdict.of(
+            "measure_first", [*said, statement("year_may_be_better"), *lacking], barring
+        )
     return Verdict.of("not_viable", [*said, *doubts(grounds)], barring)
 
 
 def doubts(grounds: Grounds) -> list[Notice]:
     """What to add to a verdict of "not viable"."""
-    return [notice("rests_on_doubted_inputs")] * grounds.lacks("serious_notices")
+    return [statement("rests_on_doubted_inputs")] * grounds.lacks("serious_notices")
 
 
 def _narrowing(grounds: Grounds) -> Notice:
     """The step that would narrow the range most."""
     leading = grounds.leading_error or ("cost" if grounds.speeds_measured else "model")
     if leading == "cost" and not grounds.price_quoted:
-        return notice("get_quote")
-    return notice(_NARROWED_BY.get(leading, "measure_speed"))
+        return statement("get_quote")
+    return statement(_NARROWED_BY.get(leading, "measure_speed"))
 
 
 def _digits_to_tell_apart(cost: CostRange, yardstick: Yardstick) -> int:

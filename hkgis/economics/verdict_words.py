@@ -88,7 +88,7 @@ SENTENCES = {
 _MONEY = ("cost", "low", "high", "extra")
 
 
-def notice(code: str, **values: Any) -> Notice:
+def statement(code: str, **values: Any) -> Notice:
     """The English sentence. Money is shown to `digits` significant digits, by default 2."""
     shown = {key: f"{value:,}" for key, value in values.items() if isinstance(value, int)}
     shown |= {key: money(values[key], values.get("digits", 2)) for key in _MONEY if key in values}

@@ -86,22 +86,25 @@ def no_gain_reason(sizing: Sizing) -> Notice | None:
     if not (sizing.dam_loss_share > 0).any():
         return None
     best = int(np.nanargmin(sizing.dam_loss_share))
+    share, km = max(sizing.dam_loss_share[best], 1), _gains_from_km(sizing, best)
     return Notice(
         "no_site_dam",
-        f"No place gains energy: at best the dam loses {max(sizing.dam_loss_share[best], 1):.2f} "
+        f"No place gains energy: at best the dam loses {share:.2f} "
         "kWh for each kWh that a unit makes, and in a river like this a plant would begin to gain "
-        f"about {_gains_from_km(sizing, best)} km below the dam.",
+        f"about {rounded(km, 2)} km below the dam.",
+        share=share,
+        km=km,
     )
 
 
-def _gains_from_km(sizing: Sizing, spot: int) -> str:
+def _gains_from_km(sizing: Sizing, spot: int) -> float:
     """How far below the dam the water of that spot would have to lie."""
     currents = sizing.problem.currents
     assert currents.dam
     inlet = currents.mesh.nodes[currents.open_ends[0]].mean(axis=(0, 1))
     here = currents.dam.dam.distance + float(np.linalg.norm(sizing.spots.xy[spot] - inlet))
     decay = _usual(currents.dam.decay_m, currents, sizing.problem.conditions)
-    return rounded((here + decay * np.log(max(sizing.dam_loss_share[spot], 1))) / 1000, 2)
+    return float(here + decay * np.log(max(sizing.dam_loss_share[spot], 1))) / 1000
 
 
 def _usual(values: Floats, currents: Currents, conditions: Conditions) -> float:

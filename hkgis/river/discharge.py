@@ -51,11 +51,6 @@ class Discharges:
     warnings: tuple[str, ...] = ()
     gauges: tuple[Gauge, ...] = ()
 
-    @property
-    def has_record(self) -> bool:
-        """False where one discharge is taken to hold all year."""
-        return len(self.records[0].hours) > 1
-
     @cached_property
     def median_at_end(self) -> float:
         return float(self._curves_at(np.array([self.length]))[0, len(_PERCENTS) // 2])

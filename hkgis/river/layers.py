@@ -13,7 +13,7 @@ from pandas import DataFrame
 from pyproj import CRS
 
 from hkgis.decision import Prospect, weigh
-from hkgis.economics import Finance
+from hkgis.economics import Finance, statement
 from hkgis.economics.verdict import (
     OF_THE_OUTCOME,
     CostRange,
@@ -22,7 +22,6 @@ from hkgis.economics.verdict import (
     doubts,
     weightiest_first,
 )
-from hkgis.economics.verdict_words import notice
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
@@ -149,8 +148,8 @@ def river_verdict(
     """
     grounds = screening_grounds(river, notices)
     if not river.stretches.is_estimated.any():
-        lacking = [*grounds.lacking(), notice("site")]
-        return Verdict.of("measure_first", [notice("no_estimate")], lacking)
+        lacking = [*grounds.lacking(), statement("site")]
+        return Verdict.of("measure_first", [statement("no_estimate")], lacking)
     if villages is not None and villages["daily_kwh"].notna().any():
         return _by_villages(villages, finance, grounds)
     names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
@@ -159,19 +158,19 @@ def river_verdict(
     ends = np.array([known[name].quantile(q, interpolation="lower") for name, q in shares])
     grounds = replace(grounds, cable_costed=False)
     found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
-    return Verdict.of(found.decision, [notice("good_stretch"), *found.statements], found.lacking)
+    return Verdict.of(found.decision, [statement("good_stretch"), *found.statements], found.lacking)
 
 
 def _by_villages(villages: DataFrame, finance: Finance, grounds: Grounds) -> Verdict:
     """What is missing is what the first of those that may gain lacks."""
     judged, worth = villages[villages["daily_kwh"].notna()], villages[_may_gain(villages)]
-    rest = [notice("villages_left_out", villages=len(villages) - len(judged))]
+    rest = [statement("villages_left_out", villages=len(villages) - len(judged))]
     rest *= len(judged) < len(villages)
     codes = (worth if len(worth) else judged).iloc[0].get("missing", "").split(", ")
     lacking = grounds.lacking()
-    lacking += [notice(code) for code in codes if code and not grounds.lacks(code)]
+    lacking += [statement(code) for code in codes if code and not grounds.lacks(code)]
     if worth.empty:
-        none = notice("no_village_gains" if finance.tariff is None else "no_village_pays")
+        none = statement("no_village_gains" if finance.tariff is None else "no_village_pays")
         return Verdict.of("not_viable", [none, *rest, *doubts(grounds)], lacking)
     gain = int((worth["saving_per_year"] > 0).sum())
     gain -= int(((worth["saving_per_year"] > 0) & worth.get("tie", False)).sum())
@@ -181,6 +180,6 @@ def _by_villages(villages: DataFrame, finance: Finance, grounds: Grounds) -> Ver
     if count == 1:
         code = "village_gains" if gain else "village_not_ruled_out"
     steps = [one for one in weightiest_first(lacking) if one.code not in OF_THE_OUTCOME]
-    first = [notice("begin_at_rank_1")] * (count > 1)
-    found = notice(code, villages=count, gain=gain, more=more)
+    first = [statement("begin_at_rank_1")] * (count > 1)
+    found = statement(code, villages=count, gain=gain, more=more)
     return Verdict.of("measure_first", [found, *steps, *first, *rest], lacking)

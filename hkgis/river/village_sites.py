@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hkgis.arrays import Bools, Floats, Ints
+from hkgis.economics import statement
 from hkgis.economics.verdict import Decision, Grounds, Verdict
-from hkgis.economics.verdict_words import notice
 from hkgis.river.joining import NOT_SOLVED, Screening
 from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow
@@ -71,9 +71,9 @@ def screening_grounds(river: River, notices: Iterable[str] = ()) -> Grounds:
 def without_a_site(screening: Screening, place: Place) -> Verdict:
     stretches = screening.river.stretches
     why = stretches.reason[int(stretches.index_at(np.array(place.along)))]
-    lacking = [*screening_grounds(screening.river).lacking(), notice("site")]
+    lacking = [*screening_grounds(screening.river).lacking(), statement("site")]
     if why is None or DETOUR * place.away > place.longest_cable:
-        far = notice("too_far", away_km=place.away / 1000, cable_km=place.longest_cable / 1000)
+        far = statement("too_far", away_km=place.away / 1000, cable_km=place.longest_cable / 1000)
         return Verdict.of("not_viable", [far], lacking)
     decision: Decision = "not_viable" if why in (IN_A_POOL, LEVEL_WATER) else "measure_first"
-    return Verdict.of(decision, [notice("no_estimate_near"), notice(_CODES[why])], lacking)
+    return Verdict.of(decision, [statement("no_estimate_near"), statement(_CODES[why])], lacking)

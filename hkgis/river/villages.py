@@ -10,8 +10,8 @@ from scipy.spatial import KDTree
 
 from hkgis.arrays import Bools, Floats, Map
 from hkgis.decision import Prospect, weigh
+from hkgis.economics import statement
 from hkgis.economics.verdict import Grounds, Verdict
-from hkgis.economics.verdict_words import notice
 from hkgis.hydrology import Regime
 from hkgis.plant import Basis, PlantSettings, TurbineArray, judged_conditions
 from hkgis.results import VillageFigures
@@ -93,8 +93,8 @@ def judge_villages(
             sites = _sites(screening, place, is_open, settings)
             cases[index] = settlement.village, sites, settings, uncertainty or EnsembleSettings()
     judged = dict(zip(cases, map(judge_village, list(cases.values())), strict=True))
-    lacking = [*screening_grounds(screening.river).lacking(), notice("load")]
-    unknown = _row(Verdict.of("measure_first", [notice("load")], lacking))
+    lacking = [*screening_grounds(screening.river).lacking(), statement("load")]
+    unknown = _row(Verdict.of("measure_first", [statement("load")], lacking))
     rows = (
         replace(judged.get(at, unknown), name=one.name, km=along[at] / 1000, distance_m=away[at])
         for at, one in enumerate(settlements)

@@ -5,6 +5,7 @@ import math
 import pickle
 from dataclasses import replace
 from string import Formatter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -15,7 +16,7 @@ from hkgis.decision.no_site import without_a_site
 from hkgis.decision.prospects import Prospect, price_to_beat, weigh
 from hkgis.economics import Finance
 from hkgis.economics.verdict import BY_WEIGHT, CostRange, Grounds, Yardstick, decide
-from hkgis.economics.verdict_words import SENTENCES, notice
+from hkgis.economics.verdict_words import SENTENCES, statement
 from hkgis.hydrology import Record
 from hkgis.notices import Notice
 from hkgis.results import Outcomes
@@ -106,7 +107,7 @@ def test_a_reason_can_be_made_again_from_its_codes_and_values():
     verdict = decide(CostRange(0.1, 0.3, 0.9), DEFAULT, Grounds(notices=(FEET,)), "BRL")
     sent = pickle.loads(pickle.dumps(verdict))
     stored = json.loads(json.dumps([(one.code, one.values) for one in sent.statements]))
-    assert " ".join(notice(code, **values) for code, values in stored) == verdict.reason
+    assert " ".join(statement(code, **values) for code, values in stored) == verdict.reason
     assert set(BY_WEIGHT) <= set(SENTENCES)
     assert not any(name for code in BY_WEIGHT for _, name, *_ in Formatter().parse(SENTENCES[code]))
 
@@ -193,3 +194,19 @@ def test_a_tie_is_called_one_and_does_not_win(supply, share, decision):
     verdict = weigh(Prospect(supply=CostRange(cost, cost, cost)), close, FINANCE, PROVEN)[2]
     assert verdict.decision == decision
     assert ("tie" in codes(verdict.statements)) == (decision != "promising")
+
+
+@pytest.mark.parametrize("worth", [0.0, 1.0, 3.0])
+def test_the_ends_of_a_supplys_cost_are_its_percentiles(worth):
+    """Against a supply that costs 10, less what the turbines' energy is worth, plus their cost."""
+
+    def mix(power=1.0, cost=1.0, *_):
+        return SimpleNamespace(cost_per_kwh=10 - worth * power + cost)
+
+    linear = SimpleNamespace(with_turbines=mix(), with_turbines_at=mix, saving_per_year=worth - 1)
+    power, cost = np.exp(np.random.default_rng(0).normal(0, [0.5, 0.25], (2000, 2))).T
+    drawn = Outcomes(1, 1, power, cost, np.array([[0, 99]] * 2), np.ones(2000))
+    found, exact = Prospect.of(drawn, linear).supply, mix(power, cost).cost_per_kwh
+    assert [found.hopeful, found.cautious] == pytest.approx(
+        np.quantile(exact, [0.1, 0.9]), abs=0.05
+    )

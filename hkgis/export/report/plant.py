@@ -17,8 +17,8 @@ _GOALS = {
     "lcoe": "Within that limit, this number gives the cheapest energy.",
 }
 _FOR_A_DEMAND = (
-    "Within that limit, this number saves the most against diesel, or, if none saves, has the "
-    "lowest cost per kWh served."
+    "Within that limit, this number saves the most at the price to beat, or, if none saves, has "
+    "the lowest cost per kWh served."
 )
 _FOR_A_SUPPLY = "Their design and number are those of the cheapest supply that has turbines."
 _ENERGY_KEYS = (
