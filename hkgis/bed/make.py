@@ -1,6 +1,7 @@
 """Depths, the surface above them and the banks beside them, made into a bed."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import geopandas as gpd
@@ -18,7 +19,7 @@ from hkgis.bed.sloping import depth_and_surface
 from hkgis.bed.soundings import soundings_layer
 from hkgis.bed.surface import outlet_levels
 from hkgis.bed.survey import BedSurvey, Survey
-from hkgis.bed.surveyed import surveyed_bed
+from hkgis.bed.surveyed import raster_bank_factor, surveyed_bed
 from hkgis.bed.water import preview_of
 from hkgis.flow import Domain
 from hkgis.grid import Raster
@@ -115,6 +116,8 @@ def mesh_riverbed(riverbed: Riverbed, size: float | None = None) -> Domain:
     domain = Domain.of(riverbed.reach, size or default_size(river), riverbed.bed_at, river)
     if isinstance(riverbed, SectionRiverbed):
         return with_bank_friction(domain, riverbed.ground, riverbed.level)
+    if riverbed.method == "bed":
+        return replace(domain, bank_factor=raster_bank_factor(riverbed))
     return domain
 
 

@@ -39,6 +39,8 @@ from hkgis.reach import Reach, channel_of, polygons
 _DESIGN_BANKS = 2.0  # Widths of land beside the guessed water on which its surface is solved.
 _GAP_SIGMA_PER_DEPTH = 0.2
 _NO_BRIM = 1e5  # m
+_STEEPEST_BANK = 1.1  # A steeper pixel is taken for a part of a wall.
+_WIDE = 1.03  # Up to this bank factor a river is wide, and its n already stands for its banks.
 _MOSTLY_WALLS = 0.3  # Of the banks: more than half of one side.
 
 
@@ -99,6 +101,14 @@ def surveyed_bed(survey: BedSurvey) -> Riverbed:
         preview=survey.preview,
         warnings=(*survey.terrain.warnings, *water.warnings, *notes),
     )
+
+
+def raster_bank_factor(riverbed: Riverbed) -> float:
+    """The wetted area of the bed over that of its plan, to the 2/3. It matters in canals."""
+    slope = np.hypot(*np.gradient(riverbed.bed.values, riverbed.bed.grid.pixel))
+    slope = slope[riverbed.depth.values > 0]
+    factor = float(np.mean(np.hypot(1, np.where(slope < _STEEPEST_BANK, slope, 0))) ** (2 / 3))
+    return factor if factor > _WIDE else 1.0
 
 
 def _highest_rise(water: WaterOnBed) -> float:

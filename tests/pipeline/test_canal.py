@@ -1,9 +1,12 @@
 """Synthetic canals from cross-sections to a plant, against uniform flow."""
 
+import numpy as np
 import pytest
+import rasterio
+from affine import Affine
 
 import hkgis
-from tests.bed.canals import SLOPE, canal, normal_depth, study
+from tests.bed.canals import CENTRELINE, EAST, NORTH, SLOPE, canal, normal_depth, study
 
 UNIFORM = f"[[outlet]]\nslope = {SLOPE}\n"
 
@@ -19,6 +22,25 @@ def test_a_canal_runs_at_its_normal_depth_from_end_to_end(tmp_path, side, size):
     (inlet,), (outlet,) = flow["inlet_levels_m"], flow["outlet_levels_m"]
     assert inlet - 100 == pytest.approx(normal_depth(12, side=side), rel=0.02)
     assert inlet - outlet == pytest.approx(200 * SLOPE, rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_same_canal_as_a_raster_has_the_same_fall(tmp_path):
+    x, y = np.meshgrid(np.arange(-1.9, 202, 0.2), np.arange(6.9, -7, -0.2))
+    place = {"crs": 32611, "transform": Affine(0.2, 0, EAST - 2, 0, -0.2, NORTH + 7)}
+    with rasterio.open(
+        tmp_path / "bed.tif", "w", "GTiff", *x.shape[::-1], 1, dtype="float32", **place
+    ) as file:
+        file.write(100 - SLOPE * x + np.maximum(np.abs(y) - 2, 0) / 1.5, 1)
+    inlet, outlet = (f"line = [[{x}, {NORTH - 7}], [{x}, {NORTH + 7}]]" for x in (EAST, EAST + 200))
+    more = f"[mesh]\nsize = 0.8\n[[inlet]]\n{inlet}\n[[outlet]]\n{outlet}\nlevel = 102"
+    path, falls = study(tmp_path, canal(), more=more), []
+    text = path.read_text()
+    for bed in (text, text.replace(f"sections = 's.csv'\n{CENTRELINE}", "path = 'bed.tif'")):
+        path.write_text(bed)
+        (flow,) = hkgis.run(path, tmp_path / "out", until="flow", jobs=1).summary["flows"]
+        falls.append(flow["inlet_levels_m"][0] - 102)
+    assert falls[0] == pytest.approx(falls[1], rel=0.05) and falls[0] != falls[1]
 
 
 def test_a_plant_that_would_overtop_a_bank_is_told_of(tmp_path):

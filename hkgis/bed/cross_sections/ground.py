@@ -19,7 +19,7 @@ from hkgis.bed.cross_sections.course import Axis, usual_width
 from hkgis.bed.cross_sections.section import CrossSection
 from hkgis.mesh.locate import locate
 
-_ON_LAND, _IN_PART = 48, 20  # Columns beyond each bank top, and between two landmarks.
+_ON_LAND, _IN_PART = 48, 48  # Columns beyond each bank top, and between two landmarks.
 LEFT_TOP, THALWEG, RIGHT_TOP = (_ON_LAND + parts * _IN_PART for parts in (0, 2, 4))
 CHANNEL = slice(LEFT_TOP, RIGHT_TOP + 1)
 _ROWS_IN_A_WIDTH, _MOST_ROWS = 4, 1500
