@@ -4,6 +4,7 @@
 
 The table has the columns site, discharge_m3s, speed_ms and width_m. Each station's speeds are
 smoothed by a parabola in the logarithms, and are then predicted from one of its flows at a time.
+The fit is to what a plant depends on: a rotor's energy in a year, and the dry season's speed.
 """
 
 import argparse
@@ -17,9 +18,10 @@ from scipy.stats import multivariate_t
 from hkgis.hydrology.natural import LOG_FLOWS, NATURAL, NaturalLaw
 from hkgis.units import GRAVITY
 
-SHARES = np.array([0.05, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.95])
-STARTS = (1, 2, 4, 6, 7)
-MEDIAN, TENTHS = 4, [1, 7]
+SHARES = np.linspace(0.05, 0.95, 19)
+STARTS = (1, 3, 6, 9, 15)
+LOW, MEDIAN, TENTHS = 3, 9, [1, 17]
+RATED, RATED_AT = 1.15, 15  # A rotor is rated this much over the speed at that one of the shares.
 FAST = 1.0  # m/s, at the flow that a tenth of the gaugings pass.
 
 
@@ -44,6 +46,27 @@ def misses(law, stations, start):
     return areas - areas[:, [start]] - [np.interp(at, LOG_FLOWS, curve) for at, curve in pairs]
 
 
+def energy(stations, smaller):
+    """The log of a rotor's mean power, where the area is `smaller` than the true by that log."""
+    speeds = stations[0] - stations[1]
+    rated = speeds[:, [RATED_AT]] + np.log(RATED)
+    return np.log(np.exp(3 * np.minimum(speeds + smaller, rated)).mean(axis=-1))
+
+
+def energy_misses(law, stations, start):
+    return energy(stations, 0) - energy(stations, misses(law, stations, start))
+
+
+def energy_inside(law, stations, start):
+    """The share of the stations whose true energy is between P90 and P10."""
+    flows = stations[0] - stations[0][:, [start]]
+    modes = np.stack([np.interp(flows, LOG_FLOWS, mode) for mode in law.area_errors().T], axis=-1)
+    drawn = modes @ np.random.default_rng(0).standard_normal((modes.shape[-1], 400))
+    energies = energy(stations, misses(law, stations, start) + np.moveaxis(drawn, -1, 0))
+    low, high = np.quantile(energies, [0.1, 0.9], axis=0)
+    return np.mean((low < energy(stations, 0)) & (energy(stations, 0) < high))
+
+
 def errors(law, stations):
     """(stations, 2, modes): of the area at the low and the high tenth, from the median."""
     flows = stations[0][:, TENTHS] - stations[0][:, [MEDIAN]]
@@ -52,9 +75,11 @@ def errors(law, stations):
 
 def fitted(stations):
     def residuals(values):
-        return np.ravel([misses(NaturalLaw(*values), stations, start) for start in STARTS])
+        law = NaturalLaw(*values)
+        dry = [misses(law, stations, start)[:, TENTHS[0]] for start in STARTS]
+        return np.ravel(dry + [energy_misses(law, stations, start) for start in STARTS])
 
-    found = least_squares(residuals, [0.9, 0.4, 0.1, 0.3], loss="soft_l1", f_scale=0.2)
+    found = least_squares(residuals, [0.9, 0.4, 0.1, 0.3])
     law = NaturalLaw(*found.x)
     left = misses(law, stations, MEDIAN)[:, TENTHS]
 
@@ -86,6 +111,12 @@ def main():
             f"bias {-left.mean(axis=0).round(2)}, miss {np.sqrt((left**2).mean(axis=0)).round(2)}, "
             f"inside the 80 % band {inside.mean(axis=0).round(2)}"
         )
+        for day, start in (("low", LOW), ("median", MEDIAN)):
+            left = energy_misses(NATURAL, some, start)
+            print(
+                f"  energy from the {day} flow: bias {left.mean():.2f}, miss "
+                f"{np.sqrt((left**2).mean()):.2f}, inside {energy_inside(NATURAL, some, start):.2f}"
+            )
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ _LOG_FROUDES = np.linspace(-8, 0, 321)
 @dataclass(frozen=True)
 class NaturalLaw:
     """Fitted by benchmarks/natural_control.py on the field measurements of 168 USGS stations whose
-    high flows pass 1 m/s.
+    high flows pass 1 m/s, to a rotor's energy and the speed in the dry season.
 
     The exponent of speed is `in_slow` in slow water and `in_fast` in fast water. It is halfway
     between them at the Froude number `halfway`, and turns within a factor of exp(`turn`) of that.
@@ -32,11 +32,11 @@ class NaturalLaw:
     """
 
     in_slow: float = 0.83
-    in_fast: float = 0.415
-    halfway: float = 0.094
-    turn: float = 0.16
+    in_fast: float = 0.446
+    halfway: float = 0.102
+    turn: float = 0.195
     deviation: float = 0.17
-    memory: float = 0.71
+    memory: float = 0.79
 
     def speed_exponent(self, log_froude: Floats) -> Floats:
         is_slow = expit((np.log(self.halfway) - log_froude) / self.turn)
