@@ -45,6 +45,10 @@ FILES = {
         CENTRELINE,
         "s.csv",
     ),
+    "spanish": (
+        canal().replace("chainage_m,offset_m,elevation_m", "Abscisa,Distancia,Cota"),
+        *(CENTRELINE, "s.csv"),
+    ),
     "points": (point_table(), "", "s.csv"),
     "hecras": (hecras(), "units = 'm'", "s.g01"),
     "hecras in feet": (hecras(unit=FT), "", "feet.g01"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, groupby
 from pathlib import Path
 
 import numpy as np
@@ -198,12 +198,15 @@ def _offset_table(
         role: table.column(role, name=columns.get(role), required=False)
         for role in ("chainage", "offset")
     }
+    is_named = any(found.values())
     spare = [header for header in table.columns if header not in found.values()]
     for role, header in found.items():
         if header is None and (either := matching(spare, _EITHER, lambda _: False)):
             found[role] = either[0]
             spare.remove(either[0])
     chainage, offset = (header or table.column(role) for role, header in found.items())
+    if not is_named:  # The chainage is the one that stays the same from row to row.
+        chainage, offset = sorted((chainage, offset), key=lambda header: _runs(table.text(header)))
     column = table.column("elevation", name=columns.get("z"), aliases=("level", "rl"))
     table = table.with_text(chainage, list(_without_plus(table, chainage)))
     read = {chainage: "chainage", offset: "offset", column: "elevation"}
@@ -246,6 +249,10 @@ def _without_plus(table: Table, column: str) -> Iterator[str]:
                 else "0" + (parts[3] or "")
             )
         yield cell
+
+
+def _runs(cells: Sequence[str]) -> int:
+    return sum(1 for _ in groupby(_filled_down(cells)))
 
 
 def _filled_down(cells: Sequence[str]) -> list[str]:
