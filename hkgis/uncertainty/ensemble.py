@@ -149,7 +149,8 @@ class Ensemble:
     def _dam_loss(self, count: int) -> Floats | float:
         if self._dam is None:
             return 1.0
-        return self._dam.factors(normals(count, self.rng), normals(count, self.rng))
+        (own,) = self.rng.spawn(1)  # So that a dam leaves all the other draws as they were.
+        return self._dam.factors(normals(count, own), normals(count, own))
 
     def _gauge(self, count: int) -> Floats:
         """Levels were measured, so a wrong discharge is all in the speed."""
