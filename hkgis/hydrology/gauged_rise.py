@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.special import ndtri
 
 from hkgis.arrays import Floats
@@ -53,7 +52,8 @@ def seen_in(gaugings: Gaugings, distance: float | None) -> SeenRise | None:
         return SeenRise(flows, logs, noise, False, float(np.hypot(scale, GAUGED.section_error)))
     at, widths, _ = grouped(flow[wide], width[wide])
     depths = np.exp(logs) / np.interp(flows, at, widths)
-    levels = cumulative_trapezoid(depths / np.exp(logs), np.exp(logs), initial=0)
+    per_width = depths / np.exp(logs)
+    levels = np.r_[0, np.cumsum(np.diff(np.exp(logs)) * (per_width[1:] + per_width[:-1]) / 2)]
     return SeenRise(flows, levels, noise * depths, scale_error=scale)
 
 
