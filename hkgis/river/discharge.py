@@ -9,7 +9,7 @@ from scipy import ndimage, optimize
 
 from hkgis.arrays import Floats, Ints
 from hkgis.errors import InputError
-from hkgis.hydrology import Gaugings, Record, RiseClues, plan_regime
+from hkgis.hydrology import Gaugings, Record, RiseClues, plan_regime, scaled_gaugings
 from hkgis.notices import Notice
 from hkgis.river.course import Course
 from hkgis.river.levels import LevelPoints
@@ -87,7 +87,8 @@ class Discharges:
         if not found or (xy and away > _FURTHEST_GAUGINGS):
             return RiseClues()
         here = share * self.from_gauge(number, found.discharge_m3s, np.array([along]))[0]
-        return RiseClues(replace(found, discharge_m3s=here), xy, away / width if xy else None)
+        found = replace(scaled_gaugings(found, share), discharge_m3s=here)
+        return RiseClues(found, xy, away / width if xy else None)
 
     @cached_property
     def _curves(self) -> Floats:
