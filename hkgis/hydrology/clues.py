@@ -1,5 +1,6 @@
 """What was measured of a river's rise, and the curve that follows from it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,10 +8,12 @@ import shapely
 
 from hkgis.arrays import Floats
 from hkgis.bathymetry import Riverbed, usual_width
+from hkgis.digits import rounded
 from hkgis.flow import FlowField, FlowProblem
 from hkgis.hydrology.gauged_rise import GAUGED, seen_in
 from hkgis.hydrology.gaugings import Gaugings
 from hkgis.hydrology.rise import RiseCurve, SeenRise
+from hkgis.notices import Notice
 from hkgis.reach import Channel
 
 Stage = tuple[float, float]  # A discharge (m³/s), and the level (m) at the main outlet.
@@ -53,11 +56,18 @@ class RiseClues:
         speed = discharge / (self.width * wet.mean()) if self.width and len(wet) else np.inf
         return self.applied_to(RiseCurve.natural(discharge, speed, depths))
 
-    def curve_about(self, problem: FlowProblem, field: FlowField, outlet: int) -> RiseCurve:
-        """For the whole of a solved reach, whose main `outlet` has that index."""
+    def curve_about(
+        self, problem: FlowProblem, field: FlowField, outlet: int, normals: Floats | None = None
+    ) -> RiseCurve:
+        """For the whole of a solved reach, whose main `outlet` has that index.
+
+        `normals` are what measured flows have told of the curve's error.
+        """
         areas = problem.mesh.node_areas
         speed = float(np.average(field.speed, weights=areas * field.depth))
         curve = self.applied_to(RiseCurve.natural(field.discharge, speed, field.depth, areas))
+        if normals is not None:
+            curve = curve.moved(normals)
         if self.survey is None:
             return curve
         # The bed hangs from the survey's level, so the curve must give that level back.
@@ -71,6 +81,25 @@ class RiseClues:
             curve = curve.told(seen)
         days = self._seen(curve, self.stages)
         return curve.told(days) if days else curve
+
+    def warnings(self, discharge: float, depths: Floats) -> Iterator[Notice]:
+        """For the same river as `curve` takes."""
+        seen = self.gaugings and seen_in(self.gaugings, self.distance)
+        if not (seen and seen.are_levels):
+            return
+        curve = RiseClues(width=self.width).curve(discharge, depths)
+        low, high = seen.discharge[[0, -1]]
+        # If the area grows faster than the discharge, the speed falls.
+        growth = np.log(high / low) + GAUGED.implausible * GAUGED.gauging_error
+        most = float(np.ptp(curve.rise_for(curve.log_area(low) + np.array([0, growth]))))
+        if (gauged := seen.values[-1] - seen.values[0]) > most:
+            message = (
+                f"By the gaugings, the level rises {rounded(gauged, 2)} m from {rounded(low)} to "
+                f"{rounded(high)} m³/s. This reach is {rounded(depths.mean(), 2)} m deep, so its "
+                "speed would fall as the discharge rises. Probably the stages are not in metres, "
+                "or the gauge is in a much deeper part of the river."
+            )
+            yield Notice("gauged_rise_implausible", message, "grave")
 
     @staticmethod
     def _seen(curve: RiseCurve, stages: tuple[Stage, ...], part: float = 1) -> SeenRise | None:

@@ -111,16 +111,16 @@ def _with_rise(
     design: DesignFlow, setup: FlowSetup, channel: Channel
 ) -> tuple[DesignFlow, RiseCurve | None]:
     """The curve is returned too where the level at other flows is uncertain."""
-    design, kind = replace(design, rise=design.rise_in(setup)), setup.control.kind
-    notices: list[Notice] = []
+    curve, kind = design.rise_in(setup), setup.control.kind
+    notices = list(setup.clues.warnings(curve.discharge, curve.depths)) if kind == "natural" else []
     if kind == "normal" and setup.record:
         notices += uneven_warnings(channel, design.problem.mesh, design.field)
     is_uncertain = kind == "natural" or bool(notices)
     if setup.clues.gaugings and kind != "natural":
         message = "The outlet is not a natural one, so the gaugings do not set its level."
         notices.append(Notice("gaugings_not_followed", message))
-    design = replace(design, warnings=(*design.warnings, *notices))
-    return design, design.rise if is_uncertain else None
+    design = replace(design, rise=curve, warnings=(*design.warnings, *notices))
+    return design, curve if is_uncertain else None
 
 
 def _corrected_by(
@@ -148,7 +148,9 @@ def _corrected_by(
     rise = belief.causes.risen(belief.normals).rebased() if belief.causes.follow else design.rise
     if setup.clues.gaugings:
         # They may give the growth of the area, which on the new bed is another rise.
-        rise = setup.clues.curve_about(problem, field, setup.main_outlet)
+        causes = belief.causes
+        told = belief.normals[causes.parts["rise"]] if observed and causes.follow else None
+        rise = setup.clues.curve_about(problem, field, setup.main_outlet, told)
     warnings = (*design.warnings, *found.warnings)
     return DesignFlow(problem, field, warnings, design.calibrated, rise), belief, comparison
 

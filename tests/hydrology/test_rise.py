@@ -96,3 +96,12 @@ def test_one_level_in_the_other_season_settles_that_season():
 def test_levels_on_two_datums_are_not_taken_for_a_rise():
     told = replace(CLUES, stages=((FLOW, 104.0), (2 * FLOW, 119.0))).curve(FLOW, FLAT)
     assert told.rise(FLOWS) == pytest.approx(CLUES.curve(FLOW, FLAT).rise(FLOWS))
+
+
+@pytest.mark.parametrize(("per_metre", "codes"), [(1, []), (100, ["gauged_rise_implausible"])])
+@pytest.mark.parametrize("ratio", [0.25, 1.02, 1.3, 4])
+def test_two_stages_in_centimetres_are_doubted(per_metre, codes, ratio):
+    flows = FLOW * np.array([1, ratio])
+    found = Gaugings(flows, per_metre * true_depth(flows), *np.full((2, 2), np.nan))
+    told = replace(CLUES, gaugings=found).warnings(FLOW, FLAT)
+    assert [notice.code for notice in told] == codes

@@ -48,3 +48,11 @@ def test_without_a_place_they_are_scaled_as_the_record_is(tmp_path):
 )
 def test_check_refuses_a_slip_in_the_place_or_the_unit(tmp_path, keys, flows, cause):
     assert cause in str(check_study(gauged(tmp_path, keys, flows)).error)
+
+
+@pytest.mark.parametrize(("scale", "is_told"), [(1, True), (2.5, False)])
+def test_placed_gaugings_that_lack_the_records_factor_get_a_warning(tmp_path, scale, is_told):
+    flows = scale * DISCHARGE * np.geomspace(0.25, 2, len(FLOWS))  # As in the record.
+    study = gauged(tmp_path, f"at = [{EAST - 9000}, {NORTH}]", flows, "factor = 2.5")
+    codes = [notice.code for notice in inputs(study).setup.clues.gaugings.warnings]
+    assert ("gaugings_not_scaled" in codes) == is_told

@@ -20,7 +20,7 @@ def true_depth(discharge):
     return DEPTH * (discharge / FLOW) ** 0.25
 
 
-def run(folder, length, control="natural", more=""):
+def run(folder, length, control="natural", more="", tariff=1):
     """The same river each time, meshed as far as `length`."""
     along, across = np.arange(0, length + 1, 20.0), np.linspace(-0.5, 0.5, 7)
     x, y = np.outer(along, across**0), np.outer(width_at(along), across)
@@ -47,8 +47,9 @@ def run(folder, length, control="natural", more=""):
     (study := folder / "study.toml").write_text(
         f'crs = "local"\n[mesh]\npath = "reach.2dm"\n[flow]\ndischarge = {FLOW}\n'
         '[record]\npath = "year.csv"\n[turbines]\nmodels = ["probe.toml"]\n'
-        '[plant]\nmax_units = 1\nexclude = "others.geojson"\n[economics]\ntariff = 1\n'
-        "[uncertainty]\nmodel = 0.02\n[[inlet]]\nline = [[0, -50], [0, 50]]\n"
+        '[plant]\nmax_units = 1\nexclude = "others.geojson"\n'
+        f"[economics]\ntariff = {tariff}\n[uncertainty]\nmodel = 0.02\n"
+        "[[inlet]]\nline = [[0, -50], [0, 50]]\n"
         f"[[outlet]]\nline = [[{length}, -50], [{length}, 50]]\nlevel = {100 + DEPTH}\n"
         f'control = "{control}"\n{more}'
     )
@@ -105,3 +106,14 @@ def test_mannings_law_at_the_outlet_gets_a_notice_where_the_reach_is_no_canal(tm
     assert "normal_control_on_river" in codes(found)
     level = found.tables["rating"].set_index("discharge_m3s")["level_m"]
     assert level.to_numpy() == pytest.approx(100 + DEPTH * (level.index / FLOW) ** 0.6, abs=0.01)
+
+
+def test_a_level_in_the_wet_season_counts_beside_gaugings_of_the_dry_one(tmp_path):
+    dry, wet = np.array([170, FLOW]), 4 * FLOW
+    table = pd.DataFrame({"discharge_m3s": dry, "stage_m": true_depth(dry)})
+    table.to_csv(tmp_path / "dry.csv", index=False)
+    (tmp_path / "wet.csv").write_text(f"x,y,level_m\n380,0,{100 + true_depth(wet)}\n")
+    more = f'[gaugings]\npath = "dry.csv"\n[observations]\nlevels = "wet.csv"\ndischarge = {wet}\n'
+    rating = run(tmp_path, 400, more=more).tables["rating"]
+    level = np.interp(wet, rating["discharge_m3s"], rating["level_m"])
+    assert level == pytest.approx(100 + true_depth(wet), abs=0.15)
