@@ -25,7 +25,8 @@ class FlowField:
     `residual` is what the flow leaves unbalanced in the problem's equations, over the discharge,
     and `drift` the part by which a time mean's speeds were still moving when it was taken.
     `unstable` marks a steady flow that a time mean has yet to replace. `eddy_discharge` is the
-    flow that a time mean took its eddies from, unless it found its own.
+    flow that a time mean took its eddies from, unless it found its own. A flow that another model
+    gave is not `solved`: it answers no problem here, so no other solve can start from it.
     """
 
     discharge: float
@@ -47,6 +48,7 @@ class FlowField:
     drift: float = 0.0
     unstable: bool = False
     eddy_discharge: float | None = None
+    solved: bool = True
 
     @property
     def converged(self) -> bool:

@@ -14,7 +14,7 @@ from hkgis.hydrology.levels import Levels, read_levels
 from hkgis.hydrology.rating import Rating, read_rating
 from hkgis.hydrology.record import Record
 from hkgis.hydrology.regime import Regime, drawn_years, plan_regime
-from hkgis.hydrology.rise import FASTEST_SHOAL, RiseCurve
+from hkgis.hydrology.rise import FASTEST_SHOAL, RiseCurve, SeenRise
 from hkgis.hydrology.setup import FlowSetup, InletRule
 from hkgis.hydrology.solving import (
     DesignFlow,

@@ -30,6 +30,7 @@ _BASE_SECONDS, _SECONDS_PER_TRIANGLE_SOLVE = 5, 1.3e-5
 _SOLVES_FOR_THE_PLANT, _SOLVES_FOR_THE_RANGE = 8, 3
 # An island's wake may shed eddies on a mesh this fine. Their mean takes about 50 solves if it does.
 _CELLS_THAT_SHED, _SOLVES_FOR_A_MEAN = 30, 35
+_PER_GIVEN_TRIANGLE = 0.0015, 5e-5  # Megabytes and seconds, from benchmarks/models.py.
 _SECONDS_PER_RIVER_TRIANGLE, _SECONDS_PER_VILLAGE = 1.5e-4, 0.5
 
 Meshed = tuple[Reach, int]  # With its number of triangles.
@@ -84,14 +85,16 @@ def _check_reach(
     path: Path, study: Study | None, mistakes: list[Notice], checked: Checked, problems: Problems
 ) -> None:
     has_flow = not study or mistakes or study.inlet or study.outlet or study.mesh.path
-    until: Stage = "plant" if has_flow else "depth"
+    until: Stage = "plant" if has_flow or (study and study.model) else "depth"
     if until == "depth":
         message = "With no inlet or outlet, this study runs only --until depth."
         checked.warnings.append(Notice("no_open_ends", message, "note"))
     if inputs := problems.attempt(read_inputs, path, until, problems):
         checked.levels += given_levels(inputs.study, inputs.setup)
         look = _look_at_mesh if inputs.study.mesh.path else _look_at_depth
-        meshed = problems.attempt(look, inputs, checked, problems)
+        meshed = problems.attempt(
+            _look_at_model if inputs.study.model else look, inputs, checked, problems
+        )
         record = inputs.setup.record
         checked.warnings += (*inputs.warnings, *(record.warnings if record else ()))
         checked.warnings = [*to_tell(checked.warnings)]
@@ -141,6 +144,19 @@ def _look_at_mesh(inputs: Inputs, checked: Checked, problems: Problems) -> Meshe
     return domain.reach, len(domain.mesh.face_nodes)
 
 
+def _look_at_model(inputs: Inputs, checked: Checked, problems: Problems) -> Meshed | None:
+    if (river := inputs.given) is None:
+        return None
+    note_sums(width_of(river.reach))
+    levels = river.main.water.level[river.main.water.depth > 0]
+    checked.levels += [
+        ("model's water, highest", levels.max()),
+        ("model's water, lowest", levels.min()),
+    ]
+    _look_at_reach(river.reach, inputs, checked, problems)
+    return river.reach, len(river.domain.mesh.face_nodes)
+
+
 def _look_at_reach(reach: Reach, inputs: Inputs, checked: Checked, problems: Problems) -> None:
     """What the later stages would refuse, as far as the outline alone shows."""
     checked.warnings += length_warnings(reach)
@@ -161,6 +177,9 @@ def _estimate(inputs: Inputs, reach: Reach, triangles: int) -> Estimate:
     shedding = expected_triangles(reach.outline, reach.mean_width / _CELLS_THAT_SHED)
     if reach.between_banks.interiors and triangles > _GRADING * shedding:
         solves += _SOLVES_FOR_A_MEAN
+    if study.model:
+        megabytes, seconds = triangles * np.array(_PER_GIVEN_TRIANGLE)
+        return Estimate(triangles, flows, _BASE_MEGABYTES + megabytes, _BASE_SECONDS + seconds)
     return Estimate(
         triangles,
         flows,

@@ -6,8 +6,8 @@ import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from hkgis.bed import BedSurvey, SectionSurvey
 from hkgis.grid import Raster
-from hkgis.hydrology import SolvedFlows
 from hkgis.mesh import on_grid
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.layers import sections_layer, transects_layer, validation_layer
@@ -38,7 +38,7 @@ def collect(inputs: Inputs, found: Findings) -> Results:
         image=found.riverbed.preview if found.riverbed else None,
         mesh=found.domain.mesh if found.domain else None,
         bed=found.domain.bed if found.domain else None,
-        flows=_flows(found.flows, inputs) if found.flows else None,
+        flows=_flows(found, inputs) if found.flows else None,
         sections=found.sections,
     )
 
@@ -97,7 +97,14 @@ def _rasters(found: Findings) -> dict[str, Raster]:
     return rasters
 
 
-def _flows(river: SolvedFlows, inputs: Inputs) -> Flows:
+def _flows(found: Findings, inputs: Inputs) -> Flows:
+    river, is_surveyed = (
+        found.flows,
+        bool(inputs.domain or isinstance(inputs.depth, BedSurvey | SectionSurvey)),
+    )
+    assert river
+    if inputs.given:
+        is_surveyed = inputs.given.main.depths_measured
     level, depth, velocity = (
         np.stack([getattr(field, name) for field in river.fields])
         for name in ("level", "depth", "velocity")
@@ -112,4 +119,7 @@ def _flows(river: SolvedFlows, inputs: Inputs) -> Flows:
         velocity,
         river.profile_manning,
         *profiles,
+        river.error,
+        found.screening,
+        found.range.depths_measured if found.range else is_surveyed,
     )

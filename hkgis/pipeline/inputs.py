@@ -9,6 +9,7 @@ from hkgis.bed import BedSurvey, SectionSurvey, Survey
 from hkgis.flow import Domain, Observations
 from hkgis.hydrology import FlowSetup, RiseClues
 from hkgis.mesh import read_mesh
+from hkgis.models import GivenRiver
 from hkgis.pipeline import reading
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.frame import Frame, frame_of
@@ -53,6 +54,7 @@ class Inputs:
     files: tuple[Path, ...] = ()
     transects: "reading.StudyTransects | None" = None
     dam: Dam | None = None
+    given: GivenRiver | None = None
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -79,13 +81,19 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     study, mistakes = parse_study(given)
     problems.add(mistakes)
     mesh = problems.attempt(read_mesh, study.mesh.path) if study and study.mesh.path else None
-    if study is None or (study.mesh.path and not mesh):
+    models = problems.attempt(reading.read_models, study) if study and study.model else None
+    if study is None or (study.mesh.path and not mesh) or (study.model and not models):
         raise problems
-    if (frame := problems.attempt(frame_of, study, mesh.mesh if mesh else None, call)) is None:
+    if models:
+        frame = problems.attempt(reading.frame_of_models, study, models)
+    else:
+        frame = problems.attempt(frame_of, study, mesh.mesh if mesh else None, call)
+    if frame is None:
         raise problems
     solves = until in ("flow", "plant")
-    if until == "depth" and mesh:
-        problems.add(["A study with [mesh] path has no depth stage: use --until mesh."])
+    if until == "depth" and (mesh or models):
+        key = "[mesh] path" if mesh else "[[model]]"
+        problems.add([f"A study with {key} has no depth stage: use --until mesh."])
     # A table with a mistake is left out of the study; what follows from that is no new problem.
     is_whole = all(_AFTER_THE_FLOW.issuperset(mistake.values["table"]) for mistake in mistakes)
     record = problems.attempt(read_study_record, study.record) if study.record else None
@@ -106,9 +114,11 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     observations, dropped = observed or (None, ())
     if transects and observed:
         observations = transects.added_to_observations(observations)
-    depth = (
-        None if mesh else read_depth(study, frame, setup, observations, problems, call, transects)
-    )
+    depth = river = None
+    if models:
+        river = problems.attempt(reading.river_of, study, models, frame, setup)
+    elif not mesh:
+        depth = read_depth(study, frame, setup, observations, problems, call, transects)
     domain = problems.attempt(placed_mesh, mesh, study.mesh, frame) if mesh else None
     rated = (warning for end in setup.outlets if end.rating for warning in end.rating.warnings)
     plant = problems.attempt(read_plant_settings, study, frame) if until == "plant" else None
@@ -134,6 +144,7 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
         plant,
         (
             *(mesh_file_warnings(mesh, study.mesh, frame) if mesh else ()),
+            *(reading.model_warnings(study, river, setup) if river else ()),
             *dropped,
             *rated,
             *(dam.tailwater.warnings if dam and dam.tailwater else ()),
@@ -144,4 +155,5 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
         village,
         transects=transects,
         dam=dam,
+        given=river,
     )

@@ -31,6 +31,7 @@ from hkgis.supply import Supply, supply_from_reach, supply_hours
 from hkgis.uncertainty import (
     Belief,
     Evidence,
+    GivenBelief,
     next_lines,
     plant_range,
     solve_evidence,
@@ -47,7 +48,8 @@ class Findings:
     channel: Channel | None = None
     domain: Domain | None = None
     flows: SolvedFlows | None = None
-    belief: Belief | None = None
+    screening: bool = False
+    belief: Belief | GivenBelief | None = None
     seasons: Seasons | None = None
     plant: Plant | None = None
     supply: Supply | None = None
@@ -96,6 +98,7 @@ class Stages:
         assert self.inputs.depth
         riverbed = self.cache.call(make_riverbed, self.inputs.depth)
         self.found.riverbed, self.found.channel = riverbed, riverbed.channel
+        self.found.screening = riverbed.screening
         self.found.warnings += riverbed.warnings
 
     def mesh(self) -> None:
@@ -171,7 +174,7 @@ class Stages:
         found, record = self.found, self.inputs.setup.record
         assert found.flows and found.plant
         grounds = Grounds(
-            screening=bool(found.riverbed and found.riverbed.screening),
+            screening=found.screening,
             has_record=bool(record and record.covers_a_year),
             notices=tuple(found.warnings),
             speeds_measured=bool(found.flows.comparison and found.flows.comparison.speed),

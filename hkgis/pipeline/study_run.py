@@ -12,6 +12,7 @@ from hkgis.pipeline.assessment import Assessment
 from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
 from hkgis.pipeline.clock import Clock, Progress
 from hkgis.pipeline.collect import collect
+from hkgis.pipeline.given_stages import GivenStages
 from hkgis.pipeline.inputs import STAGES, Inputs, Stage, read_inputs
 from hkgis.pipeline.output import OutputFolder
 from hkgis.pipeline.problems import Problems
@@ -114,7 +115,8 @@ def _assess(
         results = stages.run(clock)
     else:
         clock, problems = Clock(workers, len(stage_names(inputs)) + 1, progress), Problems()
-        found = problems.attempt(Stages(inputs, cache, CachingWorkers(cache, workers)).run, clock)
+        kind = GivenStages if inputs.given else Stages
+        found = problems.attempt(kind(inputs, cache, CachingWorkers(cache, workers)).run, clock)
         if found is None:
             raise problems
         results = collect(inputs, found)

@@ -13,6 +13,7 @@ from hkgis.flow import Comparison, FlowField
 from hkgis.hydrology import SolvedFlows, summarise
 from hkgis.json_values import json_value
 from hkgis.mesh import Mesh
+from hkgis.models import GivenRiver
 from hkgis.notices import SEVERITIES, Notice
 from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.inputs import Inputs
@@ -21,12 +22,11 @@ from hkgis.pipeline.stages import Findings
 from hkgis.pipeline.understood import Understood
 from hkgis.results import RESULTS_FORMAT
 from hkgis.results.catalogue import PLANT_KEYS
-from hkgis.study import FlowSection, Study
+from hkgis.study import Study
 from hkgis.study.advice import advised, to_tell
 from hkgis.version import __version__
 
-_OF_STAGES = ("mesh", "validation", "record", "plant", "supply", "verdict", "river")
-_DEPTH_OF_A_GIVEN_MESH = {"method": "mesh", "rmse_m": None, "band_ratio": None}
+_OF_STAGES = ("mesh", "validation", "record", "plant", "supply", "verdict", "river", "model")
 
 
 def summary_of(inputs: Inputs, found: Findings) -> dict[str, Any]:
@@ -36,11 +36,12 @@ def summary_of(inputs: Inputs, found: Findings) -> dict[str, Any]:
         "verdict": found.verdict,
         "stage": inputs.until,
         "currency": inputs.plant.finance.currency if inputs.plant else study.economics.currency,
-        "screening": bool(riverbed and riverbed.screening),
-        "depth": riverbed.summary if riverbed else _DEPTH_OF_A_GIVEN_MESH,
+        "screening": found.screening,
+        "depth": riverbed.summary if riverbed else _given_depth(inputs),
         "mesh": _mesh(found.domain.mesh) if found.domain else None,
+        "model": _model(inputs.given) if inputs.given else None,
         "manning": _manning(river.mesh, river.manning) if river else None,
-        "manning_source": _manning_source(study.flow, river) if river else None,
+        "manning_source": _manning_source(inputs, river) if river else None,
         "design_discharge_m3s": river.regime.discharge_m3s[river.regime.design] if river else None,
         "flows": [_flow(field) for field in river.fields] if river else [],
         "validation": _validation(comparison) if comparison else None,
@@ -130,6 +131,25 @@ def _plant(figures: dict[str, Any]) -> dict[str, Any]:
     return dict.fromkeys(PLANT_KEYS) | figures | {"reason": reason}
 
 
+def _given_depth(inputs: Inputs) -> dict[str, Any]:
+    return {"method": "model" if inputs.given else "mesh", "rmse_m": None, "band_ratio": None}
+
+
+def _model(river: GivenRiver) -> dict[str, Any]:
+    results = [
+        {
+            "file": one.path,
+            "step": one.step,
+            "discharge_m3s": one.discharge,
+            "inflow_m3s": one.inflow,
+            "outflow_m3s": one.outflow,
+            "steady": not one.unsettled,
+        }
+        for one in river.results
+    ]
+    return {"program": river.main.program, "results": results}
+
+
 def _mesh(mesh: Mesh) -> dict[str, float]:
     return {
         "triangles": len(mesh.face_nodes),
@@ -143,7 +163,10 @@ def _manning(mesh: Mesh, nodal: np.ndarray) -> float:
     return round(float(np.average(nodal, weights=mesh.node_areas)), 6)
 
 
-def _manning_source(flow: FlowSection, river: SolvedFlows) -> str:
+def _manning_source(inputs: Inputs, river: SolvedFlows) -> str:
+    flow, given = inputs.study.flow, inputs.given
+    if given and given.main.manning is not None and "manning" not in flow.model_fields_set:
+        return "model"
     if river.calibrated:
         return "calibrated"
     if river.comparison and river.comparison.held_out:
@@ -156,8 +179,8 @@ def _manning_source(flow: FlowSection, river: SolvedFlows) -> str:
 def _flow(field: FlowField) -> dict[str, Any]:
     return {
         "discharge_m3s": float(f"{field.discharge:.10g}"),
-        "converged": field.converged,
-        "residual": field.residual,
+        "converged": field.converged if field.solved else None,
+        "residual": field.residual if field.solved else None,
         "iterations": field.iterations,
         "imbalance": field.imbalance,
         "steady": field.steady,

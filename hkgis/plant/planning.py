@@ -117,6 +117,8 @@ def plan_plant(
 def _drag(
     array: TurbineArray, currents: Currents, map: Map
 ) -> tuple[DragCheck | None, list[Notice]]:
+    if not currents.fields[currents.design].solved:
+        return None, []
     try:
         drag = check_by_drag(array, currents, map)
     except ConvergenceError as error:

@@ -74,11 +74,18 @@ SUMMARY = {
     "currency": Field("Currency", "", "The currency of all costs."),
     "screening": SCREENING,
     "mesh": Field("Mesh", "", "`triangles`, `nodes`, `size_m` and `smallest_angle_deg`."),
+    "model": Field(
+        "Another model",
+        "",
+        "With `[[model]]`: its `program`, and for each of its `results` the `file`, `step`, "
+        "`discharge_m3s`, `inflow_m3s`, `outflow_m3s` and `steady`. The flows then have no "
+        "`converged` or `residual`.",
+    ),
     "manning": Field("Manning's n", "", "The value used; with zones, its mean over the mesh."),
     "manning_source": Field(
         "Source of n",
         "",
-        "default, given, zones, calibrated, or corrected where observations moved it. A "
+        "default, given, zones, model, calibrated, or corrected where observations moved it. A "
         "calibration that could not fix n does not count.",
     ),
     "design_discharge_m3s": Field("Design flow", "m³/s", "As given, or as found from levels."),

@@ -8,6 +8,7 @@ from pandas import DataFrame
 from pyproj import CRS
 
 from hkgis.arrays import Floats
+from hkgis.flow import FlowError
 from hkgis.grid import Picture, Raster
 from hkgis.mesh import Mesh
 from hkgis.notices import Notice, gravest_first
@@ -24,6 +25,7 @@ class Flows:
     `level`, `depth` (m) are (flows, nodes) and `velocity` (m/s) is (flows, nodes, 2). Dry nodes
     have depth and velocity 0. `manning` is nodal, and with `profile` gives speed by height.
     Where transects have adjusted that profile, `measured_profile` takes its place.
+    `error` is that of the design flow. `screening` and `depths_measured` are as in the summary.
     """
 
     discharge_m3s: Floats
@@ -34,6 +36,9 @@ class Flows:
     manning: Floats
     profile: Profile
     measured_profile: MeasuredProfile | None = None
+    error: FlowError | None = None
+    screening: bool = False
+    depths_measured: bool = False
 
 
 @dataclass(frozen=True, eq=False)

@@ -82,10 +82,15 @@ class Stream:
         flux = problem.mesh.node_areas[wet] * depth * speed
         manning = np.broadcast_to(problem.physics.manning, len(wet))[wet]
         slopes = (manning * speed) ** 2 / depth ** (4 / 3)
+        length = float(flux.sum() / field.discharge)
+        slope = float(np.quantile(slopes, 0.5, weights=flux, method="inverted_cdf"))
+        if not field.solved and field.inlet_levels and field.outlet_levels:
+            # Another model's n may be unknown, but its fall is not.
+            slope = min(slope, max(field.inlet_levels[0] - field.outlet_levels[0], 0) / length)
         return cls(
-            float(flux.sum() / field.discharge),
+            length,
             float(1 / np.average(1 / depth, weights=flux)),
-            float(np.quantile(slopes, 0.5, weights=flux, method="inverted_cdf")),
+            slope,
             float(np.average(speed**2 / (GRAVITY * depth), weights=flux)),
         )
 
@@ -157,7 +162,19 @@ class DamResponse:
 
 def backwater_by_thrust(flow: Solved) -> Floats:
     """Here and there in an eddy a thrust would lower the inlet. That is not counted as a gain."""
+    if not flow[1].solved:
+        return _backwater_of_a_channel(*flow)
     return Response(*flow).backwater_by_force().clip(0)
+
+
+def _backwater_of_a_channel(problem: FlowProblem, field: FlowField) -> Floats:
+    """With no solve: a thrust takes the work that it does, over 1 − Fr², and the rise dies away
+    with the fall from the inlet as in `decay_length`.
+    """
+    stream = Stream.of(problem, field)
+    inlet = field.inlet_levels[0] if field.inlet_levels else field.level
+    decays = (inlet - field.level).clip(0) / decay_length(stream.depth, 1.0, stream.froude2)
+    return np.asarray(field.speed * np.exp(-decays) / (1 - min(stream.froude2, _TOP_FROUDE2)))
 
 
 def thrust(design: Design, speed: Floats) -> Floats:

@@ -98,7 +98,10 @@ def _waters_edge(currents: Currents, above_bed: Floats) -> Floats:
     """Points along the shore: where the surface meets the bed, and the mesh's closed boundary."""
     mesh = currents.mesh
     count = len(mesh.nodes)
-    open_keys = np.sort(np.concatenate(currents.open_ends), axis=1) @ [count, 1]
+    open_keys = np.sort(np.vstack([np.empty((0, 2), int), *currents.open_ends]), axis=1) @ [
+        count,
+        1,
+    ]
     closed = ~np.isin(np.sort(mesh.boundary_edges, axis=1) @ [count, 1], open_keys)
     wet = above_bed[mesh.face_nodes] > 0
     shore = mesh.face_nodes[wet.any(axis=1) & ~wet.all(axis=1)]
@@ -121,8 +124,10 @@ def _end_gap(currents: Currents, xy: Floats, rules: Rules) -> Floats:
     nodes, ends = currents.mesh.nodes, currents.open_ends
     trees = [KDTree(_points_along(nodes[edges])) for edges in ends]
     inlets = len(currents.problems[0].inlets)
+    # Another model's water may enter or leave at a point within its mesh.
     length = max(
-        outlet.query(inlet.data)[0].min() for inlet in trees[:inlets] for outlet in trees[inlets:]
+        (out.query(inlet.data)[0].min() for inlet in trees[:inlets] for out in trees[inlets:]),
+        default=np.ptp(nodes, axis=0).max(),
     )
     widths = np.array([_wet_width(currents, edges) for edges in ends])
     widths[:inlets] *= 2  # How the inflow was spread is felt further than an outlet's level.
@@ -132,7 +137,7 @@ def _end_gap(currents: Currents, xy: Floats, rules: Rules) -> Floats:
         tree.query(xy, distance_upper_bound=margin + _WIDEST_UNIT)[0] - margin
         for tree, margin in zip(trees, margins, strict=True)
     ]
-    return np.min(gaps, axis=0)
+    return np.min([np.full(len(xy), np.inf), *gaps], axis=0)
 
 
 def _wet_width(currents: Currents, edges: Ints) -> float:

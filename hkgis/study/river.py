@@ -140,7 +140,7 @@ def river_problem(study: Any) -> str | None:
         return "[gaugings] is for one reach: on a whole river, give its [[gauge]] the key gaugings"
     fields = type(study).model_fields
     unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]
-    unused += [f"[[{key}]]" for key in ("inlet", "outlet") if getattr(study, key)]
+    unused += [f"[[{key}]]" for key in ("inlet", "outlet", "model") if getattr(study, key)]
     unused += ["[plant] connection"] * (study.plant.connection is not None)
     owned = study.supply.existing._asdict() if study.supply else {}
     unused += [f"[supply] existing_{part}" for part, size in owned.items() if size]

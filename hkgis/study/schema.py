@@ -27,6 +27,7 @@ from hkgis.study.flow import (
     RecordSection,
 )
 from hkgis.study.gaugings import GaugingsSection
+from hkgis.study.model import ModelSection, model_problem
 from hkgis.study.plant import (
     CableSection,
     ClosureSection,
@@ -73,6 +74,7 @@ class Study(KeyGroup):
     bathymetry: BathymetrySection = BathymetrySection()
     reach: ReachSection = ReachSection()
     mesh: MeshSection = MeshSection()
+    model: Annotated[tuple[ModelSection, ...], ONE_OR_MORE] = ()
     flow: FlowSection = FlowSection()
     inlet: Annotated[tuple[InletSection, ...], ONE_OR_MORE] = Field((), validate_default=True)
     outlet: Annotated[tuple[OutletSection, ...], ONE_OR_MORE] = Field((), validate_default=True)
@@ -101,8 +103,9 @@ class Study(KeyGroup):
     @field_validator("inlet", "outlet")
     @classmethod
     def _ends_have_places(cls, ends: tuple[Any, ...], info: ValidationInfo) -> tuple[Any, ...]:
-        """Cross-sections bring one inlet and one outlet of their own."""
-        if "bed" not in info.data:  # It has a mistake, which is told apart.
+        """Cross-sections bring one inlet and one outlet of their own, and a model has its own."""
+        # A table that is absent here has a mistake, which is told apart.
+        if "bed" not in info.data or info.data.get("model", True):
             return ends
         if not (info.data["bed"] and info.data["bed"].sections):
             if unplaced := [number for number, end in enumerate(ends, 1) if end.line is None]:
@@ -127,6 +130,10 @@ class Study(KeyGroup):
             raise ValueError(problem)
         if self.river:
             return self
+        if self.model:
+            if problem := model_problem(self):
+                raise ValueError(problem)
+            return self
         sources = {
             "[image]": self.image,
             "[soundings]": self.soundings,
@@ -144,7 +151,7 @@ class Study(KeyGroup):
         if self.mesh.path is None and not (self.image or self.bed or self.reach.outline):
             raise ValueError(
                 "nothing says where the river is: give [image], [bed], [reach] outline or "
-                "[mesh] path"
+                "[mesh] path, or another model's flow as [[model]]"
             )
         return self
 
@@ -166,6 +173,8 @@ class Study(KeyGroup):
 
     def flow_problems(self) -> list[str]:
         """What keeps this study from a flow solve. Depth alone needs none of it."""
+        if self.model:
+            return []
         return [*self.end_problems(), *self._inlet_problems(), *self._outlet_problems()] + (
             ['[flow] manning = "calibrate" needs [observations] levels or velocities.']
             if self.flow.manning == "calibrate"
@@ -178,7 +187,7 @@ class Study(KeyGroup):
         return [
             f"There is no [[{end}]]: draw its line across the river, or run with --until depth."
             for end, tables in (("inlet", self.inlet), ("outlet", self.outlet))
-            if not tables
+            if not (tables or self.model)
         ]
 
     def _inlet_problems(self) -> list[str]:

@@ -12,10 +12,12 @@ from hkgis.uncertainty.evidence import (
     weigh_evidence,
     with_error,
 )
+from hkgis.uncertainty.given import GivenBelief, missed_gauged_area, weigh_given
 from hkgis.uncertainty.next_step import worth_measuring
 from hkgis.uncertainty.other_flows import OtherFlows
 from hkgis.uncertainty.profile import profile_assumption
 from hkgis.uncertainty.reach_range import plant_range, run_ensemble
+from hkgis.uncertainty.seasons import seasons_of
 from hkgis.uncertainty.settings import EnsembleSettings
 from hkgis.uncertainty.survey import next_lines, survey_lines
 from hkgis.uncertainty.years import Years

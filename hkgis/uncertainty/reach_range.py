@@ -21,6 +21,7 @@ from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.ensemble import Ensemble, UnitDraws, ensemble_assumptions
 from hkgis.uncertainty.evidence import belief_about
+from hkgis.uncertainty.given import GivenBelief, GivenWater
 from hkgis.uncertainty.next_step import other_season, season_notice
 from hkgis.uncertainty.other_flows import OTHER_FLOWS, rise_assumption
 from hkgis.uncertainty.probable import PROBABLE_SPEED
@@ -39,7 +40,7 @@ def run_ensemble(
     settings: EnsembleSettings,
     *,
     riverbed: Riverbed | None = None,
-    belief: Belief | None = None,
+    belief: Belief | GivenBelief | None = None,
 ) -> Plant:
     """`plant`, as laid out in `flows`, with its range added to its sites, summary and tables.
 
@@ -61,13 +62,20 @@ def plant_range(
     sites: GeoDataFrame,
     settings: EnsembleSettings,
     riverbed: Riverbed | None,
-    belief: Belief,
+    belief: Belief | GivenBelief,
     *,
     map: Map = map,
 ) -> PlantRange:
     basis = ReachBasis.of(flows, planned_with, map)
     array = basis.array(units)
-    water = SiteWater(array, flows, belief, map)
+    water: SiteWater | GivenWater
+    if isinstance(belief, GivenBelief):
+        water = GivenWater(array, flows, belief)
+        of_bed, is_measured = belief.assumptions, belief.depths_measured
+    else:
+        water = SiteWater(array, flows, belief, map)
+        surveyed = Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey")
+        of_bed, is_measured = (surveyed,) * (riverbed is None), depths_measured(riverbed, sites)
     years = Years(flows.regime, array.basis.settings.losses)
     ensemble = Ensemble(array, years, settings, basis.currents.dam)
     drawn = ensemble.together(water)
@@ -94,8 +102,7 @@ def plant_range(
         assumed.append(rise_assumption(flows.rise))
     if flows.error and flows.error.probable is not None:
         assumed.append(PROBABLE_SPEED)
-    if riverbed is None:
-        assumed.append(Assumption(MESH_BED, SURVEY_ERROR, "assumption: that of a good survey"))
+    assumed += of_bed
     if not (settings.fixes_capex or array.price_quoted):
         assumed.append(capex_assumption(planned_with.finance))
     one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
@@ -111,7 +118,7 @@ def plant_range(
         aep_p90_one_year_kwh=min(one_year, float(whole.aep_p90_kwh)),
         firm_p90_kw=float(np.quantile(drawn.firm, 0.1, method="hazen")) / 1000,
         other_season=season,
-        depths_measured=depths_measured(riverbed, sites),
+        depths_measured=is_measured,
         members=settings.members,
         most_important=_leader(inputs, "lcoe_share"),
         most_important_for_energy=_leader(inputs, "aep_share"),

@@ -5,6 +5,7 @@ from pandas import DataFrame, concat
 from scipy.special import ndtri
 
 from hkgis.arrays import Floats
+from hkgis.flow import FlowField
 from hkgis.hydrology import FlowSetup, RiseClues, SolvedFlows
 from hkgis.reach import Channel
 from hkgis.results import Seasons
@@ -17,13 +18,12 @@ _BAND = float(ndtri(0.9))  # Standard errors, from P10 to P90.
 def seasons_of(flows: SolvedFlows, setup: FlowSetup, channel: Channel) -> Seasons:
     """`setup` is as it was placed in the reach."""
     discharge, clues = flows.regime.discharge_m3s, setup.clues
-    level = np.array([field.outlet_levels[setup.main_outlet] for field in flows.fields])
+    level = np.array([_level(field, setup.main_outlet) for field in flows.fields])
     speed = _mean_speeds(flows, clues, channel)
     ends = lower, higher = np.full((2, len(level)), np.nan)
     if curve := flows.rise:
-        error = np.hypot(
-            np.linalg.norm(curve.log_area_errors(discharge), axis=1), not_followed(flows)
-        )
+        departure = not_followed(flows) if flows.design_field.solved else 0
+        error = np.hypot(np.linalg.norm(curve.log_area_errors(discharge), axis=1), departure)
         ends, area = _BAND * np.outer([-1, 1], error), curve.log_area(discharge)
         lower, higher = curve.rise_for(area + ends) - curve.rise_for(area)
     rating = {
@@ -36,6 +36,13 @@ def seasons_of(flows: SolvedFlows, setup: FlowSetup, channel: Channel) -> Season
         "mean_speed_high_ms": speed * np.exp(ends[1]),
     }
     return Seasons(rating=DataFrame(rating), gaugings=_measured(clues, discharge, level))
+
+
+def _level(field: FlowField, outlet: int) -> float:
+    """Another model's flow may have no outlet."""
+    if outlet < len(field.outlet_levels):
+        return field.outlet_levels[outlet]
+    return float(np.average(field.level, weights=field.depth))
 
 
 def _mean_speeds(flows: SolvedFlows, clues: RiseClues, channel: Channel) -> Floats:

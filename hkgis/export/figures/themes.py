@@ -66,7 +66,7 @@ def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
         description = "For the best single unit in each place. From 1 up, no unit there gains."
     elif name == "speed_sigma":
         description = "Standard error of the depth-mean speed at the design flow."
-    elif name == "depth" and results.summary["depth"]["method"] == "mesh":
+    elif name == "depth" and results.summary["depth"]["method"] in ("mesh", "model"):
         description = "Depth at the design flow."
     elif name == "depth" and "soundings" not in results.layers:
         level = results.summary["depth"]["levels_m"]["survey"]

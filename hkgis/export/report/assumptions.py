@@ -25,6 +25,7 @@ _METHODS = {
     "bed": "bed raster",
     "sections": "cross-sections, interpolated along the channel",
     "mesh": "heights of the given mesh",
+    "model": "another model's result",
 }
 _RATIOS = {"stumpf": "Stumpf's ratio of logarithms", "log_ratio": "logarithm of the ratio"}
 _SURFACES = {
@@ -41,6 +42,7 @@ MANNING = {
     "calibrated": "calibrated to the observations",
     "corrected": "the mean, as the observations corrected it",
     "zones": "mean over the study's zones",
+    "model": "mean over the model's mesh",
 }
 _CONTROLS = {
     "natural": "moves with the flow as in gauged rivers",
@@ -60,6 +62,8 @@ def assumptions_chapter(results: Results) -> Chapter:
         "Depth": [*_depth(summary), *_levels(summary)],
         "Flow": [*_flow(summary), *_ends(summary)] if summary["flows"] else [],
     }
+    if summary.get("model") and summary["flows"]:
+        groups["Flow"] = [*_given_flow(summary), *_profile(summary)]
     return assumptions_with(results, groups)
 
 
@@ -162,11 +166,7 @@ def _flow(summary: Summary) -> Iterator[Row]:
     yield "Flow model", "steady and depth-averaged, over a fixed bed", "Saint-Venant equations"
     source = STUDY if flow["discharge"] else "found from the inlet's level"
     yield "Design flow", discharge(summary["design_discharge_m3s"]), source
-    if record:
-        value = f"{file_name(record['path'])} × {record['factor']:g}; the future is like the past"
-        yield "Discharge history", value, STUDY
-    else:
-        yield "Discharge history", "the design flow holds all year", ASSUMED
+    yield _history(record)
     yield "Manning's n", rounded(summary["manning"], 3), MANNING[summary["manning_source"]]
     if flow["eddy_viscosity"] == "mixing_length":
         yield "Eddy viscosity", "mixing-length model", ASSUMED
@@ -182,7 +182,30 @@ def _flow(summary: Summary) -> Iterator[Row]:
         yield "Coriolis force", "included", STUDY
     else:
         yield "Coriolis force", "left out", ASSUMED
-    adcp = summary.get("adcp") or {}
+    yield from _profile(summary)
+
+
+def _given_flow(summary: Summary) -> Iterator[Row]:
+    model, settings = summary["model"], summary["settings"]
+    for one in model["results"]:
+        source = f"{model['program']}: {file_name(one['file'])}, step {one['step']}"
+        yield "Given flow", discharge(one["discharge_m3s"]), source
+    source = STUDY if settings["flow"]["discharge"] else "one of the given flows"
+    yield "Design flow", discharge(summary["design_discharge_m3s"]), source
+    yield _history(settings["record"])
+    name = "Manning's n, for the vertical profile"
+    yield name, rounded(summary["manning"], 3), MANNING[summary["manning_source"]]
+
+
+def _history(record: dict[str, Any] | None) -> Row:
+    if not record:
+        return "Discharge history", "the design flow holds all year", ASSUMED
+    value = f"{file_name(record['path'])} × {record['factor']:g}; the future is like the past"
+    return "Discharge history", value, STUDY
+
+
+def _profile(summary: Summary) -> Iterator[Row]:
+    settings, adcp = summary["settings"], summary.get("adcp") or {}
     if measured := adcp.get("profile"):
         mix = f"{measured['weight']:.0%} as measured, the rest logarithmic, with the same mean"
         yield "Vertical profile", mix, "the ADCP transects"

@@ -1,6 +1,7 @@
 """The chapters on the river: depth, flow, sections, and what to measure next."""
 
 from dataclasses import replace
+from math import isclose
 from typing import Any
 
 from hkgis.digits import rounded
@@ -23,6 +24,7 @@ DEPTH_METHODS = {
     "sections": "The bed is interpolated between cross-sections, along the channel. Bank tops, "
     "toes and deepest points are joined to their like in the next section.",
     "mesh": "The bed was given with the mesh.",
+    "model": "The bed and the depths are those of another model's result.",
 }
 _DEPTH_KEYS = (
     *("mean_depth_m", "mean_sigma_m", "soundings", "sections", "rmse_m", "bias_m", "coverage_90"),
@@ -132,6 +134,12 @@ def flow_chapter(gallery: Gallery) -> Chapter | None:
         f"{counted(len(flows), 'flow')}, with Manning's n = {rounded(summary['manning'], 3)}. "
         f"Outflow differs from inflow by {percent(max(worst, 1e-6))}."
     )
+    if model := summary.get("model"):
+        text = (
+            f"No flow was solved. The flow is that of {model['program']}, in "
+            f"{counted(len(model['results']), 'result')}, on {size}. The error of its speeds is "
+            "assumed: see the assumptions."
+        )
     text += f" {_use_of_measurements(summary['validation'] or {})}"
     blocks: list[Block] = [
         text,
@@ -187,20 +195,28 @@ def _flows_table(results: Results) -> Tabular:
     assert results.flows
     flows, design = results.summary["flows"], results.flows.design
     step = 1 + (len(flows) - 1) // _MOST_FLOW_ROWS
+    given = [
+        one["discharge_m3s"] for one in (results.summary.get("model") or {}).get("results", ())
+    ]
     rows = []
     for index, flow in enumerate(flows):
+        discharge = flow["discharge_m3s"]
+        is_made = given and not any(isclose(discharge, one, rel_tol=1e-6) for one in given)
         holds = {
             "design flow": index == design,
+            "interpolated": is_made and min(given) < discharge < max(given),
+            "extrapolated": is_made and not min(given) < discharge < max(given),
             "not steady": not flow["steady"],
             "viscosity added": flow["added_viscosity_m2s"],
         }
         notes = ", ".join(note for note in holds if holds[note])
         if index % step == 0 or notes:
             ends = ("; ".join(map(fixed, flow[f"{end}_levels_m"])) for end in ("inlet", "outlet"))
-            rows.append((number(flow["discharge_m3s"], 4), *ends, notes))
+            rows.append((number(discharge, 4), *ends, notes))
     header = ("Flow (m³/s)", "Inlet (m)", "Outlet (m)", "Note")
     note = "" if len(rows) == len(flows) else f"{len(rows)} of {len(flows)}; summary.json has all."
-    return Tabular("Flows solved, and their water levels", header, "rrrl", rows, note)
+    title = f"Flows {'used' if given else 'solved'}, and their water levels"
+    return Tabular(title, header, "rrrl", rows, note)
 
 
 def sections_chapter(gallery: Gallery) -> Chapter | None:

@@ -8,6 +8,10 @@ if TYPE_CHECKING:
     from hkgis.pipeline.reading.adcp import StudyTransects as StudyTransects
     from hkgis.pipeline.reading.adcp import read_adcp as read_adcp
     from hkgis.pipeline.reading.adcp import with_design_flow as with_design_flow
+    from hkgis.pipeline.reading.model import frame_of_models as frame_of_models
+    from hkgis.pipeline.reading.model import model_warnings as model_warnings
+    from hkgis.pipeline.reading.model import read_models as read_models
+    from hkgis.pipeline.reading.model import river_of as river_of
     from hkgis.pipeline.reading.river import RiverInputs as RiverInputs
     from hkgis.pipeline.reading.river import read_river as read_river
     from hkgis.pipeline.reading.supply import read_demand as read_demand

@@ -53,4 +53,5 @@ def _has_a_datum(study: Study) -> bool:
         end.level is not None or end.tables("rating") or end.tables("control")
         for end in study.outlet
     )
-    return bool(study.bed or study.mesh.path or any(ends) or any(at is not None for at in days))
+    has_heights = study.bed or study.mesh.path or study.model
+    return bool(has_heights or any(ends) or any(at is not None for at in days))
