@@ -11,6 +11,7 @@ from hkgis.sections import relative_speed
 
 # Parts of the depth, closer together near the bed, where speed changes fastest.
 _RELATIVE_HEIGHTS = np.array([0, 0.02, 0.07, 0.18, 0.37, 0.65, 1])
+_MOST_FACES = 1_000_000  # Beyond, every other height is left out, to save gigabytes of memory.
 
 
 def write_surface(mesh: Mesh, bed: Floats, flows: Flows, path: Path) -> None:
@@ -25,9 +26,10 @@ def write_volume(mesh: Mesh, bed: Floats, flows: Flows, path: Path) -> None:
     depth = flows.depth[flows.design]
     wet_faces = mesh.face_nodes[(depth[mesh.face_nodes] > 0).any(axis=1)]
     nodes, renumbered = np.unique(wet_faces, return_inverse=True)
-    levels = len(_RELATIVE_HEIGHTS)
+    heights = _RELATIVE_HEIGHTS[:: 1 + (len(wet_faces) > _MOST_FACES)]
+    levels = len(heights)
 
-    height = np.outer(_RELATIVE_HEIGHTS, depth[nodes])
+    height = np.outer(heights, depth[nodes])
     ratio = relative_speed(
         height, depth[nodes], flows.manning[nodes], flows.measured_profile or flows.profile
     )
@@ -36,7 +38,7 @@ def write_volume(mesh: Mesh, bed: Floats, flows: Flows, path: Path) -> None:
         [np.tile(mesh.nodes[nodes], (levels, 1)), (bed[nodes] + height).ravel()]
     )
     floors = renumbered.reshape(-1, 3) + len(nodes) * np.arange(levels - 1)[:, None, None]
-    prisms = np.concatenate([floors, floors + len(nodes)], axis=2).reshape(-1, 6)
+    prisms = np.concatenate([floors, floors + len(nodes)], axis=2, dtype=np.int32).reshape(-1, 6)
     _write(path, points, ("wedge", prisms), {"height": height.ravel(), **_current(velocity)})
 
 
@@ -48,6 +50,6 @@ def _write(path: Path, points: Floats, cells: tuple[str, Ints], values: dict[str
     import meshio  # slow to import
 
     data = {name: array.astype(np.float32) for name, array in values.items()}
-    grid = meshio.Mesh(points, [(cells[0], cells[1].astype(np.int32))], point_data=data)
+    grid = meshio.Mesh(points, [(cells[0], cells[1].astype(np.int32, copy=False))], point_data=data)
     # Compression would take longer than all the other files together.
     meshio.vtu.write(path, grid, compression=None)
