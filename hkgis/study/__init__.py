@@ -10,7 +10,6 @@ if TYPE_CHECKING:
     from hkgis.study.depth import BedSection, ImageSection, SoundingsSection
     from hkgis.study.flow import (
         MANNING_RANGE,
-        FlowSection,
         InletSection,
         MeshSection,
         ObservationsSection,

@@ -22,7 +22,7 @@ NO_TABLES = {
     *("extends", "image.path", "image.bands", "image.other_dates", "bed.path", "reach.outline"),
     *("mesh.path", "flow.manning", "inlet.line", "outlet.line", "sections.lines", "adcp.paths"),
     *("adcp.lines", "plant.exclude", "plant.connection", "river.water", "river.images"),
-    "bed.centreline",
+    *("bed.centreline", "model.path"),
     "turbines.models",  # A turbine file has the keys of its own tables.
 }
 
