@@ -1,7 +1,8 @@
 """What the range and the correction cost in CPU time and memory, on the sample.
 
-The sample runs in turn with this checkout and with a release that gave no range. Then it is
-corrected by 100,000 synthetic velocities, measured on twenty lines at three flows.
+This checkout and a release that gave no range run in turn, each its own sample: the release's has
+no dam and no cable. Then today's is corrected by 100,000 synthetic velocities, measured on twenty
+lines at three flows.
 
 usage: python benchmarks/range_cost.py [RELEASED_CHECKOUT]
 """
@@ -22,6 +23,7 @@ from hkgis.mesh import Mesh
 
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "8ef8cf3"
+SAMPLE = "pipelines/sample.toml"
 REPEATS, LINES, VELOCITIES = 3, 20, 100_000
 
 
@@ -67,10 +69,10 @@ def with_velocities(study: Path, out: Path) -> Path:
 
 
 def main(scratch: Path, release: Path) -> None:
-    study, seconds = ROOT / "pipelines/sample.toml", np.empty((REPEATS, 2))
+    study, seconds = ROOT / SAMPLE, np.empty((REPEATS, 2))
     for repeat, column in np.ndindex(seconds.shape):
-        out = scratch / f"out-{repeat}-{column}"
-        seconds[repeat, column] = cost((release, ROOT)[column], study, out)[0]
+        out, checkout = scratch / f"out-{repeat}-{column}", (release, ROOT)[column]
+        seconds[repeat, column] = cost(checkout, checkout / SAMPLE, out)[0]
     old, new = seconds.min(axis=0)  # The first runs may compile the kernels.
     print(f"Released, no range: {old:.1f} s. With the range: {new:.1f} s, {new / old:.2f} times.")
     measured, gigabytes = cost(ROOT, with_velocities(study, out), scratch / "measured")
