@@ -9,10 +9,11 @@ from hkgis.notices import Notice
 
 # Assumed: how many times as fast, or as deep, the best place may be where no depth was measured.
 _UNMEASURED = 1.5
+_WORTH_A_SURVEY = 0.75  # The most of each kWh that a dam may lose at the optimistic end.
 
 
 def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
-    """Not viable, unless a better year or the real bed may well make up what is short."""
+    """Not viable, unless a better year, the real bed or a smaller loss at a dam may serve."""
     grounds = replace(grounds, depths_measured=True, cable_costed=True)  # There is no site to ask.
     lacking, said = grounds.lacking(), [statement("no_site"), why]
     barring = [*lacking, statement("site")]
@@ -21,6 +22,9 @@ def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
     if _may_serve(why, deeper=bed, faster=bed * year):
         hope = statement("bed_may_be_better" if bed > 1 else "year_may_be_better")
         return Verdict.of("measure_first", [*said, hope, *lacking], barring)
+    if why.code == "no_site_dam" and why.values["least_share"] < _WORTH_A_SURVEY:
+        steps = [statement("dam_may_lose_less"), *lacking, statement("check_dam_loss")]
+        return Verdict.of("measure_first", [*said, *steps], barring)
     said += [statement("rests_on_estimated_depths")] * grounds.lacks("depths")
     return Verdict.of("not_viable", [*said, *doubts(grounds)], barring)
 

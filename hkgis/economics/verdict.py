@@ -34,6 +34,7 @@ _NARROWED_BY = {
     "performance": "get_power_curve",
     "years": "get_longer_record",
     "gauge": "measure_discharge",
+    "dam": "check_dam_loss",
     "other_flows": "measure_other_season",
 }
 

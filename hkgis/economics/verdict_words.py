@@ -30,6 +30,7 @@ SENTENCES = {
     "not_earned": "But that rests on assumptions.",
     "year_may_be_better": "But the rest of the year may have more water.",
     "bed_may_be_better": "But the depths were not measured, and the real river may serve.",
+    "dam_may_lose_less": "But the rise may die away sooner, and then a plant would gain.",
     "rests_on_estimated_depths": "That rests on depths that were not measured.",
     "rests_on_doubted_inputs": "Read the serious notices before you give up.",
     "tie": "For the village, the supplies with and without turbines are a tie.",
@@ -53,6 +54,7 @@ SENTENCES = {
     "get_power_curve": "Ask the maker for a tested power curve.",
     "get_longer_record": "Find a longer record of discharge.",
     "measure_discharge": "Measure the discharge, to check the record.",
+    "check_dam_loss": "Measure the fall from the dam, and ask the maker for the units' thrust.",
     "measure_speed": "Measure the speed at the sites.",
     "measure_other_season": "Measure the level or the speed in another season.",
     # Of a whole river and its villages.

@@ -32,6 +32,7 @@ _NOTABLE_SHARE, _MUCH = 0.05, 0.25  # Of the plant's energy.
 _STEEPER = 3.0  # Times the reach's own slope.
 _LEVEL_ERROR = 0.3  # m
 _ANOTHER_DATUM = 20.0  # m. That is likelier than so high a fall.
+_EACH_OF_TWO = 1.2816 / 2**0.5  # Standard errors, where two independent ones make a P10.
 _ONE_DEVIATION = " (one standard deviation)"
 
 
@@ -94,7 +95,17 @@ def no_gain_reason(sizing: Sizing) -> Notice | None:
         f"about {rounded(km, 2)} km below the dam.",
         share=share,
         km=km,
+        least_share=share * _at_best(sizing.problem.currents, sizing.problem.conditions),
     )
+
+
+def _at_best(currents: Currents, conditions: Conditions) -> float:
+    """The factor on the dam's loss at the optimistic end (P10)."""
+    response = currents.dam
+    assert response
+    factors = response.factors(np.array([-_EACH_OF_TWO]), np.array([_EACH_OF_TWO]))[:, 0]
+    lost = response.turbined * np.exp(-response.decays)
+    return _usual(lost * factors, currents, conditions) / _usual(lost, currents, conditions)
 
 
 def _gains_from_km(sizing: Sizing, spot: int) -> float:
@@ -141,10 +152,10 @@ def _takes_much(sizing: Sizing, array: TurbineArray) -> Notice:
     fastest = int(np.argmax(speed * np.isfinite(shares)))
     message = f"The dam loses {array.dam_loss_kwh / array.aep_kwh:.0%} of what the plant makes."
     if shares[fastest] >= 1:
+        km = rounded(_gains_from_km(sizing, fastest), 2)
         message += (
             f" In the fastest water it would lose {shares[fastest]:.1f} kWh for each kWh, and a "
-            f"plant there would begin to gain about {_gains_from_km(sizing, fastest)} km below "
-            "the dam."
+            f"plant there would begin to gain about {km} km below the dam."
         )
     return Notice("dam_takes_much", message)
 
@@ -182,7 +193,8 @@ def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumpti
     river = "the reach's depth, and the fall from the tailwater"
     river = river if response.levelled else "the reach's slope and depth, and no fall"
     errors = f"{100 * DAM_MODEL.loss_error:g} %"
-    errors += f", and {response.decay_error:g} in the log of the decay length" * (dam.distance > 0)
+    if dam.distance:
+        errors += f", and {response.decay_error:g} in the log of the decay length"
     rows = [
         Assumption(DAM_PLACE, place, source_of(dam, "distance")),
         Assumption("Dam's efficiency", f"{100 * dam.efficiency:g} %", source_of(dam, "efficiency")),

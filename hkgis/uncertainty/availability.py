@@ -19,7 +19,7 @@ _PILOTS = Assumption(
     PILOT_PLANTS,
     "Ruby's 5 kW unit was available for under half of its first three weeks. Fort Simpson's 25 kW "
     "unit was out for two months of its first summer. Igiugig's 35 kW unit was licensed for 202 "
-    "MWh a year, and the utility reported 16.1 MWh in 2020 and 0.9 in 2021",
+    "MWh a year, and the utility reported 16.1 MWh in 2020 and 0.9 in 2021, with no cause given",
     "Alaska Energy Authority; Northern News Services (2010); Alaska Center for Energy and Power",
 )
 

@@ -90,6 +90,7 @@ def test_the_price_to_beat_is_the_tariff_then_the_other_supply_then_diesel():
         ((0.4, 2, math.inf), OWN, Grounds(), "measure_first", "or far more"),
         ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="cost"), "measure_first", "quoted"),
         ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="bed"), "measure_first", "the speed"),
+        ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="dam"), "measure_first", "the dam"),
     ],
 )
 def test_the_verdict(ends, yardstick, grounds, decision, words):

@@ -1,5 +1,6 @@
 """The loss of a dam upstream, against the equation of gradually varied flow and full solves."""
 
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -9,9 +10,12 @@ import shapely
 from hypothesis import given
 from hypothesis import strategies as st
 
+from hkgis.decision import judge_plant
 from hkgis.errors import InputError
 from hkgis.hydrology import Rating, plan_regime
 from hkgis.plant import Closure, Dam, Goal, Losses, PlantSettings, ReachBasis, plan_plant
+from hkgis.plant.backwater import dam_warnings
+from hkgis.plant.reach_sizing import size_reach
 from hkgis.siting import drag_patches, solve_with_drag
 from hkgis.siting.units import Unit, positions
 from hkgis.units import GRAVITY, HOURS_PER_YEAR, WATER_DENSITY
@@ -129,6 +133,28 @@ def test_where_no_place_gains_the_reason_says_how_far_below_one_would():
     assert near.power.dam_loss_share.min() > 1 and "dam loses more" in set(near.power.limit)
     km = float(near.summary["reason"].split("about ")[1].split(" km")[0])
     assert not plant(850 * km - 300).units and plant(1100 * km).units
+
+
+def test_a_reach_is_not_ruled_out_by_a_loss_that_rests_on_the_unseen_river():
+    def plant(distance):
+        return plan_plant(flume(), PlantSettings((CUBIC,), dam=Dam(distance)))
+
+    near = plant(0.0)
+    even = DECAY * np.log(near.power.dam_loss_share.min())  # From here a unit would gain.
+    almost = plant(0.95 * even)
+    assert not almost.units
+    assert judge_plant(near)[1].decision == "not_viable"
+    verdict = judge_plant(almost)[1]
+    assert verdict.decision == "measure_first" and "fall from the dam" in verdict.reason
+
+
+def test_where_only_slower_water_gains_the_warning_says_how_far_below_the_fastest_would():
+    basis = ReachBasis.of(flume(), PlantSettings((CUBIC,), dam=Dam()))
+    sizing = size_reach(flume().regime, basis, map)[1]
+    (warning,) = dam_warnings(sizing, basis.array(UNIT), None)
+    km = re.search(r"about (\d\.\d) km below the dam", warning)[1]
+    loss = basis.array(UNIT).dam_loss_kwh / basis.array(UNIT).aep_kwh
+    assert 1000 * float(km) == pytest.approx(150 + DECAY * np.log(loss), rel=0.1)
 
 
 def test_machines_are_chosen_and_costed_by_their_net_energy():
