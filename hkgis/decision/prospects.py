@@ -7,6 +7,7 @@ import numpy as np
 
 from hkgis.economics import Finance, statement
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
+from hkgis.notices import Notice
 from hkgis.results import Outcomes
 from hkgis.supply import Supply
 
@@ -91,6 +92,9 @@ def weigh(
         remarks = [statement("tie")]
     elif supply and not village and (saving := supply.saving_per_year or 0) < 0:
         remarks = [statement("cheaper_without", extra=-saving, currency=finance.currency)]
+    told = {one.code: one for one in map(Notice.of, grounds.notices)}
+    if of_dam := told.get("dam_takes_much"):
+        remarks.append(statement(of_dam.code, **of_dam.values))
     in_doubt = cost.hopeful > yardstick.high and grounds.lacks("record")
     at_best = prospect.in_a_better_year(village) if in_doubt else math.inf
     verdict = decide(cost, yardstick, grounds, finance.currency, at_best=at_best, remarks=remarks)

@@ -30,6 +30,7 @@ SENTENCES = {
     "not_earned": "But that rests on assumptions.",
     "year_may_be_better": "But the rest of the year may have more water.",
     "bed_may_be_better": "But the depths were not measured, and the real river may serve.",
+    "dam_takes_much": "The dam upstream loses {percent} % of what the plant makes.",
     "dam_may_lose_less": "But the rise may die away sooner, and then a plant would gain.",
     "rests_on_estimated_depths": "That rests on depths that were not measured.",
     "rests_on_doubted_inputs": "Read the serious notices before you give up.",

@@ -150,14 +150,15 @@ def dam_warnings(
 def _takes_much(sizing: Sizing, array: TurbineArray) -> Notice:
     shares, speed = sizing.dam_loss_share, sizing.spots.water.speed[sizing.spots.design]
     fastest = int(np.argmax(speed * np.isfinite(shares)))
-    message = f"The dam loses {array.dam_loss_kwh / array.aep_kwh:.0%} of what the plant makes."
+    percent = round(100 * array.dam_loss_kwh / array.aep_kwh)
+    message = f"The dam loses {percent} % of what the plant makes."
     if shares[fastest] >= 1:
         km = rounded(_gains_from_km(sizing, fastest), 2)
         message += (
             f" In the fastest water it would lose {shares[fastest]:.1f} kWh for each kWh, and a "
             f"plant there would begin to gain about {km} km below the dam."
         )
-    return Notice("dam_takes_much", message)
+    return Notice("dam_takes_much", message, percent=percent)
 
 
 def _about_the_fall(response: DamResponse, currents: Currents) -> Iterator[Notice]:

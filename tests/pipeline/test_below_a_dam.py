@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import hkgis
+from hkgis.export.qgis.sheet_text import table_of
 from hkgis.pipeline.checking import check_study
 from hkgis.pipeline.reading.dam import read_dam
 from hkgis.pipeline.reading.flow import read_study_record
@@ -56,11 +57,11 @@ def test_dated_levels_and_their_rating_are_one_tailwater(tmp_path):
 
 
 def test_cost_range_and_report_are_of_the_net_energy(tmp_path):
-    more = f"{TWO_UNITS}[economics]\ntariff = 2\n[dam]\ndistance = {2 * DECAY}"
+    more = f"{TWO_UNITS}[economics]\ntariff = 2\n[dam]\ndistance = {1.7 * DECAY}"
     results = run(flume(tmp_path, more=more))
     plant = results.summary["plant"]
     net, lost = plant["net_aep_kwh"], plant["dam_loss_kwh"]
-    assert lost == pytest.approx(0.9 * np.exp(-2) * plant["backwater_kwh"], rel=0.05)
+    assert lost == pytest.approx(0.9 * np.exp(-1.7) * plant["backwater_kwh"], rel=0.05)
     assert net == pytest.approx(plant["aep_kwh"] - lost) and lost > 0.1 * net
     yearly = plant["capex"] / plant["annuity_factor"] + plant["opex_per_year"]
     assert plant["judged_per_kwh"]["estimate"] == pytest.approx(yearly / net)
@@ -69,6 +70,9 @@ def test_cost_range_and_report_are_of_the_net_energy(tmp_path):
     assert alone["aep_p90_kwh"]["cost"] == pytest.approx(net)
     assert alone["aep_p90_kwh"]["dam"] < net - 0.5 * lost
     assert results.sites["dam_loss_kwh"].sum() == pytest.approx(lost)
+    assert f"loses {100 * lost / plant['aep_kwh']:.0f} %" in results.summary["verdict"]["reason"]
+    printed = {column.heading: column.cells for column in table_of(results).columns}
+    assert float(printed["Net MWh"][-1]) == pytest.approx(net / 1000, rel=0.01)
     assert (results.folder / "rasters/dam_loss_share.tif").is_file()
     page = (results.folder / "report.html").read_text(encoding="utf-8")
     assert "Net yearly energy" in page and "No dam upstream is counted" not in page

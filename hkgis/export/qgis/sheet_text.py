@@ -60,6 +60,7 @@ def _sites(results: Results, digits: int) -> Listing:
     sites, plant = results.layers["sites"], results.summary.get("plant") or {}
     best = sites.head(LISTED)
     total = ["Plant"] if len(sites) > 1 and plant else []
+    has_dam = plant.get("dam_loss_kwh") is not None
 
     def column(heading: str, field: str, factor: float = 1, digits: int = digits) -> Column:
         whole = [number(factor * plant[field], digits) if plant.get(field) else "" for _ in total]
@@ -76,13 +77,14 @@ def _sites(results: Results, digits: int) -> Listing:
         column("Speed (m/s)", "speed_ms", digits=2),
         column("Rated kW", "rated_kw"),
         column("MWh/year", "aep_kwh", 1e-3),
+        *([column("Net MWh", "net_aep_kwh", 1e-3)] if has_dam else []),
         column(f"LCOE ({results.currency}/kWh)", "lcoe_per_kwh"),
     ]
     heading = f"The first {LISTED} of {len(sites)} sites" if len(sites) > LISTED else "Sites"
     heading += ", ranked by cautious LCOE" * (len(sites) > 1)
     if flows := results.flows:
         heading += f". Depths and speeds at {discharge(flows.discharge_m3s[flows.design])}"
-    net = ", less the dam's loss" * (plant.get("dam_loss_kwh") is not None)
+    net = ", less the dam's loss" * has_dam
     return Listing(f"{heading}. LCOE counts all energy, used or not{net}.", columns)
 
 

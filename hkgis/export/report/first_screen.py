@@ -131,7 +131,8 @@ def _judged_cost(results: Results, digits: int) -> Fact:
     hopeful, cautious = (number(cost[end], digits) for end in ("hopeful", "cautious"))
     note = f"Range {hopeful} to {cautious} (P90)."
     if not exists(cost["cautious"]):
-        note = "No upper limit: in one draw of ten or more there is no energy."
+        none = "no net energy" if has_dam(results) else "no energy"
+        note = f"No upper limit: in one draw of ten or more there is {none}."
     note += f" Against {span(rival['low'], rival['high'], digits)} for {rival['name']}"
     note += ", as assumed below." if rival.get("source") else "."
     return Fact(label, _per_kwh(results, cost["estimate"], digits), note)
