@@ -175,5 +175,4 @@ def _warnings(years: Years, settings: EnsembleSettings, sites: Percentiles) -> I
             "site_may_cost_the_dam_more",
             f"At {losing} of the sites, there is more than one chance in ten that the dam loses "
             "more than the unit makes, so they have no P90 of LCOE.",
-            "grave",
         )
