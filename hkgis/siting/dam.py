@@ -138,7 +138,11 @@ class DamResponse:
         fall, levelled = slope * dam.distance, False
         if dam.tailwater and not is_near(dam, streams[design]):
             inlets = [field.inlet_levels[0] for _, field in flows]
-            fall, levelled = dam.tailwater.level_at(discharge) - inlets, True
+            # Beyond the flows at which the tailwater is known, the nearest one's fall holds.
+            rated = dam.tailwater.discharge_m3s
+            known = discharge.clip(rated[0], rated[-1]).clip(discharge[0], discharge[-1])
+            below = np.where(known == discharge, inlets, np.interp(known, discharge, inlets))
+            fall, levelled = dam.tailwater.level_at(known) - below, True
         decays = (fall / np.maximum(slope * decay, 1e-12)).clip(0, _GONE)
         turbined = np.minimum((dam.capacity or np.inf) / discharge, 1)
         backwater = np.array(list(map(backwater_by_thrust, flows)))

@@ -16,7 +16,7 @@ from hkgis.hydrology import Rating, plan_regime
 from hkgis.plant import Closure, Dam, Goal, Losses, PlantSettings, ReachBasis, plan_plant
 from hkgis.plant.backwater import dam_warnings
 from hkgis.plant.reach_sizing import size_reach
-from hkgis.siting import drag_patches, solve_with_drag
+from hkgis.siting import DamResponse, drag_patches, solve_with_drag
 from hkgis.siting.units import Unit, positions
 from hkgis.units import GRAVITY, HOURS_PER_YEAR, WATER_DENSITY
 from tests.siting.rivers import CUBIC, MANNING, flume, plant_of, solved, straight_ends, valley
@@ -85,6 +85,16 @@ def test_the_tailwater_shows_a_fall_above_the_reach():
     assert wrong.summary["dam_loss_kwh"] == pytest.approx(array_of(flume(), Dam()).dam_loss_kwh)
     codes = [{n.code for n in one.warnings if "tailwater" in n.code} for one in (even, drop, wrong)]
     assert codes == [set(), {"tailwater_far_above_inlet"}, {"tailwater_below_inlet"}]
+
+
+def test_a_tailwater_of_one_flow_is_no_fall_in_the_dry_season():
+    river = valley()
+    top, flows = river.fields[-1], list(zip(river.problems, river.fields, strict=True))
+    level = np.full(2, top.inlet_levels[0] + 0.5)
+    dam = Dam(5000.0, tailwater=Rating(top.discharge * np.array([1, 1.01]), level))
+    response = DamResponse.of(dam, flows, river.regime.design, lambda *_: [0.0])
+    assert top.inlet_levels[0] > river.fields[0].inlet_levels[0] + 0.5
+    assert response.fall_m == pytest.approx(0.5)
 
 
 @cache
