@@ -11,3 +11,5 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Times = NDArray[np.datetime64]
 Map = Callable[[Callable[[Any], Any], Any], Iterable[Any]]  # It may use other processes.
+
+GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly from 0 to 1, however many are taken.

@@ -17,6 +17,7 @@ from hkgis.decision import judge
 from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.flow import Domain, length_warnings, mesh_warnings, validation_warnings
 from hkgis.hydrology import DesignFlow, SolvedFlows, solve_design
+from hkgis.notices import Notice
 from hkgis.pipeline.cache import Cache
 from hkgis.pipeline.clock import Clock
 from hkgis.pipeline.inputs import Inputs
@@ -184,6 +185,10 @@ class Stages:
         if found.range and found.channel:
             lines = next_lines(found.flows, found.plant, found.channel)
             found.survey = worth_measuring(lines, found.range, found.verdict)
+        if found.verdict.decision == "not_viable":
+            found.warnings = [
+                w for w in found.warnings if Notice.of(w).code != "measure_other_season"
+            ]
 
     def sections(self) -> None:
         found, flows, wanted = self.found, self.found.flows, self.inputs.study.sections

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hkgis.arrays import Floats, Ints
+from hkgis.arrays import GOLDEN, Floats, Ints
 from hkgis.economics import Costs
 from hkgis.hydrology import Conditions
 from hkgis.hydrology.seasons import HOUR, month_of
@@ -13,7 +13,6 @@ from hkgis.siting import Closure, Losses, open_days
 from hkgis.siting.demand import DAYS, HOURS, MONTH_HOURS
 
 _UNDATED_YEARS = 4  # Each has its floods in another week, lest an outage always meet them.
-_GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly, however many are taken.
 # Each month's place among its own wet and dry years, so that neighbouring months differ.
 _MONTH_RANKS = (np.array([5, 10, 1, 8, 3, 6, 11, 0, 7, 4, 9, 2]) + 0.5) / 12
 
@@ -56,10 +55,10 @@ def _working_share(
         length = len(hours)
         clear = clear_shares[month] * length
         down = (1 - availability) * clear
-        starts = (clear - down) * ((np.arange(1, units + 1) + month) * _GOLDEN % 1)
+        starts = (clear - down) * ((np.arange(1, units + 1) + month) * GOLDEN % 1)
         elapsed = np.minimum(np.arange(length + 1), clear)
         worked = elapsed - np.clip(elapsed - starts[:, None], 0, down).mean(axis=0)
-        share[hours] = np.roll(np.diff(worked), int(length * (month * _GOLDEN % 1)))
+        share[hours] = np.roll(np.diff(worked), int(length * (month * GOLDEN % 1)))
     return np.clip(share, 0, 1)
 
 

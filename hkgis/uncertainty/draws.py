@@ -6,11 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import ndtri
 
-from hkgis.arrays import Floats
+from hkgis.arrays import GOLDEN, Floats
 from hkgis.hydrology import Conditions
 from hkgis.plant import TurbineArray
-
-_GOLDEN = (5**0.5 - 1) / 2  # Its multiples spread evenly, however many are taken.
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +46,7 @@ def normals_beside(values: Floats) -> Floats:
 
     The percentiles of a product of the two then have far less noise than with random pairs.
     """
-    places = (values.argsort(kind="stable").argsort() * _GOLDEN % 1).argsort().argsort()
+    places = (values.argsort(kind="stable").argsort() * GOLDEN % 1).argsort().argsort()
     return ndtri((places + 0.5) / len(values))
 
 

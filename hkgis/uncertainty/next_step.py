@@ -1,7 +1,5 @@
 """Which measurement would narrow the range most: a level in another season, or more lines."""
 
-import calendar
-
 import numpy as np
 from geopandas import GeoDataFrame
 from pandas import DataFrame
@@ -9,20 +7,22 @@ from pandas import DataFrame
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
 from hkgis.economics.verdict import Verdict
-from hkgis.hydrology import SolvedFlows
+from hkgis.hydrology import SolvedFlows, exceeded
+from hkgis.hydrology.seasons import MONTH_NAMES
 from hkgis.notices import Notice
 from hkgis.results import OtherSeason, PlantRange
+from hkgis.siting import Losses
 from hkgis.uncertainty.other_flows import OTHER_FLOWS
 
 _BY_LINES = ["bed", "roughness", "model"]  # The causes that lines on the same day can narrow.
 _NEXT_TO_NOTHING = 0.02  # Of the variance of the plant's energy.
 _ONE_DAY = 0.03  # Assumed: the relative error of the area that one day's level and discharge give.
-_USUAL = (95, 5)  # % of the time exceeded. A boat cannot wait for a rarer flow.
+_USUAL = (0.95, 0.05)  # Of the time exceeded. A boat cannot wait for a rarer flow.
 _ALIKE = 0.25  # In the logarithm: a day within this of the flow that is wanted serves as well.
 
 
 def other_season(
-    importance: DataFrame, log_speed: Floats, used: Floats, solved: SolvedFlows
+    importance: DataFrame, log_speed: Floats, used: Floats, solved: SolvedFlows, losses: Losses
 ) -> OtherSeason | None:
     """None unless the level at other flows is the greatest error of the water.
 
@@ -31,12 +31,13 @@ def other_season(
     shares, regime = importance.set_index("input")["aep_share"], solved.regime
     if shares[OTHER_FLOWS] <= max(shares[_BY_LINES].sum(), _NEXT_TO_NOTHING) or not np.ptp(used):
         return None
-    low, high = regime.record.exceeded(np.array(_USUAL))
+    history = losses.in_water(regime.history)  # A level under ice tells nothing of the summer's.
+    low, high = exceeded(history.discharge_m3s[:, None], history.weight, _USUAL)[:, 0]
     flows = np.unique(regime.discharge_m3s.clip(max(low, regime.discharge_m3s[0]), high))
     seen = np.array([np.interp(flows, regime.discharge_m3s, draw) for draw in log_speed.T]).T
     covariance = seen @ (used - used.mean()) / len(used)
     removed = covariance**2 / (seen.var(axis=1) + _ONE_DAY**2) / used.var()
-    best, history = float(flows[removed.argmax()]), regime.history
+    best = float(flows[removed.argmax()])
     if not solved.rise or np.linalg.norm(solved.rise.log_area_errors(best)) < _ONE_DAY:
         return None  # Gaugings have told more of that flow than another day could.
     months: tuple[int, ...] = ()
@@ -48,7 +49,7 @@ def other_season(
 
 
 def season_notice(wanted: OtherSeason) -> Notice:
-    months = ", ".join(calendar.month_name[month] for month in wanted.months)
+    months = ", ".join(MONTH_NAMES[month - 1] for month in wanted.months)
     message = (
         "What is least known of this river is how its level changes with the flow. Measure the "
         f"level and the discharge when the river carries about {rounded(wanted.discharge_m3s, 2)} "

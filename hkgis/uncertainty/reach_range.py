@@ -108,7 +108,8 @@ def plant_range(
     one_year = float(np.quantile(drawn.one_year_kwh, 0.1, method="hazen"))
     by_rise = of_water[OTHER_FLOWS]
     assert by_rise.speed is not None
-    season = other_season(inputs, by_rise.speed.mean(axis=1), ensemble.used(by_rise), flows)
+    log_speed, used = by_rise.speed.mean(axis=1), ensemble.used(by_rise)
+    season = other_season(inputs, log_speed, used, flows, planned_with.losses)
     warnings = (*_warnings(years, settings, each), *([season_notice(season)] if season else ()))
     whole = replace(whole, assumptions=tuple(assumed), warnings=warnings)
     return PlantRange(

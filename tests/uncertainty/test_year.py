@@ -117,3 +117,13 @@ def test_a_level_in_the_wet_season_counts_beside_gaugings_of_the_dry_one(tmp_pat
     rating = run(tmp_path, 400, more=more).tables["rating"]
     level = np.interp(wet, rating["discharge_m3s"], rating["level_m"])
     assert level == pytest.approx(100 + true_depth(wet), abs=0.15)
+
+
+def test_no_level_is_asked_for_in_a_closure_nor_any_line_where_nothing_pays(tmp_path):
+    closure = '[[closure]]\nstart = "02-01"\nend = "05-31"\n'
+    found = run(tmp_path, 400, more=closure, tariff=1e-4)
+    wanted = found.summary["plant"]["other_season"]
+    assert wanted["discharge_m3s"] <= max(YEAR[30], YEAR[151]) and set(wanted["months"]) <= {1, 6}
+    assert found.summary["verdict"]["decision"] == "not_viable"
+    assert found.layers["survey"].empty and "measure_other_season" not in codes(found)
+    assert "No more lines are proposed" in (found.folder / "report.html").read_text()
