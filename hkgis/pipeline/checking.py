@@ -30,7 +30,7 @@ _BASE_SECONDS, _SECONDS_PER_TRIANGLE_SOLVE = 5, 1.3e-5
 _SOLVES_FOR_THE_PLANT, _SOLVES_FOR_THE_RANGE = 8, 3
 # An island's wake may shed eddies on a mesh this fine. Their mean takes about 50 solves if it does.
 _CELLS_THAT_SHED, _SOLVES_FOR_A_MEAN = 30, 35
-_PER_GIVEN_TRIANGLE = 0.0015, 5e-5  # Megabytes and seconds, from benchmarks/models.py.
+_PER_GIVEN_TRIANGLE = 0.002, 8e-5  # Megabytes and seconds, from benchmarks/models.py.
 _SECONDS_PER_RIVER_TRIANGLE, _SECONDS_PER_VILLAGE = 1.5e-4, 0.5
 
 Meshed = tuple[Reach, int]  # With its number of triangles.

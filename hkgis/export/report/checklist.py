@@ -96,6 +96,8 @@ def _discharges(summary: Summary) -> Check:
     flows = sorted({flow["discharge_m3s"] for flow in summary["flows"]})
     if not flows:
         return NOT_DONE, _stopped(summary)
+    if model := summary.get("model"):  # The flows between its results were not modelled.
+        flows = [one["discharge_m3s"] for one in model["results"]]
     if len(flows) == 1:
         return NOT_DONE, f"Only the design flow, {discharge(flows[0])}."
     span = f"{len(flows)}, from {number(flows[0])} to {amount(flows[-1], 'm³/s')}."
