@@ -4,6 +4,7 @@ from pathlib import Path
 
 from hkgis.errors import InputError
 from hkgis.geofiles import offline
+from hkgis.geofiles.layer_names import split_layer
 from hkgis.geofiles.rasters import opened_dataset
 from hkgis.geofiles.vectors import vector_files
 from hkgis.tables import note_opened
@@ -14,7 +15,7 @@ _DRIVERS = tuple(driver for driver in offline.RASTER_DRIVERS if driver != "XYZ")
 
 def files_of(path: Path) -> list[Path]:
     """`path`, then each other file that its content depends on: headers, tiles, world files."""
-    found = [path.absolute()]
+    found = [split_layer(path)[0].absolute()]
     for file in found:
         if file.is_file():
             found += sorted({*_raster_files(file), *vector_files(file)} - set(found))

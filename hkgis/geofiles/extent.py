@@ -12,9 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.crs import transform_geometry
 from hkgis.errors import InputError
 from hkgis.geofiles.boxes import box_round, raster_bounds
+from hkgis.geofiles.layer_names import is_vector, split_layer
 from hkgis.geofiles.placing import is_in_feet, own_crs, vector_crs
 from hkgis.geofiles.rasters import opened_raster
-from hkgis.geofiles.vectors import VECTOR_SUFFIXES, opened_vector, spatial_layers
+from hkgis.geofiles.vectors import opened_vector, spatial_layers
 from hkgis.grid import Bounds
 from hkgis.notices import Notice
 from hkgis.tables import unit_named
@@ -24,7 +25,7 @@ from hkgis.units import METRES_PER
 def file_extent(path: Path | str) -> tuple[Bounds, CRS | None]:
     """The bounds of a raster or vector file in its own coordinates, and its CRS if it has one."""
     suffix = Path(path).suffix.lower()
-    if suffix in VECTOR_SUFFIXES:
+    if is_vector(path):
         try:
             return _vector_extent(path)
         except InputError:
@@ -69,7 +70,7 @@ def _vector_extent(path: Path | str) -> tuple[Bounds, CRS | None]:
     with opened_vector(path) as source:
         layers = [
             pyogrio.read_info(source, layer=name, force_total_bounds=True)
-            for name in spatial_layers(source)
+            for name in spatial_layers(source, split_layer(path)[1])
         ]
         filled = [layer for layer in layers if layer["features"] and layer["total_bounds"]]
         if not filled:

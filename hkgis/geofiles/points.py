@@ -14,9 +14,10 @@ from hkgis.arrays import Floats
 from hkgis.crs import LONLAT
 from hkgis.errors import InputError
 from hkgis.geofiles.gpx import gpx_table
+from hkgis.geofiles.layer_names import is_vector, one_layer, split_layer
 from hkgis.geofiles.offline import stay_offline
 from hkgis.geofiles.placing import is_in_feet, vector_crs
-from hkgis.geofiles.vectors import VECTOR_SUFFIXES, read_features
+from hkgis.geofiles.vectors import read_features
 from hkgis.notices import Notice
 from hkgis.tables import AS_FOUND, QUANTITIES, Table, TableFormat, read_table, without_sentinels
 from hkgis.tables.headers import ROLES, matching
@@ -62,11 +63,11 @@ def read_points(
     points become a column "z". In a vector file, `format.sheet` names the layer.
     """
     stay_offline()
-    suffix = Path(path).suffix.lower()
-    if suffix == ".gpx":
-        table = gpx_table(Path(path), format.sheet)
+    file = split_layer(path)[0]
+    if file.suffix.lower() == ".gpx":
+        table = gpx_table(file, one_layer(path, format.sheet))
         return Points(_places(table, *table.columns[:2]), LONLAT, table)
-    if suffix in VECTOR_SUFFIXES:
+    if is_vector(path):
         frame = read_features(path, "point", format.sheet)
         xy = shapely.get_coordinates(frame.geometry.values)
         return Points(

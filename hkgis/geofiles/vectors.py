@@ -20,6 +20,7 @@ from shapely.errors import ShapelyError
 
 from hkgis.crs import transform_points
 from hkgis.errors import InputError
+from hkgis.geofiles.layer_names import VECTOR_SUFFIXES, one_layer, split_layer
 from hkgis.geofiles.offline import existing, plainly_named, stay_offline
 from hkgis.geofiles.placing import crs_of_file, vector_crs
 from hkgis.tables import MAX_ROWS, MAX_UNPACKED_BYTES, first_bytes, read_text
@@ -28,10 +29,6 @@ Kind = Literal["point", "line", "polygon"]
 
 _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}
 _TYPE_WORDS = {"point": "Point", "line": "Line|Curve", "polygon": "Polygon|Surface"}
-VECTOR_SUFFIXES = (
-    *(".gpkg", ".shp", ".geojson", ".json", ".kml", ".kmz", ".gpx", ".fgb", ".dxf", ".sqlite"),
-    *(".gdb", ".tab", ".mif", ".zip"),
-)
 # pyogrio does not pass on GDAL's list of a dataset's files, as rasterio does.
 _COMPANIONS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
@@ -53,7 +50,7 @@ def read_geometries(
     """The features of one kind with their attributes, in `crs`, flat, valid and in single parts.
 
     `assumed_crs` is that of a file that carries none. Of several layers, the one that holds
-    `kind` is read.
+    `kind` is read, unless the path ends in `|layername=NAME`.
     """
     frame = read_features(path, kind)
     source = crs_of_file(path, vector_crs(frame.crs, frame.total_bounds), assumed_crs)
@@ -72,7 +69,7 @@ def read_geometries(
 def read_features(path: Path | str, kind: Kind, layer: str | None = None) -> gpd.GeoDataFrame:
     """The single-part features of one kind as they are in the file, indexed by feature."""
     with opened_vector(path) as source:
-        name = _choose_layer(source, kind, layer)
+        name = _choose_layer(source, kind, one_layer(path, layer))
         if pyogrio.read_info(source, layer=name)["features"] > MAX_ROWS:
             raise InputError(
                 f"{path} has more than {MAX_ROWS:,} features, the limit for a vector file. "
@@ -87,8 +84,8 @@ def read_features(path: Path | str, kind: Kind, layer: str | None = None) -> gpd
 
 @contextmanager
 def opened_vector(path: Path | str) -> Iterator[Path]:
-    """The checked path, with GDAL's failures in the block turned into InputError."""
-    source = existing(path)
+    """The checked file, with GDAL's failures in the block turned into InputError."""
+    source = existing(split_layer(path)[0])
     stay_offline()
     try:
         _check_local(source)
@@ -142,20 +139,22 @@ def _check_archive(path: Path) -> None:
         raise InputError(f"{path} holds no shapefile or KML. Unpack it and name the file inside.")
 
 
-def spatial_layers(path: Path) -> dict[str, str]:
-    """Each layer with geometry, and its type."""
-    return {name: kind for name, kind in pyogrio.list_layers(path) if kind is not None}
+def spatial_layers(path: Path, wanted: str | None = None) -> dict[str, str]:
+    """Each layer with geometry, or only the `wanted` one, and its type."""
+    layers = {name: kind for name, kind in pyogrio.list_layers(path) if kind is not None}
+    if wanted is None or not layers:
+        return layers
+    found = [name for name in layers if name.casefold() == wanted.casefold()]
+    if not found:
+        raise InputError(f'{path} has no layer "{wanted}". It has {", ".join(layers)}.')
+    name = wanted if wanted in found else found[0]
+    return {name: layers[name]}
 
 
 def _choose_layer(path: Path, kind: Kind, wanted: str | None) -> str:
-    layers = spatial_layers(path)
+    layers = spatial_layers(path, wanted)
     if not layers:
         raise InputError(f"{path} has no layer with geometry.")
-    if wanted is not None:
-        found = [name for name in layers if name.casefold() == wanted.casefold()]
-        if not found:
-            raise InputError(f'{path} has no layer "{wanted}". It has {", ".join(layers)}.')
-        return found[0]
     if len(layers) == 1:
         return next(iter(layers))
     found = [name for name, shape in layers.items() if _holds(path, name, shape, kind)]
@@ -164,7 +163,7 @@ def _choose_layer(path: Path, kind: Kind, wanted: str | None) -> str:
     if len(found) > 1:
         raise InputError(
             f"{path} has {kind}s in several layers ({', '.join(found)}). "
-            "Save the one that is meant as a file of its own."
+            f"Name the one that is meant, as in {path.name}|layername={found[0]}."
         )
     return found[0]
 

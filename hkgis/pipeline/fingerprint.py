@@ -9,7 +9,7 @@ import numpy as np
 
 from hkgis import version
 from hkgis.errors import InputError
-from hkgis.geofiles import files_of
+from hkgis.geofiles import files_of, split_layer
 from hkgis.pipeline.plain import is_plain_array, is_scalar, take_apart
 
 
@@ -62,7 +62,8 @@ def _digest(value: Any, seen: dict[int, tuple[Any, bytes]]) -> bytes:
             content = f"{value.dtype}{value.shape}".encode() + value.tobytes()
         elif isinstance(value, Path):
             # The name counts too, since warnings quote it.
-            content = ascii([value.name, *map(file_hash, files_of(value))]).encode()
+            file, layer = split_layer(value)
+            content = ascii([file.name, layer, *map(file_hash, files_of(value))]).encode()
         else:
             kind, parts = take_apart(value)
             content = kind.encode() + b"".join(_digest(part, seen) for part in parts)

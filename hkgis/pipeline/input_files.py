@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from hkgis import version
-from hkgis.geofiles import files_of
+from hkgis.geofiles import files_of, split_layer
 from hkgis.study import Study
 
 _PACKAGE = Path(version.__file__).resolve().parent
@@ -29,7 +29,7 @@ def input_files(study: Study, opened: Iterable[Path]) -> tuple[Path, ...]:
 
 def _paths_in(value: Any) -> Iterator[Path]:
     if isinstance(value, Path):
-        yield value
+        yield split_layer(value)[0]
     elif isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _paths_in(item)

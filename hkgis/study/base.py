@@ -23,7 +23,7 @@ from pydantic import (
 
 from hkgis.crs import parse_crs
 from hkgis.errors import InputError
-from hkgis.geofiles import VECTOR_SUFFIXES
+from hkgis.geofiles import is_vector, split_layer, with_layer
 from hkgis.tables import (
     QUANTITIES,
     ColumnRead,
@@ -89,13 +89,17 @@ def _usual_spelling(unit: str) -> str:
 
 
 def existing_path(path: Path, info: ValidationInfo) -> Path:
-    """`path` seen from the study file's folder."""
+    """`path` seen from the study file's folder. It may end in `|layername=NAME`."""
     folder = (info.context or {}).get("folder", Path.cwd())
+    try:
+        path, layer = split_layer(path)
+    except InputError as error:
+        raise ValueError(str(error)) from None
     # The second spelling lets a study that was written on Windows run elsewhere.
     for spelling in (path, Path(str(path).replace("\\", "/"))):
         with suppress(OSError, RuntimeError):
             if (found := folder / spelling.expanduser()).exists():
-                return found
+                return with_layer(found, layer)
     raise ValueError(f"{folder / path} does not exist (paths count from the study file's folder)")
 
 
@@ -173,6 +177,9 @@ PLACE: Roles = {"x": None, "y": None}
 Point = tuple[Number, Number]
 Points = Annotated[tuple[Point, ...], AfterValidator(_spans_a_distance)]
 LineOrFile = Annotated[Annotated[Points, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
+FileOrFiles = Annotated[
+    Annotated[InputFile, AS_FILE] | Annotated[tuple[InputFile, ...], AS_VALUE], by_form()
+]
 PointOrFile = Annotated[Annotated[Point, AS_VALUE] | Annotated[InputFile, AS_FILE], by_form()]
 
 
@@ -361,6 +368,6 @@ def _check_sheet(prefix: str, sheet: str | None, paths: list[Path]) -> None:
 def _has_sheets(path: Path) -> bool:
     """Whether it is a workbook, or has layers. An unreadable file is left to its reader."""
     with suppress(InputError):
-        if path.suffix.lower() not in VECTOR_SUFFIXES:
+        if not is_vector(path):
             return is_workbook(path)
     return True

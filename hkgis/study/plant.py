@@ -21,7 +21,7 @@ from hkgis.siting import month_and_day
 from hkgis.study.base import (
     AS_VALUE,
     ONE_OR_MORE,
-    InputFile,
+    FileOrFiles,
     KeyGroup,
     Number,
     PointOrFile,
@@ -110,8 +110,9 @@ class PlantSection(KeyGroup):
     """Place `max_units`, reach `target_kwh`, or take the number of units with the lowest LCOE
     (with a `[demand]`, the number that saves the village most). By default `"energy"` if its key
     is given; else `"count"` if its key is given and there is no `[supply]`; else `"lcoe"`."""
-    exclude: InputFile | None = None
-    """A polygon file of places where no turbine may go, and which the cable goes round."""
+    exclude: FileOrFiles | None = None
+    """A polygon file, or a list of them: places where no turbine may go, and which the cable goes
+    round."""
     connection: PointOrFile | None = None
     """The point that the cable runs to. Without it, no cable is costed."""
     spacing_along: Annotated[Number, Field(ge=2, le=100)] = Rules.spacing_along

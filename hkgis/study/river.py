@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from hkgis.geofiles import VECTOR_SUFFIXES
+from hkgis.geofiles import is_vector
 from hkgis.river import HOUSEHOLD_KWH, LONGEST_CABLE
 from hkgis.study.base import (
     ONE_OR_MORE,
@@ -73,7 +73,7 @@ class RiverSection(TableSection):
             raise ValueError("water and images each show the water: keep one")
         if self.water_values and self.threshold is not None:
             raise ValueError("water_values and threshold each say what is water: keep one")
-        if self.water_values and all(p.suffix.lower() in VECTOR_SUFFIXES for p in self.water):
+        if self.water_values and all(is_vector(p) for p in self.water):
             raise ValueError("water_values are the classes of a raster, and water names none")
         if self.bands and not self.images:
             raise ValueError("bands are those of images, and there are none")

@@ -14,6 +14,7 @@ from hkgis.bed.cross_sections.hecras import RasReach, is_hecras, read_hecras
 from hkgis.bed.cross_sections.table import OffsetTable, PointTable, read_section_table
 from hkgis.bed.soundings import Soundings
 from hkgis.errors import InputError
+from hkgis.geofiles import is_vector
 from hkgis.grid import Picture
 from hkgis.hydrology import FlowSetup
 from hkgis.notices import Notice
@@ -52,7 +53,7 @@ def read_sections(
     path: Path, columns: Mapping[str, str], format: TableFormat, reach: str | None, crs: CRS | None
 ) -> SectionFile:
     """Any of the three kinds of file, known by its content. `crs` is that of one with none."""
-    if is_hecras(path):
+    if not is_vector(path) and is_hecras(path):
         return read_hecras(path, reach, format.unit_for(QUANTITIES["elevation"]))
     if reach:
         message = f"{path.name} is a table, which has no reaches to choose from."

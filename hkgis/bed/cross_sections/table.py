@@ -24,7 +24,7 @@ from hkgis.bed.cross_sections.course import (
 )
 from hkgis.bed.cross_sections.section import CrossSection
 from hkgis.errors import InputError
-from hkgis.geofiles import VECTOR_SUFFIXES, is_in_feet, read_points
+from hkgis.geofiles import is_in_feet, is_vector, read_points
 from hkgis.notices import Notice
 from hkgis.tables import QUANTITIES, Table, TableFormat, read_table
 from hkgis.tables.headers import ROLES, matching
@@ -147,7 +147,7 @@ def read_section_table(
     path: Path, columns: Mapping[str, str], format: TableFormat, crs: CRS | None
 ) -> OffsetTable | PointTable:
     """`crs` is that of a file which carries none. Offsets serve where coordinates are lacking."""
-    if path.suffix.lower() not in VECTOR_SUFFIXES:
+    if not is_vector(path):
         table = read_table(path, format=format)
         is_placed = all(table.column(r, name=columns.get(r), required=False) for r in "xy")
         if "offset" in columns or not (table.has_header and is_placed):

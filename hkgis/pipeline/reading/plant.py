@@ -50,9 +50,15 @@ def _finance(study: Study, designs: tuple[Design, ...]) -> Finance:
 def _rules(study: Study, frame: Frame) -> Rules:
     """Each rule has the name of its key."""
     keys = dict(study.turbines) | dict(study.plant)
-    if path := study.plant.exclude:
-        found = read_geometries(path, "polygon", frame.crs, assumed_crs=frame.typed_crs)
-        keys["exclude"] = shapely.force_2d(shapely.union_all(found.geometry.to_numpy()))
+    given = study.plant.exclude
+    areas = [
+        area
+        for path in ((given,) if isinstance(given, Path) else given or ())
+        for area in read_geometries(
+            path, "polygon", frame.crs, assumed_crs=frame.typed_crs
+        ).geometry
+    ]
+    keys["exclude"] = shapely.force_2d(shapely.union_all(areas)) if areas else None
     return Rules(**{rule.name: keys[rule.name] for rule in fields(Rules)})
 
 

@@ -16,7 +16,7 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats
 from hkgis.crs import LONLAT
 from hkgis.errors import InputError
-from hkgis.geofiles import VECTOR_SUFFIXES, Points, read_features, read_points, vector_crs
+from hkgis.geofiles import Points, is_vector, read_features, read_points, split_layer, vector_crs
 from hkgis.tables import Table, TableFormat, first_bytes, read_table, read_text, text_table
 
 FILL = -999.0  # SWORD fills with −9999, and SWOT with −999999999999.
@@ -33,11 +33,12 @@ class LevelTable:
 
 
 def read_level_table(path: Path, columns: Mapping[str, str], format: TableFormat) -> LevelTable:
-    start = b"" if path.is_dir() else first_bytes(path, 2000).replace(b"\0", b"")
+    is_layer = path.is_dir() or split_layer(path)[1] is not None
+    start = b"" if is_layer else first_bytes(path, 2000).replace(b"\0", b"")
     is_json = _JSON.match(start.lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n"))
     if is_json and (reply := _hydrocron(path, replace(format, decimal="."))):
         return reply
-    if path.suffix.lower() in VECTOR_SUFFIXES:
+    if is_vector(path):
         return _vector(path, format)
     table = read_table(path, format=format)
     names = {name.lower() for name in table.columns}

@@ -15,7 +15,7 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats
 from hkgis.crs import transform_geometry, transform_points
 from hkgis.errors import InputError
-from hkgis.geofiles import VECTOR_SUFFIXES, crs_of_file, opened_raster, own_crs, read_geometries
+from hkgis.geofiles import crs_of_file, is_vector, opened_raster, own_crs, read_geometries
 from hkgis.geofiles.boxes import box_round, mapped, points_over, window_under
 from hkgis.grid import Bounds
 from hkgis.river.water import pixel_outlines, water_of_pixels
@@ -53,7 +53,7 @@ def read_water(
     outlines: list[BaseGeometry] = []
     pixels = []
     for path in paths:
-        if path.suffix.lower() in VECTOR_SUFFIXES:
+        if is_vector(path):
             drawn += list(read_geometries(path, "polygon", crs, assumed_crs=assumed_crs).geometry)
             continue
         with opened_raster(path) as dataset:
