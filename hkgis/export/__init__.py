@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from hkgis.export.ranking import ranked, ranking_row, ranking_warnings
     from hkgis.export.report.page import summary_html
     from hkgis.export.report.ranking import ranking_headline, write_ranking_report
-    from hkgis.export.tables import write_csv
+    from hkgis.export.tables import sites_table, write_csv
     from hkgis.export.understood import COLUMNS_HEADER, column_rows, sum_rows
 
 __getattr__, __dir__ = on_first_use(__name__)

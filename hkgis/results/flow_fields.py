@@ -131,5 +131,9 @@ SUMMARY = {
         "Figures to judge the inputs by, such as the mean discharge: each has a stable `code`, a "
         "`label`, `value` and `unit`, and the `file` that it comes from.",
     ),
-    "written": Field("Written", "", "The `files` and `layers` that the next run may replace."),
+    "written": Field(
+        "Written",
+        "",
+        "The `files` and `layers` that the next run may replace, and hashes of their `rows`.",
+    ),
 }

@@ -4,6 +4,7 @@ import itertools
 import json
 import shutil
 from collections.abc import Callable, Collection
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -11,31 +12,35 @@ from typing import Any, Self
 from filelock import FileLock, Timeout
 
 from hkgis.errors import HkgisError, InputError
+from hkgis.geofiles import with_layer
 from hkgis.notices import Notice
 from hkgis.pipeline.cache import Call
 from hkgis.pipeline.fingerprint import file_hash
 from hkgis.pipeline.output import swap
+from hkgis.pipeline.output.edits import edited_layers, layer_hashes
 from hkgis.pipeline.output.standing import Standing
 from hkgis.pipeline.output.user_layers import carry_over, is_locked
 
 SUMMARY = "summary.json"
 GEOPACKAGE = "results.gpkg"
+_SITES_CSV = "sites.csv"
 _NEARLY_FULL = 50e6  # bytes
 
 
 @dataclass(frozen=True)
 class Written:
-    """What the last run wrote, from its summary: each file's hash, and its layers."""
+    """What the last run wrote, from its summary: each file's hash, its layers, and their hashes."""
 
     files: dict[str, str] = field(default_factory=dict)
     layers: tuple[str, ...] = ()
+    rows: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def in_folder(cls, folder: Path) -> "Written":
         try:
             written = json.loads((folder / SUMMARY).read_bytes())["written"]
             files = {name: sha for name, sha in written["files"].items() if swap.is_inside(name)}
-            return cls(files, tuple(written["layers"]))
+            return cls(files, tuple(written["layers"]), dict(written.get("rows", {})))
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return cls()
 
@@ -82,21 +87,21 @@ class OutputFolder:
         try:
             staged.mkdir()
             locked = geopackage.is_file() and is_locked(geopackage)
-            merged = (
-                not locked
-                and geopackage.is_file()
-                and GEOPACKAGE in before.files
-                and carry_over(geopackage, staged / GEOPACKAGE, before.layers, layers)
-            )
+            edited, looked_at = self._edited(before), _stamp(geopackage)
+            displaced = None
+            if not locked and looked_at and GEOPACKAGE in before.files:
+                displaced = carry_over(geopackage, staged / GEOPACKAGE, before.layers, layers)
             write(staged, standing.write)
             standing.keep_receipts()
             new = _seal(staged, standing.files, summary, layers)
-            if not locked:
-                try:
-                    return self.path, self._replace(before, new, standing.files, merged)
-                except PermissionError:  # Windows will not move a file that is open.
-                    pass
-            return self._put_beside(staged, standing.files)
+            # The user may have gone on editing while the results were written.
+            if not (locked or (geopackage.is_file() and is_locked(geopackage))):
+                merged = displaced is not None and _stamp(geopackage) == looked_at
+                theirs = [*edited, *(displaced or ())]
+                with suppress(PermissionError):  # Windows will not move a file that is open.
+                    return self.path, self._replace(before, new, standing.files, merged, theirs)
+            beside, notes = self._put_beside(staged, standing.files)
+            return beside, (*notes, *(_edit_kept(geopackage, layer) for layer in edited))
         except HkgisError:
             raise
         except Exception as error:
@@ -112,23 +117,44 @@ class OutputFolder:
         finally:
             swap.recover(self.path)
 
+    def _edited(self, before: Written) -> list[str]:
+        def is_intact(name: str) -> bool:
+            file = self.path / name
+            return file.is_file() and file_hash(file) == before.files.get(name)
+
+        geopackage, has_log = self.path / GEOPACKAGE, (self.path / f"{GEOPACKAGE}-wal").exists()
+        if not geopackage.is_file() or (is_intact(GEOPACKAGE) and not has_log):
+            return []
+        sites_csv = self.path / _SITES_CSV if is_intact(_SITES_CSV) else None
+        return edited_layers(geopackage, before.layers, before.rows, sites_csv)
+
     def _replace(
-        self, before: Written, new: list[str], standing: Collection[str], merged: bool
+        self,
+        before: Written,
+        new: list[str],
+        standing: Collection[str],
+        merged: bool,
+        edited: list[str],
     ) -> tuple[Notice, ...]:
+        """The old GeoPackage goes only if it is `merged` into the new, and no layer is `edited`."""
+
+        def may_go(name: str) -> bool:
+            if name == GEOPACKAGE:
+                return merged and not edited
+            return file_hash(self.path / name) == before.files[name]
+
         present = [n for n in before.files if n not in standing and (self.path / n).is_file()]
-        retire = [SUMMARY] if before.files else []
-        retire += [
-            name
-            for name in present
-            if (merged if name == GEOPACKAGE else file_hash(self.path / name) == before.files[name])
-        ]
+        retire = [*([SUMMARY] if before.files else []), *filter(may_go, present)]
         theirs = [n for n in {*present, *new} - set(retire) if (self.path / n).exists()]
         keep_as = {name: self._free_name(name, "kept") for name in sorted(theirs)}
         swap.install(self.path, new, retire, keep_as)
-        return tuple(
+        notes = [_edit_kept(self.path / keep_as[GEOPACKAGE], layer) for layer in edited]
+        notes += (
             Notice("file_kept", f"{name} was not as hkgis had written it, so it is kept as {kept}.")
             for name, kept in keep_as.items()
+            if not (name == GEOPACKAGE and edited)
         )
+        return tuple(notes)
 
     def _put_beside(
         self, staged: Path, standing: Collection[str]
@@ -150,13 +176,34 @@ class OutputFolder:
         return next(free for free in names if not (self.path / free).exists()).as_posix()
 
 
+def _stamp(file: Path) -> tuple[int, int] | None:
+    return (file.stat().st_mtime_ns, file.stat().st_size) if file.is_file() else None
+
+
+def _edit_kept(file: Path, layer: str) -> Notice:
+    message = (
+        f'You have edited the layer "{layer}", which each run writes anew. Your version is kept '
+        f"in {file}."
+    )
+    source = json.dumps(with_layer(file, layer).as_posix(), ensure_ascii=False)  # As in TOML.
+    if layer.lower() == "sites":
+        return Notice("sites_edited", message, source=source)
+    if layer.lower() == "excluded":
+        return Notice("exclusion_edited", message, source=source)
+    return Notice("layer_edited", message)
+
+
 def _seal(
     staged: Path, standing: dict[str, str], summary: dict[str, Any], layers: Collection[str]
 ) -> list[str]:
     """Writes the summary with a record of all files, and lists the staged ones, itself last."""
     names = sorted(p.relative_to(staged).as_posix() for p in staged.rglob("*") if p.is_file())
     files = standing | {name: file_hash(staged / name) for name in names}
-    summary["written"] = {"files": dict(sorted(files.items())), "layers": list(layers)}
+    summary["written"] = {
+        "files": dict(sorted(files.items())),
+        "layers": list(layers),
+        "rows": layer_hashes(staged / GEOPACKAGE, layers),
+    }
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (staged / SUMMARY).write_text(text + "\n", encoding="utf-8")
     return [*names, SUMMARY]

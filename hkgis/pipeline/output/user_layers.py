@@ -16,7 +16,7 @@ _BOOKKEEPING = ("gpkg_", "rtree_", "sqlite_", "layer_styles")
 def is_locked(path: Path) -> bool:
     """Whether a program is editing the file, or has a log of it that a swap would orphan."""
     try:
-        with closing(_connect(path)) as database:
+        with closing(connect(path)) as database:
             # Leaving WAL mode folds the log in, and needs every other connection closed.
             if database.execute("PRAGMA journal_mode = DELETE").fetchone()[0] != "delete":
                 return True
@@ -27,32 +27,38 @@ def is_locked(path: Path) -> bool:
     return False
 
 
-def carry_over(old: Path, new: Path, ours: Collection[str], coming: Collection[str]) -> bool:
+def carry_over(
+    old: Path, new: Path, ours: Collection[str], coming: Collection[str]
+) -> list[str] | None:
     """Starts `new` with what the user added to `old`, whose own layers were `ours`.
 
-    False if that cannot be done: `old` is damaged, or a layer of theirs has a `coming` name.
+    Gives the layers of theirs that are left behind, as they have a `coming` name. None if `old`
+    is damaged.
     """
     try:
-        with closing(_connect(old)) as source:
-            tables = _tables(source)
+        with closing(connect(old)) as source:
+            tables = tables_in(source)
             theirs = {name for name in tables - set(ours) if not name.startswith(_BOOKKEEPING)}
-            if {name.lower() for name in theirs} & set(coming):
-                return False
-            if theirs or _has_own_styles(source, tables):
+            displaced = {name for name in theirs if name.lower() in coming}
+            if theirs - displaced or _has_own_styles(source, tables):
                 with closing(sqlite3.connect(new, isolation_level=None)) as copy:
                     source.backup(copy)
-                    _drop(copy, tables & set(ours), tables)
+                    _drop(copy, tables & set(ours) | displaced, tables)
     except sqlite3.DatabaseError:
         new.unlink(missing_ok=True)
-        return False
-    return True
+        return None
+    return sorted(displaced)
 
 
-def _connect(path: Path) -> sqlite3.Connection:
+def quoted(table: str) -> str:
+    return '"' + table.replace('"', '""') + '"'
+
+
+def connect(path: Path) -> sqlite3.Connection:
     return sqlite3.connect(path, timeout=2, isolation_level=None)
 
 
-def _tables(database: sqlite3.Connection) -> set[str]:
+def tables_in(database: sqlite3.Connection) -> set[str]:
     rows = database.execute("SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
     return {name for (name,) in rows}
 
@@ -67,8 +73,7 @@ def _drop(database: sqlite3.Connection, layers: set[str], tables: set[str]) -> N
         query = "SELECT column_name FROM gpkg_geometry_columns WHERE table_name = ?"
         indexes = [f"rtree_{layer}_{name}" for (name,) in database.execute(query, [layer])]
         for table in (layer, *indexes):
-            quoted = table.replace('"', '""')
-            database.execute(f'DROP TABLE IF EXISTS "{quoted}"')
+            database.execute(f"DROP TABLE IF EXISTS {quoted(table)}")
         for register in _REGISTERS:
             if register in tables:
                 database.execute(f"DELETE FROM {register} WHERE table_name = ?", [layer])
