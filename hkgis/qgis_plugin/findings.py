@@ -34,10 +34,12 @@ def tell(summary: dict[str, Any], feedback: Any) -> None:
         feedback.reportError(f"Grave: {message}", False)
     plant = summary.get("plant") or {}
     if plant.get("units") and plant["lcoe_per_kwh"] is not None:
-        net = " net of the dam's loss" if "net_aep_kwh" in plant else ""
+        energy, net = plant["aep_kwh"], ""
+        if plant.get("net_aep_kwh") is not None:
+            energy, net = plant["net_aep_kwh"], " net of the dam's loss"
         feedback.pushInfo(
             f"Units: {plant['units']}. "
-            f"Energy: {plant.get('net_aep_kwh', plant['aep_kwh']):,.0f} kWh a year{net}. "
+            f"Energy: {energy:,.0f} kWh a year{net}. "
             f"LCOE of all of it: {plant['lcoe_per_kwh']:,.3f} {summary['currency']}/kWh."
             + (" This is a screening estimate." if summary.get("screening") else "")
         )
