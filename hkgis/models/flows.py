@@ -107,9 +107,9 @@ def _beyond(record: Record, low: float, high: float, has: str, law: str) -> Iter
         yield Notice(
             "model_does_not_span_record",
             f"{has}, which does not span the record ({rounded(flow.min(), 3)} to "
-            f"{rounded(flow.max(), 3)} m³/s). The river is lower for {100 * below:.3g} % of the "
-            f"time, and higher for {100 * above:.3g} %. There level and speed are extrapolated, "
-            f"{law}.",
+            f"{rounded(flow.max(), 3)} m³/s). The river is lower for {rounded(100 * below, 3)} % "
+            f"of the time, and higher for {rounded(100 * above, 3)} %. There level and speed are "
+            f"extrapolated, {law}.",
             "grave"
             if below + above > _MUCH_TIME
             else "warning"

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hkgis.digits import rounded
 from hkgis.economics import Assumption
 from hkgis.sections.profiles import AnyProfile, MeasuredProfile
 from hkgis.uncertainty.settings import EnsembleSettings
@@ -31,6 +32,6 @@ def profile_assumption(profile: AnyProfile, settings: EnsembleSettings) -> Assum
         source = "the model's speeds are given as certain"
     elif isinstance(profile, MeasuredProfile):
         source += ", narrowed by the ADCP transects"
-    error = f"{100 * profile_error(profile, settings):.2g} % of the speed at the rotors"
+    error = f"{rounded(100 * profile_error(profile, settings), 2)} % of the speed at the rotors"
     name = "Uncertainty of the vertical profile"
     return Assumption(name, f"{error} (one standard deviation)", source)

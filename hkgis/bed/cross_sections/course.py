@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+import scipy
 import shapely
-from scipy import interpolate, ndimage
+from scipy import ndimage
 from shapely import LineString
 
 from hkgis.arrays import Floats
@@ -190,7 +191,7 @@ def curve_through(sections: Sequence[CrossSection]) -> Axis:
     middles = np.array([section.middle for section in sections])
     chords = np.r_[0, np.cumsum(np.hypot(*np.diff(middles, axis=0).T) + 1e-6)]
     if len(middles) > 2:
-        curve = interpolate.Akima1DInterpolator(chords, middles - middles[0])
+        curve = scipy.interpolate.Akima1DInterpolator(chords, middles - middles[0])
         steps = np.arange(16 * len(chords) - 15) / 16
         middles = middles[0] + curve(np.interp(steps, np.arange(len(chords)), chords))
     return Axis.of(LineString(middles), usual_width(sections))

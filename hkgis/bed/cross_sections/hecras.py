@@ -22,6 +22,7 @@ from hkgis.bed.cross_sections.course import (
 )
 from hkgis.bed.cross_sections.section import CrossSection
 from hkgis.bed.cross_sections.table import Project, fitted_to, needs_centreline
+from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.reach import lengthened
@@ -154,9 +155,9 @@ class RasReach:
         usual = float(np.median(list(ratios.values())))
         if not 1 / _OTHER_UNIT < usual < _OTHER_UNIT:
             message = (
-                f"On the map, the cut lines of {self.source} are {usual:.2g} times as long "
-                "as their sections. Its coordinates or its stations are in another unit than "
-                "was taken."
+                f"On the map, the cut lines of {self.source} are {rounded(usual, 2)} times as "
+                "long as their sections. Its coordinates or its stations are in another unit "
+                "than was taken."
             )
             raise InputError.coded("cut_lines_off_scale", message)
         if off := [name for name, ratio in ratios.items() if abs(ratio - 1) > _SAME_LENGTH]:

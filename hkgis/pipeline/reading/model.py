@@ -7,6 +7,7 @@ from pathlib import Path
 import shapely
 
 from hkgis.crs import parse_crs
+from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.hydrology import FlowSetup, check_size
 from hkgis.models import GivenRiver, ModelResult, given_river, read_results, span_warnings
@@ -83,7 +84,7 @@ def _notes(study: Study, river: GivenRiver, setup: FlowSetup) -> Iterator[Notice
         message = f"No flow is solved with [[model]], so {', '.join(unused)} go unused."
         yield Notice("unused_with_model", message, "note")
     if len(river.results) > 1 and not setup.record:
-        message = f"Without a [record], only the flow of {river.design_m3s:,.4g} m³/s is used."
+        message = f"Without a [record], only the flow of {rounded(river.design_m3s)} m³/s is used."
         yield Notice("model_results_unused", message, "note")
     if study.dam:
         message = (
