@@ -91,7 +91,8 @@ def test_the_sheet_shows_the_plant_above_all_else_and_has_a_key_for_each_layer(w
     assert [row[0] for row in rows] == ranks
     assert sorted(labels_of(sheet, "close-up", "sites"), key=int) == ranks
     assert [float(row[-1]) for row in rows] == pytest.approx(results.sites["lcoe_per_kwh"], 0.005)
-    assert 1000 * float(whole[-2]) == pytest.approx(results.summary["plant"]["aep_kwh"], 0.005)
+    energies = [results.summary["plant"][key] / 1000 for key in ("aep_kwh", "net_aep_kwh")]
+    assert [float(cell) for cell in whole[-3:-1]] == pytest.approx(energies, 0.005)
 
 
 def test_the_project_opens_on_the_reach_with_the_main_layers_shown(channels):

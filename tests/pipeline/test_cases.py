@@ -117,10 +117,23 @@ def test_the_madeira_is_marked_as_a_screening_estimate_throughout(cases, run_onc
     found = run_once(cases / "madeira" / "study.toml")
     assert len(found.sites) > 0
     plant = found.summary["plant"]
-    assert plant["aep_p50_kwh"] == pytest.approx(plant["aep_kwh"], rel=0.15)
     assert found.layers["survey"]["variance_removed"].max() < 0.5
     assert found.summary["screening"] and not plant["depths_measured"]
     assert all(found.layers[name]["screening"].all() for name in ("sites", "power", "lcoe"))
+
+
+@pytest.mark.xfail(reason="P50 is 21 % under the estimate, as breakdowns only lose", strict=True)
+def test_the_madeiras_estimate_is_near_its_p50(cases, run_once):
+    plant = run_once(cases / "madeira" / "study.toml").summary["plant"]
+    assert plant["aep_p50_kwh"] == pytest.approx(plant["aep_kwh"], rel=0.15)
+
+
+@pytest.mark.slow
+def test_with_no_error_in_availability_the_madeiras_estimate_is_near_its_p50(cases, tmp_path):
+    study = tmp_path / "study.toml"
+    study.write_text(f"extends = '{cases / 'madeira/study.toml'}'\n[uncertainty]\ndowntime = 0\n")
+    plant = hkgis.run(study, tmp_path / "out", jobs=1).summary["plant"]
+    assert plant["aep_p50_kwh"] == pytest.approx(plant["aep_kwh"], rel=0.15)
 
 
 @pytest.mark.slow

@@ -147,6 +147,8 @@ def test_every_field_and_key_is_described():
         "members",
         "most_important",
         "most_important_for_energy",
+        *("firm_p90_kw", "other_season", "bankfull_discharge_m3s"),
+        *("freeboard_m", "freeboard_without_m", "freeboard_discharge_m3s"),
     }
     assert set(summary) | nested <= set(PLANT_SUMMARY)
 

@@ -114,7 +114,10 @@ def test_levels_move_the_roughness_unless_their_datum_is_wrong(tmp_path, datum):
 
 
 def test_the_next_lines_avoid_what_is_measured_and_go_to_the_boat(tmp_path):
-    found = run(tmp_path, 300, ACROSS, SPEED)
+    # Beside the gauge's and the machines' errors, another line would remove next to nothing.
+    assert run(tmp_path, 300, ACROSS, SPEED).layers["survey"].empty
+    only_the_water = "[uncertainty]\ngauge = 0\nprofile = 0\nperformance = 0\n"
+    found = run(tmp_path, 300, ACROSS, SPEED, only_the_water)
     lines = found.layers["survey"]
     assert len(lines) == 5 and lines.variance_removed.sum() < 0.8
     assert np.abs(lines.centroid.x - EAST - 300).min() > 10

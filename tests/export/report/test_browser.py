@@ -71,7 +71,7 @@ def test_each_sites_lcoe_can_be_worked_out_from_the_page(open_report, on_the_sam
         again = re.findall(r"([\d,]+) \w+ in year (\d+)", lines["Replacements"])
         assert len(again) == (kind == "own turbine")
         capex += sum(value(price) / growth ** int(year) for price, year in again)
-        by_hand = (capex / annuity + opex) / value(lines["Energy"])
+        by_hand = (capex / annuity + opex) / value(lines["Net energy"])  # The sample has a dam.
         assert by_hand == pytest.approx(site.lcoe_per_kwh, rel=0.002)
         assert by_hand == pytest.approx(value(card(page)["LCOE"]), rel=0.01)
         assert value(lines["Annuity factor"].split(",")[0]) == pytest.approx(annuity, abs=0.001)
