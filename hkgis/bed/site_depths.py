@@ -4,6 +4,7 @@ Siting seeks fast water, and water seems fastest where its depth was underestima
 sites are the likeliest to be wrong, and the user is told when they rest on little.
 """
 
+import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 from scipy.spatial import KDTree
@@ -37,9 +38,15 @@ def _support(
 ) -> tuple[Floats, Floats, Bools]:
     """Each site's relative error of depth, its distance from a sounding, and if both are large."""
     xy = shapely.get_coordinates(sites.geometry)
-    error = riverbed.sigma_at(xy) / sites["depth_m"].to_numpy()
+    error = _share_of_depth(riverbed.sigma_at(xy), sites)
     distance = KDTree(shapely.get_coordinates(soundings.geometry)).query(xy)[0]
     return error, distance, (error > _NOTABLE_ERROR) & (distance > riverbed.channel.width / 4)
+
+
+def _share_of_depth(sigma: Floats, sites: GeoDataFrame) -> Floats:
+    """0 for a user's site on dry ground."""
+    depth = sites["depth_m"].to_numpy()
+    return np.divide(sigma, depth, out=np.zeros(len(depth)), where=depth > 0)
 
 
 def site_depth_warnings(riverbed: Riverbed, sites: GeoDataFrame) -> tuple[str, ...]:
@@ -62,7 +69,7 @@ def site_depth_warnings(riverbed: Riverbed, sites: GeoDataFrame) -> tuple[str, .
 
 def _between_sections(riverbed: SectionRiverbed, sites: GeoDataFrame) -> tuple[str, ...]:
     xy = shapely.get_coordinates(sites.geometry)
-    error = riverbed.interpolation_sigma.near(xy) / sites["depth_m"].to_numpy()
+    error = _share_of_depth(riverbed.interpolation_sigma.near(xy), sites)
     if not (doubtful := error > _NOTABLE_ERROR).any():
         return ()
     message = (

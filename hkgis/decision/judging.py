@@ -15,6 +15,7 @@ from hkgis.economics import (
     is_financed,
     lending_assumptions,
     lending_warnings,
+    statement,
     yearly_cost,
 )
 from hkgis.economics.verdict import Grounds, Verdict
@@ -76,6 +77,8 @@ def judge(
     supply = supply if supply and supply.with_turbines else None
     of_village = supply if judges_supply(supply, finance) else None
     cost, yardstick, verdict = weigh(Prospect.of(outcomes, of_village), supply, finance, grounds)
+    if plant.settings.goal.kind == "sites":
+        verdict = _of_own_sites(verdict, plant, spread, grounds)
 
     def cash(kwh: float) -> CashFlow:
         return cash_flow(plant.costs, float(outcomes.used(kwh)), finance)
@@ -104,6 +107,19 @@ def judge(
             debt_cover_p90_one_year=cash(spread.aep_p90_one_year_kwh).least_debt_cover,
         )
     return judgement, verdict
+
+
+def _of_own_sites(verdict: Verdict, plant: Plant, spread: PlantRange, grounds: Grounds) -> Verdict:
+    """A poor layout must not be taken for a poor reach, nor an idle one be given up too soon."""
+    # With no energy to scale, the cost of a kWh cannot show what better water would give.
+    is_idle = plant.sites["flood_depth_m"].any() and not plant.sites["aep_kwh"].any()
+    if is_idle and (grounds.lacks("record") or grounds.lacks("depths") or spread.aep_p10_kwh > 0):
+        steps = [statement("own_sites_may_turn"), *grounds.lacking()]
+        verdict = Verdict.of("measure_first", steps, verdict.lacking)
+    said = [*verdict.statements, statement("own_sites")]
+    if any(Notice.of(one).code == "better_sites" for one in grounds.notices):
+        said.append(statement("better_sites"))
+    return Verdict.of(verdict.decision, said, verdict.lacking)
 
 
 def _break_even_per_unit(plant: Plant, margin: float) -> float:

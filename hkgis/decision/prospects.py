@@ -46,6 +46,8 @@ class Prospect:
         """The optimistic end with more water: of a village's `supply`, or else of the turbines."""
         if self.outcomes is None:
             return math.inf if supply else self.turbines.hopeful / POWER_IN_A_BETTER_YEAR
+        if not self.outcomes.use.any():
+            return math.inf
         # What a demand takes of still more energy is taken to grow as it did last.
         use = self.outcomes.use
         step = use[:, -1] - use[:, -3]

@@ -34,6 +34,9 @@ SENTENCES = {
     "dam_may_lose_less": "But the rise may die away sooner, and then a plant would gain.",
     "rests_on_estimated_depths": "That rests on depths that were not measured.",
     "rests_on_doubted_inputs": "Read the serious notices before you give up.",
+    "own_sites": "This verdict is for your own sites, not for the whole reach.",
+    "own_sites_may_turn": "No unit turns, but the water may be faster or deeper than is known.",
+    "better_sites": "Other sites here would give a cheaper kWh.",
     "tie": "For the village, the supplies with and without turbines are a tie.",
     "cheaper_without": (
         "The village's cheapest supply has no turbines: they would add {extra} {currency} a year."

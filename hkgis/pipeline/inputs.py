@@ -26,6 +26,7 @@ from hkgis.pipeline.understood import Sum, note_sums
 from hkgis.plant import Dam, PlantSettings
 from hkgis.sections import NamedLines
 from hkgis.sections.profiles import MeasuredProfile
+from hkgis.siting import OwnSite
 from hkgis.study import Study, parse_study
 from hkgis.supply import Village
 from hkgis.tables import files_opened
@@ -55,6 +56,7 @@ class Inputs:
     transects: "reading.StudyTransects | None" = None
     dam: Dam | None = None
     given: GivenRiver | None = None
+    sites: tuple[OwnSite, ...] = ()
 
     @property
     def measured_profile(self) -> MeasuredProfile | None:
@@ -126,6 +128,10 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     plant = replace(plant, dam=dam) if plant else None
     if plant and transects and transects.profile:
         plant = replace(plant, profile=transects.profile)
+    own = None
+    if plant and study.plant.sites:
+        own = problems.attempt(reading.read_own_sites, study, frame, plant.finance)
+    sites, of_sites = own or ((), ())
     if study.supply and not study.demand and not mistakes:
         problems.add(["[supply] needs the village's load: add [demand] daily_kwh or profile."])
     village, of_demand = None, tuple[str, ...]()
@@ -148,6 +154,7 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
             *dropped,
             *rated,
             *(dam.tailwater.warnings if dam and dam.tailwater else ()),
+            *of_sites,
             *of_demand,
             *of_transects,
             *(setup.clues.gaugings.warnings if setup.clues.gaugings else ()),
@@ -156,4 +163,5 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
         transects=transects,
         dam=dam,
         given=river,
+        sites=sites,
     )

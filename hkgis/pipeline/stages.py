@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 import shapely
 from geopandas import GeoDataFrame
 
+from hkgis.arrays import Map
 from hkgis.bathymetry import Riverbed
 from hkgis.bed import (
     SectionRiverbed,
@@ -23,11 +24,23 @@ from hkgis.pipeline.clock import Clock
 from hkgis.pipeline.inputs import Inputs
 from hkgis.pipeline.reading.plant import ensemble_settings
 from hkgis.pipeline.workers import Workers
-from hkgis.plant import DRAG_SOLVES, Plant, least_freeboard, plan_plant, showing
+from hkgis.plant import (
+    DRAG_SOLVES,
+    Goal,
+    Plant,
+    PlantSettings,
+    beside_the_best,
+    least_freeboard,
+    own_units,
+    plan_plant,
+    searched_layout,
+    showing,
+)
 from hkgis.reach import Channel, channel_of
-from hkgis.results import Judgement, PlantRange, Seasons, SupplyHours
+from hkgis.results import Judgement, LayoutFigures, PlantRange, Seasons, SupplyHours
 from hkgis.sections import Quasi3D, Section, cut_sections
 from hkgis.siting import with_tailwater
+from hkgis.siting.units import Unit
 from hkgis.supply import Supply, supply_from_reach, supply_hours
 from hkgis.uncertainty import (
     Belief,
@@ -76,6 +89,11 @@ def stage_names(inputs: Inputs) -> list[str]:
         "sections": inputs.solves,
     }
     return [name for name, is_wanted in wanted.items() if is_wanted]
+
+
+def _with_supply(layout: LayoutFigures, supply: Supply | None) -> LayoutFigures:
+    mix = supply.with_turbines if supply else None
+    return replace(layout, supply_per_kwh=mix.cost_per_kwh if mix else None)
 
 
 @dataclass
@@ -146,13 +164,22 @@ class Stages:
         assert found.flows and settings
         crs = self.inputs.frame.crs
         share = self.workers.suited_to(DRAG_SOLVES * len(found.flows.bed)).map
-        given, village = (found.flows, settings), self.inputs.village
-        chosen = self.cache.call(supply_from_reach, *given, village, map=share) if village else None
-        units, found.supply = (chosen.units, chosen.supply) if chosen else ((), None)
-        found.hours = supply_hours(found.supply) if found.supply else None
+        sites, village = self.inputs.sites, self.inputs.village
+        units: tuple[Unit, ...] = ()
+        if sites:
+            settings = replace(settings, goal=Goal("sites", len(sites)))
+            units = self.cache.call(own_units, found.flows, settings, sites, map=share)
+        given = found.flows, settings
+        if village:
+            chosen = self.cache.call(supply_from_reach, *given, village, units=units, map=share)
+            units, found.supply = chosen.units, chosen.supply
+            found.hours = supply_hours(chosen.supply)
         plant = self.cache.call(
             plan_plant, *given, crs=crs, units=units, alone=not village, map=share
         )
+        if plant.figures and (own := plant.figures.own_layout):
+            best = self._best_layout(replace(settings, goal=Goal("count", len(sites))), share)
+            plant = showing(plant, beside_the_best(_with_supply(own, found.supply), best))
         if isinstance(found.riverbed, SectionRiverbed):
             banks = found.flows, found.riverbed.crests, settings, plant.units
             plant = showing(plant, self.cache.call(least_freeboard, *banks, map=share))
@@ -160,6 +187,13 @@ class Stages:
         found.warnings += (*(found.hours.warnings if found.hours else ()), *plant.warnings)
         if found.riverbed and plant.units:
             found.warnings += site_depth_warnings(found.riverbed, plant.sites)
+
+    def _best_layout(self, settings: PlantSettings, share: Map) -> LayoutFigures | None:
+        """No site enters, so it is not searched again when one is moved."""
+        given, village = (self.found.flows, settings), self.inputs.village
+        chosen = self.cache.call(supply_from_reach, *given, village, map=share) if village else None
+        best = self.cache.call(searched_layout, *given, chosen.units if chosen else None, map=share)
+        return best and _with_supply(best, chosen.supply if chosen else None)
 
     def uncertainty(self) -> None:
         found, plant = self.found, self.found.plant

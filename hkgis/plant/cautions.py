@@ -114,7 +114,7 @@ def array_warnings(array: TurbineArray) -> Iterator[Notice]:
             yield Notice("target_needs_more_units", f"{short}: it may have only {count} units.")
         else:
             yield Notice("no_room_for_target", f"{short}: the river has room for {count} units.")
-    if (factor := energy / HOURS_PER_YEAR / array.rated_kw.sum()) < _LOW_CAPACITY_FACTOR:
+    if 0 < (factor := energy / HOURS_PER_YEAR / array.rated_kw.sum()) < _LOW_CAPACITY_FACTOR:
         yield Notice(
             "low_capacity_factor",
             f"The plant averages only {factor:.1%} of its rated power: the "
@@ -150,7 +150,7 @@ def _price_notice(array: TurbineArray) -> Notice:
 
 def drag_warnings(array: TurbineArray, drag: DragCheck) -> Iterator[Notice]:
     energy, rise = drag.unit_kwh.sum(), drag.level_rise_m.max()
-    if abs(change := energy / array.aep_kwh - 1) > _DRAG_DISAGREES:
+    if array.aep_kwh and abs(change := energy / array.aep_kwh - 1) > _DRAG_DISAGREES:
         yield Notice(
             "drag_disagrees",
             f"With the turbines' drag in the flow, the plant makes {abs(change):.0%} "

@@ -28,6 +28,8 @@ def flows_by_energy(array: TurbineArray, shares: tuple[float, ...]) -> Ints:
     """The solved flows below which the plant makes those shares of its energy."""
     basis = array.basis
     energy = (basis.kwh_per_watt.sum(axis=0) * array.power.sum(axis=1)) @ basis.conditions.blend
+    if not energy.any():  # The user's own units may never turn. Then all flows count alike.
+        energy = np.ones(len(energy))
     return np.unique(np.searchsorted(np.cumsum(energy) / energy.sum(), shares))
 
 

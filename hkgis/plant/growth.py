@@ -49,7 +49,8 @@ def given_plant(
     basis: ReachBasis, units: tuple[Unit, ...]
 ) -> tuple[TurbineArray | None, DataFrame]:
     """The same for units that were chosen elsewhere."""
-    array = _ranked(basis, basis.array(units))
+    rank = _in_order if basis.settings.goal.kind == "sites" else _ranked
+    array = rank(basis, basis.array(units))
     return array, DataFrame([_row(array)] if array else [], columns=COLUMNS)
 
 
@@ -137,9 +138,13 @@ def _only(
 
 
 def _ranked(basis: ReachBasis, given: TurbineArray) -> TurbineArray | None:
-    """By cautious LCOE, without any unit that the full record shows never to turn."""
-    if (array := _only(basis, given, lambda left: left.unit_kwh)) is None:
-        return None
+    """Without any unit that the full record shows never to turn."""
+    array = _only(basis, given, lambda left: left.unit_kwh)
+    return array and _in_order(basis, array)
+
+
+def _in_order(basis: ReachBasis, array: TurbineArray) -> TurbineArray:
+    """By cautious LCOE. Units that gain nothing have none, and come last."""
     order = np.argsort(cautious_lcoe(array), kind="stable")
     return basis.array(tuple(array.units[index] for index in order))
 

@@ -18,6 +18,7 @@ from hkgis.plant.cable_outputs import cable_layers, cable_notices
 from hkgis.plant.drag_check import DragCheck, check_by_drag
 from hkgis.plant.growth import given_plant, grow_plant
 from hkgis.plant.maps import lcoe_map, power_map
+from hkgis.plant.own_layout import layout_figures, rule_warnings, rules_broken
 from hkgis.plant.plant import Plant, showing
 from hkgis.plant.reach_sizing import for_layout, size_reach
 from hkgis.plant.settings import PlantSettings
@@ -51,7 +52,7 @@ def plan_plant(
     else:
         array, by_count = grow_plant(basis, for_layout(basis, cells, sizing))
     power, sites = power_map(cells, sizing, crs), GeoDataFrame(geometry=[], crs=crs)
-    built, built_tables, backwater, warnings = None, None, None, []
+    built, built_tables, backwater, layout, warnings = None, None, None, None, []
     if array:
         rated_kw, history, met = float(array.rated_kw.sum()), flows.regime.history, None
         appraisal = appraise(array.costs, array.used_kwh, settings.finance, rated_kw=rated_kw)
@@ -64,6 +65,11 @@ def plan_plant(
         spilled = cautions.spill_warnings(array) if alone else ()
         warnings = [*cautions.array_warnings(array), *spilled, *cable_notices(array), *of_drag]
         sites = sites_layer(array, basis.currents, drag, crs)
+        if settings.goal.kind == "sites":
+            broken = rules_broken(array, basis, sizing.problem)
+            sites["broken_rules"] = [", ".join(rules) for rules in broken]
+            warnings[:0] = rule_warnings(array.units, broken)
+            layout = layout_figures(array)
         built = array_figures(array, appraisal, met, drag, backwater)
         built_tables = tables.array_tables(array, appraisal, met, alone=alone)
     warnings[:0] = dam_warnings(sizing, array, backwater)
@@ -84,6 +90,7 @@ def plan_plant(
         low_flow_m3s=sizing.spots.low_discharge,
         cell_m=cells.grid.pixel,
         array=built,
+        own_layout=layout,
         assumptions=(
             *plant_assumptions(basis, array),
             *dam_assumptions(basis.currents, basis.conditions),

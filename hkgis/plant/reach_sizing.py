@@ -29,17 +29,21 @@ _MAP_CONDITIONS = 64  # The maps use the record condensed to this many states.
 def size_reach(regime: Regime, basis: ReachBasis, map: Map = map) -> tuple[MapCells, Sizing]:
     """The energies are one task of `map`, which no price enters."""
     settings, currents = basis.settings, basis.currents
-    # With dated levels the states spread over two dimensions.
-    conditions = regime.condensed(_MAP_CONDITIONS * (1 if regime.level_m is None else 4))
+    conditions = map_conditions(regime)
     given = currents, conditions, settings.rules, settings.losses
     unpriced = [replace(d, cost=CostSheet(), life_years=0) for d in settings.designs]
     free = tuple(replace(closure, cost=0.0) for closure in settings.losses.closures)
     task = currents, conditions, settings.rules, replace(settings.losses, closures=free)
     ((cells, trials),) = map(cell_energies, [(*task, basis.in_water, unpriced)])
-    connect = _own_cables(cells.xy, basis)
+    connect = own_cables_at(cells.xy, basis)
     best = best_units(trials, settings.designs, *basis.design_costs, connect)
     problem = SitingProblem(*given, settings.designs, *basis.design_costs)
     return cells, Sizing(**vars(best), problem=problem)
+
+
+def map_conditions(regime: Regime) -> Conditions:
+    # With dated levels the states spread over two dimensions.
+    return regime.condensed(_MAP_CONDITIONS * (1 if regime.level_m is None else 4))
 
 
 def cell_energies(
@@ -58,17 +62,17 @@ def for_layout(basis: ReachBasis, cells: MapCells, sizing: Sizing) -> Sizing:
     xy = with_rows(sizing, basis.settings.goal.most_units, cells.grid.pixel)
     xy = xy[basis.currents.at(xy).depth.max(axis=0) > 0]
     spots = measure_spots(basis.currents, basis.in_water, xy, basis.settings.rules)
-    return size_spots(sizing.problem, spots, connect=_own_cables(xy, basis))
+    return size_spots(sizing.problem, spots, connect=own_cables_at(xy, basis))
 
 
 def for_one_design(basis: ReachBasis, sizing: Sizing, index: int) -> Sizing:
     """The same spots, if only that one of the designs could be had."""
     problem, one = sizing.problem, slice(index, index + 1)
     own = {name: getattr(problem, name)[one] for name in ("designs", "costs", "moorings")}
-    connect = _own_cables(sizing.spots.xy, basis)
+    connect = own_cables_at(sizing.spots.xy, basis)
     return size_spots(replace(problem, **own), sizing.spots, connect=connect)
 
 
-def _own_cables(xy: Floats, basis: ReachBasis) -> Connect | None:
+def own_cables_at(xy: Floats, basis: ReachBasis) -> Connect | None:
     router = basis.cable.router if basis.cable else None
     return own_cables(router, xy, basis.settings) if router else None

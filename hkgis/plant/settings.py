@@ -12,9 +12,12 @@ from hkgis.turbines import Design, load_model
 
 @dataclass(frozen=True)
 class Goal:
-    """Place `most_units`, reach `target_kwh` a year, or take the number with the lowest LCOE."""
+    """Place `most_units`, reach `target_kwh` a year, or take the number with the lowest LCOE.
 
-    kind: Literal["count", "energy", "lcoe"] = "lcoe"
+    With "sites" the units are the user's own, and all of them stay, whatever rules they break.
+    """
+
+    kind: Literal["count", "energy", "lcoe", "sites"] = "lcoe"
     most_units: int = 10
     target_kwh: float | None = None
 

@@ -38,6 +38,8 @@ def _machines(array: TurbineArray) -> dict[str, Any]:
         "rotor_height_m": [design.sweep.rotor_height for design in designs],
         "width_m": [design.sweep.width for design in designs],
         "rated_kw": array.rated_kw,
+        "name": [unit.name for unit in array.units],
+        "broken_rules": "",
     }
 
 
@@ -46,6 +48,7 @@ def _at_design_flow(array: TurbineArray, currents: Currents) -> dict[str, Any]:
     flow = currents.design
     depth, speed = operation.water.depth[flow], operation.water.speed[flow]
     hub = np.array([unit.mount.hub_height(d) for unit, d in zip(units, depth, strict=True)])
+    hub = hub.clip(0)  # A float may be aground.
     area, cp = np.transpose([(unit.design.sweep.area, unit.design.cp) for unit in units])
     left_x, left_y = currents.across(positions(units)).T
     return {

@@ -119,6 +119,10 @@ SITE_FIELDS = {
         "The same with u = 1.2 U over the whole rotor, as Silva and others take it.",
     ),
     "depth_sigma_m": Field("Depth error", "m", "Standard error of the depth at the site."),
+    "name": Field("Name", "", "That of your own site; empty for one that hkgis chose."),
+    "broken_rules": Field(
+        "Broken rules", "", "The rules that your own unit breaks, with commas; empty if none."
+    ),
 }
 
 _RUN = {
@@ -140,7 +144,8 @@ LAYERS = {
     "lcoe": Layer("LCOE", "The cheapest single unit, in each cell that can hold one.", _LCOE),
     "sites": Layer("Sites", "The plant: one point for each unit.", SITE_FIELDS | PERCENTILES),
 }
-_NOT_FLOAT = {"rank": int, "rotors": int, "turbine": str, "mounting": str, "rotor_shape": str}
+_NOT_FLOAT: dict[str, type] = {"rank": int, "rotors": int}
+_NOT_FLOAT |= dict.fromkeys(("turbine", "mounting", "rotor_shape", "name", "broken_rules"), str)
 
 
 def with_every_site_field(sites: GeoDataFrame) -> GeoDataFrame:

@@ -1,6 +1,7 @@
 """A plant's figures: the keys of summary.json's `plant`. A figure that does not exist is null."""
 
 from hkgis.results.fields import Field
+from hkgis.results.own_layout import LayoutFigures
 from hkgis.results.steps import Step, described, figure, result
 from hkgis.siting import Dam
 
@@ -176,13 +177,16 @@ class PlantFigures(Step):
     reason: str | None = figure("Why there is no site", "", "Given only when there is none.")
     currency: str = figure("Currency", "", "Of all the money in the results.")
     price_year: int = figure("Price year", "", "The year whose prices those are.")
-    goal: str = figure("Goal", "", 'What set the number of units: "count", "energy" or "lcoe".')
+    goal: str = figure(
+        "Goal", "", 'What set the number of units: "count", "energy", "lcoe" or "sites".'
+    )
     most_units: int = figure("Limit on units", "", "As given, or by default.")
     low_flow_m3s: float = figure(
         "Low flow", "m³/s", "The discharge at the low water used for sizing."
     )
     cell_m: float = figure("Cell size", "m", "Side of the maps' cells.")
     array: ArrayFigures | None
+    own_layout: LayoutFigures | None = None
 
 
 FIGURES = described(Field, PlantFigures, ArrayFigures)

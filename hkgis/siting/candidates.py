@@ -11,7 +11,8 @@ from hkgis.siting.choices import DEFICITS, Choices
 from hkgis.siting.currents import Currents
 from hkgis.siting.operation import PATH_STEPS, rows_of
 from hkgis.siting.routing import Router
-from hkgis.siting.sizing import Sizing
+from hkgis.siting.sizing import SitingProblem, Sizing
+from hkgis.siting.spots import Spots
 from hkgis.siting.tracing import path_coordinates
 from hkgis.siting.trials import power_taken
 from hkgis.siting.units import Unit, positions, rotor_size, row_pitch
@@ -90,7 +91,7 @@ def layout_choices(
     units = tuple(sizing.unit(spot) for spot in spots)
     energy, costs, taken, busiest = _yields(sizing, spots)
     xy = positions(units)
-    clash, crowding = _neighbour_rules(sizing, spots, units)
+    clash, crowding = neighbour_rules(problem, sizing.spots, spots, units)
     thrust = np.array([unit.design.ct for unit in units])
     rows = rows_of(units)
     on_wakes = _on_streamlines(problem.currents, busiest, xy, WAKE_DIAMETERS * rows.diameter)
@@ -133,10 +134,12 @@ def _on_streamlines(
     return path_coordinates(paths[0], xy)
 
 
-def _neighbour_rules(sizing: Sizing, spots: Ints, units: tuple[Unit, ...]) -> tuple[Bools, Floats]:
+def neighbour_rules(
+    problem: SitingProblem, spots: Spots, taken: Ints, units: tuple[Unit, ...]
+) -> tuple[Bools, Floats]:
     """Which pairs stand too close, and how much each blocks the other's section."""
-    currents, rules = sizing.problem.currents, sizing.problem.rules
-    xy, left = positions(units), sizing.spots.across[spots]
+    currents, rules = problem.currents, problem.rules
+    xy, left = positions(units), spots.across[taken]
     sweeps = [unit.design.sweep for unit in units]
     sizes, widths, areas = np.array([(rotor_size(s), s.width, s.frontal_area) for s in sweeps]).T
     size = np.maximum.outer(sizes, sizes)
@@ -150,7 +153,7 @@ def _neighbour_rules(sizing: Sizing, spots: Ints, units: tuple[Unit, ...]) -> tu
     bent_along, bent_across = _on_streamlines(currents, currents.design, xy, reach)
     clash = (along < length) & (np.abs(across) < breadth)
     clash |= (bent_along < length) & (np.abs(bent_across) < breadth)
-    to_left, to_right = sizing.spots.section_reach[spots].T[:, :, None]
+    to_left, to_right = spots.section_reach[taken].T[:, :, None]
     abreast = (along <= _SECTION_DIAMETERS * size) & (across <= to_left) & (-across <= to_right)
-    allowance = rules.max_blockage * sizing.spots.section_area[spots]
+    allowance = rules.max_blockage * spots.section_area[taken].clip(1e-9)
     return clash | clash.T, abreast * areas / allowance[:, None]

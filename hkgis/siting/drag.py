@@ -43,7 +43,7 @@ class Patches:
 def drag_patches(mesh: Mesh, xy: Floats, widths: Floats) -> Patches:
     """Patches as wide as the units at `xy`, or as narrow as the mesh allows."""
     tree = KDTree(mesh.nodes)
-    cell = mesh.interpolate(np.sqrt(mesh.node_areas), xy)
+    cell = np.nan_to_num(mesh.interpolate(np.sqrt(mesh.node_areas), xy))  # A unit may be ashore.
     # A Gaussian slows the water that it weighs as much as a uniform strip 2√π σ wide does.
     sigmas = np.maximum(widths / (2 * np.sqrt(np.pi)), _CELLS_PER_SIGMA * cell)
     shares = sparse.lil_array((len(xy), len(mesh.nodes)))

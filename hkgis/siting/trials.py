@@ -77,14 +77,11 @@ def try_designs(
     kwh_per_watt = losses.kwh_per_watt(conditions).sum(axis=0)
     working = losses.working_hours(conditions).sum(axis=0) / 1000
     in_water = losses.in_water(conditions)
-    alike: dict[tuple[Sweep, str, Limits], list[int]] = {}
-    for index, design in enumerate(designs):
-        alike.setdefault((design.sweep, design.mounting, design.limits), []).append(index)
-    for indices in alike.values():
+    for indices in by_shape(designs):
         own = [designs[index] for index in indices]
         chosen, rise = _screen(trials, own, rules, currents)
         water = spots.water.take(chosen)
-        for mount in _mounts(own[0], spots, chosen, rise):
+        for mount in mounts(own[0], spots, chosen, rise):
             solved = mount.rotor_speed(water)
             speed = mount.running_speed(solved, water, conditions)
             energy = np.array([kwh_per_watt @ design.power(speed) for design in own])
@@ -103,6 +100,14 @@ def try_designs(
     return trials
 
 
+def by_shape(designs: Sequence[Design]) -> list[list[int]]:
+    """Their indices, in groups that the rules and the water cannot tell apart."""
+    alike: dict[tuple[Sweep, str, Limits], list[int]] = {}
+    for index, design in enumerate(designs):
+        alike.setdefault((design.sweep, design.mounting, design.limits), []).append(index)
+    return list(alike.values())
+
+
 def power_taken(design: Design, rotor_speed: Floats, water: PointFlow, mount: Mount) -> Floats:
     """What a unit takes out of the flow, W: its own power, and what mixing its wake costs."""
     by_thrust = rotor_power(design.sweep.area, rotor_speed, design.thrust_coefficient(rotor_speed))
@@ -115,7 +120,18 @@ def _screen(
     trials: Trials, designs: list[Design], rules: Rules, currents: Currents | None
 ) -> tuple[Ints, Floats]:
     """The spots where the rules allow rotors of this shape, and the bed's rise under them."""
-    spots, sweep = trials.spots, designs[0].sweep
+    checks, rise = rule_checks(trials.spots, designs, rules, currents)
+    passed = np.logical_and.accumulate(checks, axis=0)
+    np.maximum(trials.limit, passed.sum(axis=0), out=trials.limit)
+    chosen = np.flatnonzero(passed[-1])
+    return chosen, rise[chosen]
+
+
+def rule_checks(
+    spots: Spots, designs: list[Design], rules: Rules, currents: Currents | None
+) -> tuple[Bools, Floats]:
+    """Whether each spot passes each `Limit` up to blockage (limits, spots), and the bed's rise."""
+    sweep = designs[0].sweep
     needed = max(designs[0].clearance.sizing_depth, LEAST_DEPTH) - ROUNDING
     rise = np.zeros(len(spots.xy))
     if currents:
@@ -133,10 +149,7 @@ def _screen(
         _suits_bank(designs[0], spots, rules) & np.isfinite(rise),
         sweep.frontal_area <= rules.max_blockage * spots.section_area,
     )
-    passed = np.logical_and.accumulate(checks, axis=0)
-    np.maximum(trials.limit, passed.sum(axis=0), out=trials.limit)
-    chosen = np.flatnonzero(passed[-1])
-    return chosen, rise[chosen]
+    return np.array(checks), rise
 
 
 def _suits_bank(design: Design, spots: Spots, rules: Rules) -> Bools:
@@ -146,7 +159,7 @@ def _suits_bank(design: Design, spots: Spots, rules: Rules) -> Bools:
     return gap >= (rotor_size(design.sweep) if rules.bank_distance is None else rules.bank_distance)
 
 
-def _mounts(design: Design, spots: Spots, chosen: Ints, rise: Floats) -> Iterator[Mount]:
+def mounts(design: Design, spots: Spots, chosen: Ints, rise: Floats) -> Iterator[Mount]:
     """A higher hub meets faster water, but stops sooner as the river falls, and costs more."""
     if len(chosen) == 0:
         return

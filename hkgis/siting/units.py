@@ -73,13 +73,14 @@ class Mount:
 
 @dataclass(frozen=True)
 class Unit:
-    """One machine at one spot. `hub` and `rise` are those of its `Mount`."""
+    """One machine at one spot. `hub` and `rise` are those of its `Mount`; `name` is a user's."""
 
     design: Design
     x: float
     y: float
     hub: float | None = None
     rise: float = 0.0
+    name: str = ""
 
     @property
     def mount(self) -> Mount:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from hkgis.study.handover import folder_names, study_files
     from hkgis.study.load import listed, load_study, parse_study, unused_units
     from hkgis.study.model import ModelSection, unused_with_model
-    from hkgis.study.plant import PlantSection
+    from hkgis.study.plant import MOST_UNITS, PlantSection
     from hkgis.study.river import GaugeSection, RiverSection
     from hkgis.study.schema import Study
     from hkgis.study.sections import SectionsSection

@@ -21,11 +21,15 @@ from hkgis.siting import month_and_day
 from hkgis.study.base import (
     AS_VALUE,
     ONE_OR_MORE,
+    PLACE,
     FileOrFiles,
+    InputFile,
     KeyGroup,
     Number,
     PointOrFile,
     Positive,
+    Roles,
+    TableSection,
     existing_path,
 )
 from hkgis.uncertainty import EnsembleSettings
@@ -96,7 +100,7 @@ class TurbinesSection(KeyGroup):
     the river flows, or for the design flow's if that is lower."""
 
 
-class PlantSection(KeyGroup):
+class PlantSection(TableSection):
     """The size and limits of the plant."""
 
     _FOUND_UNLESS_SET = ("availability", "transmission_loss")
@@ -142,6 +146,14 @@ class PlantSection(KeyGroup):
     cable's size where there is a `connection`."""
     mooring_share: Fraction = PlantSettings.mooring_share
     """The part of a unit's structure that is mooring, and so costs more in deep or fast water."""
+    sites: InputFile | None = None
+    """[Your own units](your-own.md#your-own-units), in place of a search: points, with any of
+    `name`, `turbine`, `diameter_m`, `rated_kw` and `hub_height_m`. An edited `sites` layer serves.
+    `max_units`, `target_kwh` and `goal` then go unused."""
+
+    def roles(self) -> dict[str, Roles]:
+        sizes = {"diameter_m": "diameter", "rated_kw": "rating", "hub_height_m": "hub_height"}
+        return {"sites": {**PLACE, "name": None, "turbine": None, **sizes}}
 
     @model_validator(mode="after")
     def _goal_has_its_key(self) -> Self:

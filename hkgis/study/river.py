@@ -142,6 +142,7 @@ def river_problem(study: Any) -> str | None:
     unused = [f"[{key}]" for key in of_a_reach if getattr(study, key) != fields[key].default]
     unused += [f"[[{key}]]" for key in ("inlet", "outlet", "model") if getattr(study, key)]
     unused += ["[plant] connection"] * (study.plant.connection is not None)
+    unused += ["[plant] sites"] * (study.plant.sites is not None)
     owned = study.supply.existing._asdict() if study.supply else {}
     unused += [f"[supply] existing_{part}" for part, size in owned.items() if size]
     if unused:

@@ -22,7 +22,7 @@ from hkgis.siting import Sizing
 from hkgis.siting.demand import mean_taken
 from hkgis.siting.units import Unit
 from hkgis.supply.arrays import record_years, river_plant, supply_among
-from hkgis.supply.options import Supply
+from hkgis.supply.options import Supply, plan_supply
 from hkgis.supply.river import RiverYears
 from hkgis.supply.search import SizeSearch
 from hkgis.supply.village import Village
@@ -44,15 +44,24 @@ class ReachSupply:
 
 
 def supply_from_reach(
-    flows: SolvedFlows, settings: PlantSettings, village: Village, *, map: Map = map
+    flows: SolvedFlows,
+    settings: PlantSettings,
+    village: Village,
+    *,
+    units: tuple[Unit, ...] = (),
+    map: Map = map,
 ) -> ReachSupply:
     """Choose the turbines' design and number together with the rest of the supply.
 
     `settings` hold the village's demand too. A goal of a count or an energy still sets the number.
+    Given `units` are the only plant on offer, even if some of them never turn.
     """
     basis = ReachBasis.of(flows, settings, map)
-    cells, sizing = size_reach(flows.regime, basis, map)
     years = record_years(flows.regime.history, basis.conditions)
+    if units:
+        plants = [river_plant(basis.array(units))]
+        return ReachSupply(plan_supply(village, plants, years, settings.finance), units)
+    cells, sizing = size_reach(flows.regime, basis, map)
     arrays: list[TurbineArray] = []
     for index, most in promising_designs(basis, sizing, village).items():
         spots, goal = for_layout(basis, cells, for_one_design(basis, sizing, index)), settings.goal

@@ -207,6 +207,27 @@ _ALL = (
         (0.0, 1e6),
     ),
     Quantity("power", "power", "power, potencia, output, p", (-1e7, 1e7)),
+    Quantity(
+        "rating",
+        "power",
+        "rated power, rated, rating, potencia nominal, puissance nominale, nennleistung",
+        (0.0, 2e6),
+        unlike="speed|velocity|rpm|voltage|current|torque|density",
+        needs_unit=True,
+    ),
+    Quantity(
+        "diameter",
+        "length",
+        "diameter, rotor diameter, diametro, diametre, durchmesser, diam",
+        (0.0, 50.0),
+        unlike="hub|cable|pile",
+    ),
+    Quantity(
+        "hub_height",
+        "length",
+        "hub height, altura do cubo, altura del buje, hauteur du moyeu, nabenhohe",
+        (0.0, 100.0),
+    ),
     Quantity("tsr", None, "tsr, mean tsr, tip speed ratio, lambda, λ"),
     Quantity("cp", None, "cp, mean cp, c p, power coefficient, coeficiente de potencia"),
     Quantity(

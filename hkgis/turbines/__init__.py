@@ -2,6 +2,7 @@
 
 from hkgis.turbines.bem import BemSolution, solve_blade
 from hkgis.turbines.blade import Blade, blade_from_stations, optimum_blade
+from hkgis.turbines.choosing import designs_sized, model_named
 from hkgis.turbines.clearance import DEPTH_PER_HEIGHT, LOWEST_HUB, SHALLOWEST_HUB
 from hkgis.turbines.correlation import Correlation, fit_correlation, read_quotes
 from hkgis.turbines.cost_sheet import NUNES_RANGE

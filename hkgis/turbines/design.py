@@ -111,6 +111,11 @@ class Design:
         return self.mounting == "floating" or self.limits.draft is not None
 
     @property
+    def hub_is_free(self) -> bool:
+        """Whether the hub's height above the bed is chosen for each site."""
+        return not (self.follows_surface or self.limits.hub_height)
+
+    @property
     def rated_kw(self) -> float:
         return self.rated_power / 1000
 

@@ -85,7 +85,7 @@ def find_turbine_file(model: str | Path, folder: Path | None = None) -> Path:
     """The file of a catalogue name (in any case, with or without hyphens), or a user's own."""
     if isinstance(model, str):
         for name in catalogue_names():
-            if _plain(name) == _plain(model):
+            if plain_name(name) == plain_name(model):
                 return CATALOGUE / f"{name}.toml"
         if not re.search(r"[./\\]", model):
             raise InputError(
@@ -96,7 +96,7 @@ def find_turbine_file(model: str | Path, folder: Path | None = None) -> Path:
     return (folder or Path()) / model
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[-_ ]", "", name.lower()).replace("õ", "o")
 
 

@@ -107,7 +107,7 @@ class Ensemble:
         units = UnitDraws(energy * working[:, None], factors @ self._costs)
         whole, steps = units.whole(), np.linspace(0, 1, 17)
         # What a demand takes is worked out at a few multiples of the plant's power.
-        multiples = np.union1d(steps, np.quantile(energy.sum(axis=1) / array.aep_kwh, steps))
+        multiples = np.union1d(steps, np.quantile(energy.sum(axis=1) / (array.aep_kwh or 1), steps))
         multiples = np.union1d(multiples[multiples >= 0], [array.net_share])
         use = np.array([multiples * array.aep_kwh, array.used_at(multiples)])
         planned = max(array.net_kwh, 0.0), self._costs.sum()

@@ -110,7 +110,10 @@ def plant_range(
     assert by_rise.speed is not None
     log_speed, used = by_rise.speed.mean(axis=1), ensemble.used(by_rise)
     season = other_season(inputs, log_speed, used, flows, planned_with.losses)
-    warnings = (*_warnings(years, settings, each), *([season_notice(season)] if season else ()))
+    warnings = (
+        *_warnings(years, settings, each, array),
+        *([season_notice(season)] if season else ()),
+    )
     whole = replace(whole, assumptions=tuple(assumed), warnings=warnings)
     return PlantRange(
         **vars(whole),
@@ -130,7 +133,7 @@ def plant_range(
 
 def _importance(array: TurbineArray, alone: dict[str, UnitDraws]) -> DataFrame:
     """Each input's share of the variance that all of them cause when varied alone."""
-    rows, net = [], abs(array.net_kwh) or array.aep_kwh
+    rows, net = [], abs(array.net_kwh) or array.aep_kwh or 1.0
     for name, draws in alone.items():
         whole = draws.whole()
         worth, ends = whole.energy / whole.cost * array.cost_per(net), whole.percentiles()
@@ -154,7 +157,9 @@ def _leader(inputs: DataFrame, share: str) -> str | None:
     return inputs["input"][inputs[share].idxmax()] if inputs[share].any() else None
 
 
-def _warnings(years: Years, settings: EnsembleSettings, sites: Percentiles) -> Iterator[Notice]:
+def _warnings(
+    years: Years, settings: EnsembleSettings, sites: Percentiles, array: TurbineArray
+) -> Iterator[Notice]:
     if years.count == 1:
         message = (
             "P90 leaves out the change from year to year, since no record of several years "
@@ -164,14 +169,15 @@ def _warnings(years: Years, settings: EnsembleSettings, sites: Percentiles) -> I
     if settings.members < _FEW_MEMBERS:
         few = f"The speed's error rests on only {settings.members} beds, and is noisy."
         yield Notice("few_ensemble_beds", few, "note")
-    if idle := np.sum(sites.aep_p90_kwh == 0):
+    gains = array.unit_net_kwh > 0  # The user has been told of any other unit.
+    if idle := np.sum(gains & (sites.aep_p90_kwh == 0)):
         yield Notice(
             "site_may_yield_nothing",
             f"At {idle} of the sites, there is more than one chance in ten that the unit does not "
             "fit or does not turn, so they have no P90 of LCOE. Sound the bed there first.",
             "grave",
         )
-    if losing := np.sum(sites.aep_p90_kwh < 0):
+    if losing := np.sum(gains & (sites.aep_p90_kwh < 0)):
         yield Notice(
             "site_may_cost_the_dam_more",
             f"At {losing} of the sites, there is more than one chance in ten that the dam loses "

@@ -38,12 +38,15 @@ class SiteWater:
         held = replace(belief, causes=replace(belief.causes, follow=()))
         (found,) = map(site_gradients, [(held, each, positions(array.units))])
         self._gradients = found / np.c_[water.speed, water.depth][flows, :, None].clip(0.05)
-        self._movable = bool(solved.error and solved.error.probable is not None)
-        if self._movable and not len(belief.removed):
+        is_guessed = bool(solved.error and solved.error.probable is not None)
+        self._movable = is_guessed and array.basis.settings.goal.kind != "sites"
+        if is_guessed and not len(belief.removed):
             # The units stand for what a survey would find, wherever its pools and bars turn out to
             # be. So they have the measured error of a section's mean speed, as on a whole river.
+            # The user's own stay where they are, and so may meet a pool or a bar as well.
             bed = belief.causes.parts["bed"]
-            self._gradients[..., bed] = 0
+            if self._movable:
+                self._gradients[..., bed] = 0
             self._gradients[..., bed.start] = (
                 np.repeat([-1, 1], len(array.units)) * mean_speed_error()
             )

@@ -41,6 +41,7 @@ def next_lines(flows: SolvedFlows, plant: Plant, channel: Channel) -> gpd.GeoDat
     sigma, speed = np.nan_to_num(mesh.interpolate(speeds, xy)).T
     # The map's figures are for a unit alone, so the sites are given those of their own cells.
     own = plant.lcoe_raster.at(xy[: len(sites)])
+    own = np.where(np.isnan(own), sites["lcoe_per_kwh"], own)  # A user's may be off the map.
     worth = np.nan_to_num(1 / np.r_[own, cells["lcoe_per_kwh"]])
     chosen = _choose(channel, xy, worth, sigma / np.maximum(speed, 1e-3), len(sites), first=0)
     depths = np.c_[field.depth, flows.error.depth + 0 * field.depth]

@@ -149,6 +149,8 @@ def test_every_field_and_key_is_described():
         "most_important_for_energy",
         *("firm_p90_kw", "other_season", "bankfull_discharge_m3s"),
         *("freeboard_m", "freeboard_without_m", "freeboard_discharge_m3s"),
+        *("own_layout", "best_layout"),
+        *(f"own_layout.{key}" for key in described(Field, LayoutFigures)),
     }
     assert set(summary) | nested <= set(PLANT_SUMMARY)
 

@@ -118,6 +118,10 @@ CASES = {
     "gauge.rating": (f"{RIVER}[[gauge]]\n{STAGES}", *RATING),
     "gaugings.path": ("level = 4\n[gaugings]\nKEYS", *GAUGED),
     "gauge.gaugings": (f"{RIVER}[[gauge]]\ngaugings = TABLE", *GAUGED),
+    "plant.sites": (
+        "level = 4\n[plant]\nsites = TABLE",
+        *(POINTS | {"diameter_m": 1.5 * RISING}, "diameter_m", "ft", FT),
+    ),
     "demand.profile": (
         "level = 4\n[demand]\nprofile = TABLE",
         {"time": days(12, *(f" {hour:02}:00" for hour in range(24))), "load": np.tile(RISING, 24)},

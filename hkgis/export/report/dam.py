@@ -66,8 +66,9 @@ def _the_dam(results: Results) -> str:
         text += f" The part of a rise that reaches it is {reached}."
     if not plant["units"]:
         return f"{text} {plant['reason']}"
+    share = plant["dam_loss_kwh"] / (plant["aep_kwh"] or 1)
     return (
         f"{text} It loses {energy(plant['dam_loss_kwh'])} a year, or "
-        f"{percent(plant['dam_loss_kwh'] / plant['aep_kwh'])} of what the plant delivers. Costs "
+        f"{percent(share)} of what the plant delivers. Costs "
         "per kWh, the range and the verdict are of the net energy."
     )

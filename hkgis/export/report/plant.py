@@ -6,6 +6,7 @@ from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import MONTHS, amount, counted, energy, fixed, number
 from hkgis.export.report.blocks import Block, Chapter, Fact, Facts, Tabular, facts_of
 from hkgis.export.report.dam import has_dam
+from hkgis.export.report.own_layout import own_layout_tables
 from hkgis.export.report.sites import sites_table, supported
 from hkgis.export.report.turbines import models_table
 from hkgis.results import Results
@@ -46,6 +47,10 @@ def layout_chapter(gallery: Gallery) -> Chapter | None:
     if not has_plant(results):
         blocks = [plant["reason"], *limits, models_table(results)]
         return Chapter("plant", "Why there is no site", blocks)
+    if plant["goal"] == "sites":
+        text = f"The plant has {counted(plant['units'], 'unit')}, on your own sites."
+        tables = sites_table(results), *own_layout_tables(results)
+        return Chapter("plant", "Plant", [text, *gallery.charts("layout"), *tables, *limits])
     asked, goal = results.summary["settings"]["plant"], _GOALS[plant["goal"]]
     if plant["goal"] == "lcoe" and plant["demand"]:
         goal = _FOR_A_SUPPLY if results.summary.get("supply") else _FOR_A_DEMAND
@@ -97,7 +102,7 @@ def _losses(results: Results) -> Tabular:
     steps = {"Gross energy": plant["gross_kwh"], **lost, "Delivered": plant["aep_kwh"]}
     if has_dam(results):
         steps |= {"Less the dam's loss": plant["dam_loss_kwh"], "Net": plant["net_aep_kwh"]}
-    gross = plant["gross_kwh"]
+    gross = plant["gross_kwh"] or 1.0
     rows = [
         (name, fixed(kwh, 0), f"{fixed(100 * kwh / gross, 1)} %") for name, kwh in steps.items()
     ]

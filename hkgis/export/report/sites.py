@@ -53,6 +53,7 @@ def site_cards(gallery: Gallery, view: Panel) -> list[Site]:
     sites = []
     for at, row in enumerate(results.sites.to_dict("records")):
         rank, facts = row["rank"], facts_of(row, keys, fields, results.currency)
+        facts[:0] = facts_of(row, [key for key in ("name", "broken_rules") if row[key]], fields)
         facts += [
             Fact("Speed", _with_error(row["speed_ms"], row["speed_sigma_ms"], "m/s")),
             Fact("Depth", _with_error(row["depth_m"], row["depth_sigma_m"], "m")),

@@ -1,0 +1,52 @@
+"""CPU time of a run after one site was moved, against that of a first run.
+
+    python benchmarks/own_sites.py [REPEATS]
+
+The synthetic sample is run into an empty folder. Its `sites` layer is then edited where it lies,
+as in QGIS, and given back as `[plant] sites`; and then edited once more. Each run is the command
+in a process of its own, so the times include starting Python. The target is a share of 0.4.
+"""
+
+import resource
+import sys
+import tempfile
+from pathlib import Path
+from statistics import median
+from subprocess import run
+
+import geopandas as gpd
+
+SAMPLE = Path(__file__).resolve().parents[1] / "pipelines" / "sample.toml"
+STEPS = ("first run", "after the first move", "after another move")
+
+
+def cpu_seconds(study: Path, out: Path) -> float:
+    command = [sys.executable, "-m", "hkgis", "run", str(study), "--out", str(out), "--jobs", "1"]
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    run(command, check=True, capture_output=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def measure(folder: Path) -> list[float]:
+    out, study = folder / "output", folder / "study.toml"
+    layer = "output/results.gpkg|layername=sites"
+    study.write_text(f"extends = '{SAMPLE}'\n[plant]\nsites = '{layer}'\n")
+    seconds = [cpu_seconds(SAMPLE, out)]
+    for _ in STEPS[1:]:
+        sites = gpd.read_file(out / "results.gpkg", layer="sites")
+        sites.loc[sites.index[-1:], "geometry"] = sites.geometry[-1:].translate(40, -10)
+        sites.to_file(out / "results.gpkg", layer="sites")
+        seconds.append(cpu_seconds(study, out))
+        found = gpd.read_file(out / "results.gpkg", layer="sites")
+        assert found.distance(sites.geometry.iloc[-1]).min() < 1e-6
+    return seconds
+
+
+if __name__ == "__main__":
+    repeats = []
+    for _ in range(int(sys.argv[1]) if sys.argv[1:] else 3):
+        with tempfile.TemporaryDirectory() as made:
+            repeats.append(measure(Path(made)))
+    medians = [median(times) for times in zip(*repeats, strict=True)]
+    for step, seconds in zip(STEPS, medians, strict=True):
+        print(f"{step}: {seconds:.1f} CPU s, {seconds / medians[0]:.2f} of the first")

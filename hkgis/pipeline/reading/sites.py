@@ -1,0 +1,135 @@
+"""The user's own sites: points, each with as much of its machine as the user cares to give."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from hkgis.arrays import Floats
+from hkgis.crs import transform_points
+from hkgis.economics import Finance, price_design
+from hkgis.errors import InputError
+from hkgis.geofiles import Points, lie_on, likely_slip, read_points
+from hkgis.notices import Notice
+from hkgis.pipeline.frame import Frame
+from hkgis.siting import OwnSite
+from hkgis.study import MOST_UNITS, Study
+from hkgis.tables import Table, places, words_of
+from hkgis.turbines import Design, TurbineModel, designs_sized, load_models, model_named
+
+_NEAR_THE_REACH = 1000.0  # m. A site beyond this is no unit on a bank, but a wrong coordinate.
+_TEXT_HEADERS = {
+    "name": ("name", "site name", "nome", "nombre", "nom", "label", "site", "id"),
+    "turbine": ("turbine", "turbine model", "turbine type", "turbina", "model", "modelo"),
+}
+_POWERS = ("power", "potencia", "puissance", "leistung")
+_OF_A_SITES_LAYER = "lcoe_per_k"  # As much of the field's name as a shapefile keeps.
+
+
+def read_own_sites(
+    study: Study, frame: Frame, finance: Finance
+) -> tuple[tuple[OwnSite, ...], tuple[str, ...]]:
+    """The sites, and what to tell of their file."""
+    named = study.plant.table("sites")
+    assert named
+    columns = named.columns
+    points = read_points(named.path, columns=columns, format=named.format)
+    table = points.table
+    if len(table) > MOST_UNITS:
+        raise InputError(f"{table.source} has {len(table):,} sites; the limit is {MOST_UNITS}.")
+    xy = _placed(points, frame)
+    # hkgis's own layer has a power that is no rating, and a hub height for floating units too.
+    is_ours = any(column.startswith(_OF_A_SITES_LAYER) for column in table.columns)
+    makes, names = (_texts(table, role, columns.get(role)) for role in ("turbine", "name"))
+    diameter = _sizes(table, "diameter", columns.get("diameter_m"), "m")
+    watts = _sizes(table, "rating", columns.get("rated_kw"), "kW", () if is_ours else _POWERS)
+    hubs = _sizes(table, "hub_height", columns.get("hub_height_m"), "m")
+    models, sites, other_size = load_models(study.turbines.models), [], []
+    known: dict[object, tuple[tuple[Design, ...], bool]] = {}
+    for row, (x, y) in enumerate(xy.tolist()):
+        wanted = makes[row], diameter[row], (watts[row] or 0) / 1000 or None
+        try:
+            if wanted not in known:
+                known[wanted] = _designs(models, *wanted, study.turbines.beyond_range, finance)
+        except InputError as error:
+            place = f"{table.source}, {table.row_word} {table.lines[row]}"
+            raise InputError(error.notice.reworded(f"{place}: {error}")) from error
+        designs, is_as_asked = known[wanted]
+        other_size += [] if is_as_asked else [row]
+        site = OwnSite(x, y, designs, hubs[row], names[row])
+        free = tuple(design for design in designs if design.hub_is_free)
+        sites.append(replace(site, designs=free) if site.hub and free else site)
+    held = [row for row, site in enumerate(sites) if _hub_is_not_taken(site) and not is_ours]
+    return tuple(sites), (*table.all_warnings, *_not_taken(table, other_size, held))
+
+
+def _placed(points: Points, frame: Frame) -> Floats:
+    table, crs = points.table, points.crs or frame.typed_crs
+    if not (known := np.isfinite(points.xy).all(axis=1)).all():
+        where = places(table.lines[~known], table.row_word)
+        raise InputError(f"{table.source}, {where}: a site needs both x and y.")
+    xy = transform_points(points.xy, crs, frame.crs)
+    river = shapely.GeometryCollection([*frame.inlets, *frame.outlets, frame.extent]).convex_hull
+    cover = river.buffer(_NEAR_THE_REACH)
+    if (away := ~lie_on(cover, xy)).any():
+        message = (
+            f"{table.source}, {places(table.lines[away], table.row_word)}: these sites are more "
+            f"than {_NEAR_THE_REACH / 1000:g} km from the reach. "
+            f"{likely_slip(points.xy[away], crs, frame.crs, cover)}"
+        )
+        raise InputError(Notice("sites_elsewhere", message))
+    return xy
+
+
+def _texts(table: Table, role: str, name: str | None) -> list[str]:
+    """Under a plain header only: text has no unit to rule out "River name" or "Turbine cost"."""
+    usual = (c for header in _TEXT_HEADERS[role] for c in table.columns if words_of(c) == header)
+    column = table.column(role, name=name) if name else next(usual, None)
+    cells = table.text(column) if column else [""] * len(table)
+    return ["" if cell.lower() in ("null", "nan") else cell for cell in map(str.strip, cells)]
+
+
+def _sizes(
+    table: Table, quantity: str, name: str | None, unit: str, aliases: tuple[str, ...] = ()
+) -> list[float | None]:
+    """None where a cell is empty, or has the 0 that some programs write in its place."""
+    column = table.column(quantity, name=name, aliases=aliases, required=False)
+    if column is None:
+        return [None] * len(table)
+    values = table.measure(column, quantity, default=unit)
+    if (values < 0).any():
+        raise table.error(int((values < 0).argmax()), column, "is negative.")
+    return [value if value > 0 else None for value in values.tolist()]
+
+
+def _designs(
+    models: tuple[TurbineModel, ...],
+    make: str,
+    diameter: float | None,
+    rated_kw: float | None,
+    beyond_range: bool,
+    finance: Finance,
+) -> tuple[tuple[Design, ...], bool]:
+    """The designs that a site may have, and whether they are of the size that it gives."""
+    models = (model_named(make, models),) if make else models
+    designs = designs_sized(models, diameter, rated_kw, beyond_range=beyond_range)
+    fixed = tuple(model.all_designs[0] for model in models)
+    for design in {design.name: design for design in designs or fixed}.values():
+        price_design(design, finance)  # So that a missing exchange rate is found before a solve.
+    return designs or fixed, bool(designs)
+
+
+def _hub_is_not_taken(site: OwnSite) -> bool:
+    return site.hub is not None and not any(
+        design.hub_is_free or design.limits.hub_height == site.hub for design in site.designs
+    )
+
+
+def _not_taken(table: Table, sizes: list[int], hubs: list[int]) -> Iterator[Notice]:
+    of_size = "the turbine comes in one size only, and keeps it in place of the size given."
+    of_hub = "the hub height is not used, as the turbine floats or has a frame of its own."
+    for code, rows, said in (("site_size_fixed", sizes, of_size), ("site_hub_fixed", hubs, of_hub)):
+        if rows:
+            where = places(table.lines[rows], table.row_word)
+            yield Notice(code, f"{table.source}, {where}: {said}")
