@@ -9,6 +9,7 @@ import pytest
 from hkgis.economics import Finance
 from hkgis.errors import ConvergenceError, InputError
 from hkgis.plant import Goal, PlantSettings, drag_check, plan_plant
+from hkgis.results import LayoutFigures
 from hkgis.results.catalogue import PLANT_SUMMARY, TABLES
 from hkgis.results.decision_fields import Judgement
 from hkgis.results.fields import Field
