@@ -87,11 +87,21 @@ def save_villages(points: list[Any], folder: Path) -> str:
     """The same for villages, with all their fields, among which hkgis finds those that it needs."""
     if not points:
         raise Failure("The layer of villages has no points.")
-    rows = [
-        (point.geometry().centroid(), {name: value(point, name) for name in point.fields().names()})
-        for point in points
-    ]
+    rows = [(point.geometry().centroid(), _fields(point)) for point in points]
     return _save_geojson(rows, folder / "villages.geojson")
+
+
+def save_sites(points: list[Any], crs: Any, folder: Path) -> str:
+    """The same for sites, which stay in their own `crs`, so that no change of datum moves them."""
+    if not points:
+        raise Failure("The layer of sites has no points.")
+    rows = [(point.geometry(), _fields(point)) for point in points]
+    named = {"type": "name", "properties": {"name": crs_text(crs)}}
+    return _save_geojson(rows, folder / "own-sites.geojson", crs=named)
+
+
+def _fields(feature: Any) -> dict[str, Any]:
+    return {name: value(feature, name) for name in feature.fields().names()}
 
 
 def value(feature: Any, field: str) -> "float | str | None":
@@ -102,12 +112,12 @@ def value(feature: Any, field: str) -> "float | str | None":
     return found if isinstance(found, (int, float, str)) else None
 
 
-def _save_geojson(rows: list[tuple[Any, dict[str, Any]]], path: Path) -> str:
+def _save_geojson(rows: list[tuple[Any, dict[str, Any]]], path: Path, **more: Any) -> str:
     features = [
         {"type": "Feature", "geometry": json.loads(shape.asJson(10)), "properties": fields}
         for shape, fields in rows
     ]
-    return _save(json.dumps({"type": "FeatureCollection", "features": features}), path)
+    return _save(json.dumps({"type": "FeatureCollection", **more, "features": features}), path)
 
 
 def _save(text: str, path: Path) -> str:

@@ -5,6 +5,7 @@ from qgis.core import QgsApplication, QgsProcessingProvider
 
 from .algorithm import PROGRAM_SETTING
 from .assess_reach import AssessReach
+from .evaluate_sites import EvaluateSites
 from .first_steps import InstallHkgis, WriteExample
 from .run_study import RunStudy
 from .screen_river import ScreenRiver
@@ -31,7 +32,8 @@ class Provider(QgsProcessingProvider):
         ProcessingConfig.removeSetting(PROGRAM_SETTING)
 
     def loadAlgorithms(self) -> None:
-        for algorithm in (InstallHkgis, WriteExample, ScreenRiver, AssessReach, RunStudy):
+        first = InstallHkgis, WriteExample
+        for algorithm in (*first, ScreenRiver, AssessReach, RunStudy, EvaluateSites):
             self.addAlgorithm(algorithm())
 
 

@@ -102,14 +102,16 @@ class WriteAndRunStudy(RunStudy):
 
     def study(self, form: Form, folder: Path, feedback: Any) -> Path:
         folder.mkdir(parents=True, exist_ok=True)
-        path = folder / "study.toml"
-        kept = save_study(self.tables(form, folder), path)
-        if kept is not None:
-            feedback.pushWarning(f"{path} had been edited, so it is kept as {kept.name}.")
-        return path
+        return saved(self.tables(form, folder), folder / "study.toml", feedback)
 
     def tables(self, form: Form, folder: Path) -> Entries:
         raise NotImplementedError
+
+
+def saved(tables: Entries, path: Path, feedback: Any) -> Path:
+    if (kept := save_study(tables, path)) is not None:
+        feedback.pushWarning(f"{path} had been edited, so it is kept as {kept.name}.")
+    return path
 
 
 def _announce(summary: Entries, bar: Any) -> None:

@@ -77,9 +77,19 @@ def table(path, crs):
     )
 
 
+def moved(source, east):
+    """The layer with its first point moved, as by the vertex tool."""
+    layer = QgsVectorLayer(source, "moved", "ogr")
+    QgsProject.instance().addMapLayer(layer, False)
+    assert layer.startEditing()
+    layer.translateFeature(next(layer.getFeatures()).id(), east, 0)
+    assert layer.commitChanges()
+    return layer
+
+
 def with_layers(parameters):
     """An answer such as {"table": [path, crs]} becomes the layer that it describes."""
-    makers = {"drawn": drawn, "table": table, "raster": QgsRasterLayer}
+    makers = {"drawn": drawn, "table": table, "raster": QgsRasterLayer, "moved": moved}
     layers = {
         name: makers[maker](*arguments)
         for name, value in parameters.items()
