@@ -20,6 +20,8 @@ _RAMPS = {
     "water": "e3eef9 dceaf6 d6e5f4 cfe1f2 c8dcf0 bed8ec b3d3e8 a8cee4 9cc9e1 8dc1dd 7fb9da",
     "error": "fcf4b6 fed395 feb078 fc8c63 f56b5c e34e65 c73d73 aa337d 8b2981 6d1d81 51127c",
     "bed": "00224e 083370 35456c 4f576c 666970 7d7c78 948e77 aea371 c8b866 e5cf52 fee838",
+    # ColorBrewer's RdBu, but white where nothing changes.
+    "change": "2166ac 4393c3 92c5de ffffff f4a582 d6604d b2182b",
 }
 # Raster, and its ramp; the one that says most about a plant comes first.
 RASTER_RAMPS = {
@@ -31,8 +33,10 @@ RASTER_RAMPS = {
     "depth_sigma": "error",
     "speed_sigma": "error",
     "bed": "bed",
+    "speed_change": "change",
 }
 _CLASSES = 7
+_LEAST_CHANGE = 0.02  # m/s. On a finer scale, the tolerance of two solves would show.
 _BEST_SHARES = np.geomspace(0.004, 0.7, 8)  # Each class of cost has twice the area of the last.
 
 
@@ -84,6 +88,13 @@ def quantile_limits(values: Floats, weights: Floats | None = None) -> list[float
         *coarse, fine = (float(f"{limit:.{digits}g}") for digits in (1, 2, 3))
         inner.add(next((at for at in coarse if abs(at - limit) <= room), fine))
     return [low, *sorted(limit for limit in inner if low < limit < high), high]
+
+
+def change_limits(values: Floats) -> list[float]:
+    """The same round limits either side of zero, with one class for what hardly changes."""
+    most = max(float(np.abs(values).max()), _LEAST_CHANGE)
+    above = [*(_nearest_round(share * most) for share in (0.06, 0.25, 0.6)), most]
+    return [*(-limit for limit in reversed(above)), *above]
 
 
 def class_labels(limits: list[float]) -> list[str]:

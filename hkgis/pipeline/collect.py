@@ -85,10 +85,14 @@ def _rasters(found: Findings) -> dict[str, Raster]:
     if river := found.flows:
         field = river.design_field
         error = field.speed * (river.error.speed if river.error else np.nan)
-        depth, speed, sigma = on_grid(river.mesh, field.depth, field.speed, error)
-        for raster in (speed, sigma, depth):
-            raster.values[depth.values <= 0] = np.nan
-        rasters = {"depth": depth} | rasters | {"speed": speed, "speed_sigma": sigma}
+        nodal = {"depth": field.depth, "speed": field.speed, "speed_sigma": error}
+        if found.plant and found.plant.speed_change is not None:
+            nodal["speed_change"] = found.plant.speed_change
+        of_flow = dict(zip(nodal, on_grid(river.mesh, *nodal.values()), strict=True))
+        dry = of_flow["depth"].values <= 0
+        for raster in of_flow.values():
+            raster.values[dry] = np.nan
+        rasters = {"depth": of_flow.pop("depth")} | rasters | of_flow
     if found.plant:
         rasters["power_density"] = found.plant.power_density_raster
         rasters["lcoe"] = found.plant.lcoe_raster

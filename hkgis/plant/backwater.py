@@ -36,17 +36,18 @@ _EACH_OF_TWO = 1.2816 / 2**0.5  # Standard errors, where two independent ones ma
 _ONE_DEVIATION = " (one standard deviation)"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Backwater:
     """The yearly ρ g Q Δh at the inlet, and the decay length above it at the median flow.
 
-    `by_drag` is the rise in the flows solved with drag over the one that was counted, unless it
-    is too small for them to show.
+    `rise_m` is the Δh in each solved flow. `by_drag` is the rise in the flows solved with drag
+    over that one, unless it is too small for them to show.
     """
 
     kwh: float
     decay_m: float
     by_drag: float | None
+    rise_m: Floats
 
     @property
     def at_the_inlet_kwh(self) -> float:
@@ -62,13 +63,11 @@ def plant_backwater(
     watts = (basis.conditions.blend @ by_thrust) * operation.thrust(basis.conditions)
     middle = int(flows_by_energy(array, (0.5,))[0])
     stream = Stream.of(currents.problems[middle], currents.fields[middle])
-    by_drag = None
-    if drag:
-        taken = (by_thrust * operation.solved_thrust()).sum(axis=1)[drag.flows]
-        counted = taken / (WATER_DENSITY * GRAVITY * drag.discharge_m3s)
-        if counted.mean() > _RESOLVED_RISE * stream.depth:
-            by_drag = float(drag.level_rise_m.sum() / counted.sum())
-    return Backwater(float(basis.while_working(watts).sum()), stream.decay_length, by_drag)
+    taken = (by_thrust * operation.solved_thrust()).sum(axis=1)
+    rise, by_drag = taken / (WATER_DENSITY * GRAVITY * currents.discharge), None
+    if drag and rise[drag.flows].mean() > _RESOLVED_RISE * stream.depth:
+        by_drag = float(drag.level_rise_m.sum() / rise[drag.flows].sum())
+    return Backwater(float(basis.while_working(watts).sum()), stream.decay_length, by_drag, rise)
 
 
 def _at_the_units(array: TurbineArray, currents: Currents, map: Map) -> Floats:

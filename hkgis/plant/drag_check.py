@@ -16,12 +16,16 @@ DRAG_SOLVES = len(_ENERGY_SHARES) + 1  # With the design flow.
 
 @dataclass(frozen=True, eq=False)
 class DragCheck:
-    """Each unit's yearly kWh by resolved drag, and the rise (m) in each of the solved `flows`."""
+    """Each unit's yearly kWh by resolved drag, and the rise (m) in each of the solved `flows`.
+
+    `speed_change` (m/s) is at each node, in the design flow.
+    """
 
     unit_kwh: Floats
     discharge_m3s: Floats
     level_rise_m: Floats
     flows: Ints
+    speed_change: Floats
 
 
 def flows_by_energy(array: TurbineArray, shares: tuple[float, ...]) -> Ints:
@@ -48,12 +52,13 @@ def check_by_drag(array: TurbineArray, currents: Currents, map: Map) -> DragChec
     jobs = [
         (currents.problems[flow], currents.fields[flow], patches, areas[flow]) for flow in flows
     ]
-    ratios, rises = zip(*map(drag_solve, jobs), strict=True)
+    ratios, rises, changes = zip(*map(drag_solve, jobs), strict=True)
     # The ratio replaces the wake model's share of the speed; it is never applied on top of it.
     kept = spread_over_flows(np.array(ratios), flows, currents.discharge)
     energy = array.basis.energy(replace(operation, kept=kept))
-    return DragCheck(energy, currents.discharge[flows], np.array(rises), flows)
+    change = changes[flows.tolist().index(currents.design)]
+    return DragCheck(energy, currents.discharge[flows], np.array(rises), flows, change)
 
 
-def drag_solve(job: tuple[FlowProblem, FlowField, Patches, Floats]) -> tuple[Floats, float]:
+def drag_solve(job: tuple[FlowProblem, FlowField, Patches, Floats]) -> tuple[Floats, float, Floats]:
     return solve_with_drag(*job)

@@ -19,6 +19,7 @@ from hkgis.plant.drag_check import DragCheck, check_by_drag
 from hkgis.plant.growth import given_plant, grow_plant
 from hkgis.plant.maps import lcoe_map, power_map
 from hkgis.plant.own_layout import layout_figures, rule_warnings, rules_broken
+from hkgis.plant.permits import permit_figures
 from hkgis.plant.plant import Plant, showing
 from hkgis.plant.reach_sizing import for_layout, size_reach
 from hkgis.plant.settings import PlantSettings
@@ -53,6 +54,7 @@ def plan_plant(
         array, by_count = grow_plant(basis, for_layout(basis, cells, sizing))
     power, sites = power_map(cells, sizing, crs), GeoDataFrame(geometry=[], crs=crs)
     built, built_tables, backwater, layout, warnings = None, None, None, None, []
+    drag, permits = None, None
     if array:
         rated_kw, history, met = float(array.rated_kw.sum()), flows.regime.history, None
         appraisal = appraise(array.costs, array.used_kwh, settings.finance, rated_kw=rated_kw)
@@ -72,6 +74,7 @@ def plan_plant(
             layout = layout_figures(array)
         built = array_figures(array, appraisal, met, drag, backwater)
         built_tables = tables.array_tables(array, appraisal, met, alone=alone)
+        permits = permit_figures(array, sizing.problem, backwater, drag)
     warnings[:0] = dam_warnings(sizing, array, backwater)
     reason = None if array else no_gain_reason(sizing) or cautions.no_site_reason(sizing)
     made_kwh, lost_kwh = (array.aep_kwh, array.dam_loss_kwh) if array else (0.0, 0.0)
@@ -114,11 +117,12 @@ def plan_plant(
         layers=cable_layers(settings, array, crs),
         figures=figures,
         dam_loss_raster=cells.raster(sizing.dam_loss_share) if settings.dam else None,
+        speed_change=drag.speed_change if drag else None,
     )
     if array:
         own = sum([price.unit for price in array.prices] + array.moorings, Costs())
         plant = replace(plant, units=array.units, costs=array.costs, unit_costs=own)
-    return showing(plant, figures, built, built_tables, reach_tables)
+    return showing(plant, figures, built, built_tables, permits, reach_tables)
 
 
 def _drag(

@@ -6,6 +6,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
+from hkgis.arrays import Floats
 from hkgis.economics import Assumption, Costs
 from hkgis.grid import Raster
 from hkgis.json_values import json_value
@@ -24,7 +25,8 @@ class Plant:
     `dam_loss_raster` holds its loss for each kWh made. `sites` and `units` are in
     order of rank; with no viable site they are empty, and `summary["reason"]` says why.
     `layers` holds `cable`, `connection` and `excluded`, if any. `unit_costs` is the part of
-    `costs` that the installed units make.
+    `costs` that the installed units make. `speed_change` is what their drag adds to the design
+    flow's speed at each node, m/s.
 
     `summary`, which is ready for JSON, and `tables` are views of `figures`, `range` and the later
     steps. hkgis itself computes nothing from them.
@@ -46,6 +48,7 @@ class Plant:
     figures: PlantFigures | None = field(default=None, kw_only=True)
     range: PlantRange | None = field(default=None, kw_only=True)
     dam_loss_raster: Raster | None = field(default=None, kw_only=True)
+    speed_change: Floats | None = field(default=None, kw_only=True)
 
 
 def showing(plant: Plant, *steps: Step | None) -> Plant:

@@ -16,6 +16,7 @@ from hkgis.results import (
 from hkgis.results.fields import Field, Layer
 from hkgis.results.freeboard import Freeboard
 from hkgis.results.own_layout import BesideTheBest, LayoutFigures
+from hkgis.results.permits import Permits
 from hkgis.results.plant_range import PlantRange
 from hkgis.results.seasons import Seasons
 from hkgis.results.steps import described
@@ -31,7 +32,7 @@ LAYERS |= {
     for name in MARKED_LAYERS
 }
 RASTERS: dict[str, Field] = depth_fields.RASTERS | flow_fields.RASTERS
-TABLES = described(Layer, plant_tables.ArrayTables, PlantRange, plant_tables.ReachTables)
+TABLES = described(Layer, plant_tables.ArrayTables, Permits, PlantRange, plant_tables.ReachTables)
 TABLES |= {"assumptions": plant_tables.ASSUMPTIONS}
 TABLES |= described(Layer, supply_fields.SupplyHours, decision_fields.Judgement, Seasons)
 SUMMARY: dict[str, Field] = decision_fields.SUMMARY | flow_fields.SUMMARY | depth_fields.SUMMARY

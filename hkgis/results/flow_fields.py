@@ -56,6 +56,11 @@ LAYERS = {
 RASTERS = {
     "speed": Field("Speed", "m/s", "Depth-mean speed at the design flow."),
     "speed_sigma": Field("Speed error", "m/s", "Standard error of that speed."),
+    "speed_change": Field(
+        "Change in speed",
+        "m/s",
+        "What the plant adds to the depth-mean speed at the design flow. Wakes are negative.",
+    ),
     "power_density": Field("Power density", "W/m²", "The long-term mean of ½ρU³."),
     "lcoe": Field("LCOE", "{currency}/kWh", "Of the cheapest single unit, where one fits."),
     "dam_loss_share": Field(

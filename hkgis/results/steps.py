@@ -31,8 +31,10 @@ def figure(label: str, unit: str, description: str, *, default: Any = MISSING) -
     return field(default=default, metadata={Field: Field(label, unit, description)})
 
 
-def table(title: str, description: str, columns: dict[str, Field]) -> Any:
-    return field(metadata={Layer: Layer(title, description, columns)})
+def table(
+    title: str, description: str, columns: dict[str, Field], *, default: Any = MISSING
+) -> Any:
+    return field(default=default, metadata={Layer: Layer(title, description, columns)})
 
 
 @dataclass_transform(kw_only_default=True, frozen_default=True, field_specifiers=(figure, table))

@@ -4,7 +4,7 @@
 `best_layout` choose among those. `hkgis.plant` does all of this in one call.
 """
 
-from hkgis.siting.candidates import Cable, layout_choices, with_rows
+from hkgis.siting.candidates import Cable, layout_choices, neighbour_rules, with_rows
 from hkgis.siting.caution import CAUTIOUS_WATER, confidence
 from hkgis.siting.choices import Choices, totals
 from hkgis.siting.closures import Closure, month_and_day, open_days

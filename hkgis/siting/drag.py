@@ -64,14 +64,17 @@ def slowing(thrust_area: Floats, width: Floats, depth: Floats) -> Floats:
 
 def solve_with_drag(
     problem: FlowProblem, field: FlowField, patches: Patches, thrust_area: Floats
-) -> tuple[Floats, float]:
+) -> tuple[Floats, float, Floats]:
     """Solves `problem` again, from its solution `field`, with the turbines in it.
 
     `thrust_area` (m²) is each unit's thrust over ½ρU², U being the depth-mean approach speed.
-    Gives each unit's approach speed over that of the empty river, and the most an inlet rises (m).
+    Gives each unit's approach speed over that of the empty river, the most an inlet rises (m),
+    and the change in speed at each node (m/s).
     """
     if not thrust_area.any():
-        return np.ones(len(thrust_area)), 0.0
+        return np.ones(len(thrust_area)), 0.0, np.zeros(len(field.depth))
     slowed, ratio = patches.slowed(problem, field, thrust_area)
     rise = np.subtract(slowed.inlet_levels, field.inlet_levels).max()
-    return ratio, float(rise)
+    # Ground that the rise has only just wetted had no speed to change.
+    wet = (field.depth > 0) & (slowed.depth > 0)
+    return ratio, float(rise), np.where(wet, slowed.speed - field.solved_speed, 0.0)

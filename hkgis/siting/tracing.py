@@ -105,6 +105,20 @@ def _follow(
 
 
 @kernel
+def _wall(
+    mesh: tuple, face: int, start: Floats, dx: float, dy: float, inside: float, outside: float
+) -> float:
+    """The distance from `start` at which a line leaves the mesh, by bisection."""
+    for _ in range(6):
+        middle = (inside + outside) / 2
+        if _walk(mesh, face, start[0] + middle * dx, start[1] + middle * dy)[0] < 0:
+            outside = middle
+        else:
+            inside = middle
+    return (inside + outside) / 2
+
+
+@kernel
 def _cut(
     mesh: tuple, depth: Floats, xy: Floats, across: Floats, faces: Ints, sizes: Floats
 ) -> tuple[Floats, Floats]:
@@ -112,12 +126,17 @@ def _cut(
     for point in range(len(xy)):
         for side in range(2):
             dx, dy = across[point, 0] * (1 - 2 * side), across[point, 1] * (1 - 2 * side)
-            face, distance = faces[point], 0.0
+            face, distance, here, step = faces[point], 0.0, 0.0, 0.0
             while face >= 0 and (dx != 0 or dy != 0):
-                step = sizes[face] / 2
+                last_face, last_middle, step = face, distance - step / 2, sizes[face] / 2
                 middle = distance + step / 2
                 x, y = xy[point, 0] + middle * dx, xy[point, 1] + middle * dy
                 face, a, b, c = _walk(mesh, face, x, y)
+                if face < 0:  # At a wall the water is deep, so half a step would count.
+                    wall = _wall(mesh, last_face, xy[point], dx, dy, last_middle, middle)
+                    areas[point] += here * (wall - distance)
+                    distance = wall
+                    break
                 i, j, k = mesh[1][face, 0], mesh[1][face, 1], mesh[1][face, 2]
                 here = a * depth[i] + b * depth[j] + c * depth[k]
                 if here <= 0:

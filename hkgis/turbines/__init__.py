@@ -10,6 +10,7 @@ from hkgis.turbines.crossflow import TYPES, advise
 from hkgis.turbines.design import RANGE_TOLERANCE, Design, Sweep
 from hkgis.turbines.model import TurbineModel, catalogue_names, load_model, load_models, model_of
 from hkgis.turbines.momentum import rotor_power
+from hkgis.turbines.performance import DESIGN_RATIO
 from hkgis.turbines.polar_files import airfoil_names, load_airfoil
 from hkgis.turbines.reading import checked
 from hkgis.turbines.schema import CostSheet, Limits, Mounting, Validity

@@ -59,7 +59,8 @@ def test_every_layer_of_the_sample_is_valid_styled_and_drawn(whole_study):
 
     assert {"reach", "power", "lcoe", "sections", "sites", "soundings"} <= set(dragged)
     assert {"excluded", "connection", "cable", "transects", "survey"} <= set(dragged)
-    assert project["speed_sigma_raster"]["renderer"] == "singlebandpseudocolor"
+    for raster in ("speed_sigma_raster", "speed_change_raster"):
+        assert project[raster]["renderer"] == "singlebandpseudocolor"
     assert "Other layers" not in {layer["group"] for layer in project.values()}
     assert {*dragged, "image", "arrows", "depth_contours", "speed_contours"} <= set(project)
     assert {"depth_raster", "depth_sigma_raster", "flow_0", "flow_14"} <= set(project)

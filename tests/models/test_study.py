@@ -63,6 +63,8 @@ def test_what_needs_a_solve_is_left_out_and_said_to_be(spanned):
     assert {"model_not_solved", "dam_loss_not_solved"} <= notices(spanned).keys()
     report = (spanned.folder / "report.html").read_text(encoding="utf-8")
     assert "No flow was solved" in report
+    assert "no map of the change in speed" in report and "speed_change" not in spanned.rasters
+    assert "level_rise" not in spanned.tables and spanned.tables["permits"].flood_thrust_kn[0] > 0
     assert "3, from 120 to 500" in report  # The checklist counts only the model's own flows.
     assert "Error of the given speeds" in report
 

@@ -10,7 +10,7 @@ def resolved(river, xy, thrust_area):
     patches = drag_patches(river.mesh, np.array(xy, float), np.full(len(xy), 2.0))
     return solve_with_drag(
         river.problems[0], river.fields[0], patches, np.full(len(xy), thrust_area)
-    )
+    )[:2]
 
 
 def test_a_patch_as_small_as_the_rotor_slows_as_an_actuator_disc_does():

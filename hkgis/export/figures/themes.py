@@ -7,7 +7,7 @@ import numpy as np
 
 from hkgis.export.figures.chart import Cells, Scale
 from hkgis.export.figures.wording import fixed
-from hkgis.export.scales import RASTER_RAMPS, colours, even_limits, quantile_limits
+from hkgis.export.scales import RASTER_RAMPS, change_limits, colours, even_limits, quantile_limits
 from hkgis.grid import Bounds, Grid
 from hkgis.results import Results
 from hkgis.results.catalogue import RASTERS
@@ -51,7 +51,9 @@ def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
         return None
     sample = values[known][:: 1 + known.sum() // _MOST_SAMPLES]
     limits = (quantile_limits if name == "lcoe" else even_limits)(sample)
-    if name not in ("lcoe", "bed") and limits[0] > 0:
+    if name == "speed_change":
+        limits = change_limits(values[known])  # A sample would miss the wakes.
+    elif name not in ("lcoe", "bed") and limits[0] > 0:
         # From zero, or a river that is nearly uniform would look as varied as any.
         limits = even_limits(np.r_[0, sample])
     scale = Scale(

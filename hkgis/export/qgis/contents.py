@@ -26,6 +26,7 @@ _LINES = ("arrows", "speed_contours", "depth_contours", "mesh", "reach")
 _MAPS = (
     *("power", "lcoe", "dam_loss", "speed_raster", "depth_raster", "plant_depth"),
     *("speed_sigma_raster", "depth_sigma_raster", "depth_source_raster", "bed_raster"),
+    "speed_change_raster",
 )
 _SAME_AS_A_LAYER = ("power_density_raster", "lcoe_raster", "dam_loss_share_raster")
 _PLANT_SURROUNDS = 12  # Rotor diameters.

@@ -1,5 +1,6 @@
 """How rasters, the image and the flow mesh are drawn."""
 
+from collections.abc import Callable
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -10,7 +11,11 @@ from hkgis.export import scales
 from hkgis.export.qgis.markup import node, rgba
 from hkgis.results import Flows
 
-_LIMITS = {"power_density": scales.widening_limits, "lcoe": scales.quantile_limits}
+_LIMITS: dict[str, Callable[[Floats], list[float]]] = {
+    "power_density": scales.widening_limits,
+    "lcoe": scales.quantile_limits,
+    "speed_change": scales.change_limits,
+}
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _SOURCES = {
     Source.SOUNDING: ("Sounded", "#0072b2"),

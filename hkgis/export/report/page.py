@@ -23,6 +23,7 @@ from hkgis.export.report.first_screen import first_screen, gravest_notices, noti
 from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
+from hkgis.export.report.permits import permits_chapter
 from hkgis.export.report.supply import supply_chapter
 from hkgis.export.report.turbines import turbines_chapter
 from hkgis.export.report.understood import understood_chapter
@@ -56,6 +57,7 @@ def _reach_chapters(gallery: Gallery, notes: Chapter | None) -> Iterable[Chapter
         plant.energy_chapter(gallery),
         dam_chapter(gallery),
         freeboard_chapter(gallery.results),
+        permits_chapter(gallery),
         cost.cost_chapter(gallery),
         cost.return_chapter(gallery),
         cost.uncertainty_chapter(gallery),
