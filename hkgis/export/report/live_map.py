@@ -128,5 +128,5 @@ def _photo(picture: Picture, view: Panel) -> str:
     chosen, bounds = thinned(picture.grid)
     image = Image.fromarray(picture.rgba[chosen, chosen])
     flat = Image.alpha_composite(Image.new("RGBA", image.size, LAND), image).convert("RGB")
-    quality = 92 if flat.width * flat.height < MOST_PIXELS / 10 else 70
+    quality = 92 if flat.width * flat.height < MOST_PIXELS / 10 else 60
     return svg.image_svg(view, bounds, svg.data_uri(flat, "jpeg", quality=quality), "photo")
