@@ -17,7 +17,8 @@ def input_files(study: Study, opened: Iterable[Path]) -> tuple[Path, ...]:
     Each comes with the rest of its dataset. A folder stands for all that is in it, and the
     version of hkgis for its catalogue.
     """
-    named = [*filter(Path.exists, study._source.files), *_paths_in(study.model_dump())]
+    named = [*filter(Path.exists, study._source.files)]
+    named += (split_layer(path)[0] for path in _paths_in(study.model_dump()))
     whole = [_PACKAGE, *(path.resolve() for path in named if path.is_dir())]
     others = [path for path in opened if not any(map(path.resolve().is_relative_to, whole))]
     files: dict[Path, Path] = {}
@@ -27,9 +28,15 @@ def input_files(study: Study, opened: Iterable[Path]) -> tuple[Path, ...]:
     return tuple(files.values())
 
 
+def layers_named(study: Study, file: Path) -> set[str]:
+    """The layers of `file` that the study reads, in lower case."""
+    named = map(split_layer, _paths_in(study.model_dump()))
+    return {layer.lower() for path, layer in named if layer and path.resolve() == file.resolve()}
+
+
 def _paths_in(value: Any) -> Iterator[Path]:
     if isinstance(value, Path):
-        yield split_layer(value)[0]
+        yield value
     elif isinstance(value, dict | list | tuple):
         for item in value.values() if isinstance(value, dict) else value:
             yield from _paths_in(item)

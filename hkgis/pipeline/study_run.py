@@ -13,8 +13,9 @@ from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
 from hkgis.pipeline.clock import Clock, Progress
 from hkgis.pipeline.collect import collect
 from hkgis.pipeline.given_stages import GivenStages
+from hkgis.pipeline.input_files import layers_named
 from hkgis.pipeline.inputs import STAGES, Inputs, Stage, read_inputs
-from hkgis.pipeline.output import OutputFolder
+from hkgis.pipeline.output import GEOPACKAGE, OutputFolder
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.stages import Stages, stage_names
 from hkgis.pipeline.summary import add_notices, understood_summary
@@ -130,6 +131,7 @@ def _assess(
         results.summary["seconds"] |= clock.seconds
 
     cache.prune()
-    written_to, notes = folder.publish(write, results.summary, results.layers)
+    used = layers_named(inputs.study, folder.path / GEOPACKAGE)
+    written_to, notes = folder.publish(write, results.summary, results.layers, used)
     add_notices(results.summary, notes)
     return Assessment(**vars(results), folder=written_to)

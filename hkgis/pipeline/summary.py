@@ -70,7 +70,8 @@ def whole_summary(
         "warnings": [],
         "notices": [],
         "settings": study.model_dump(),
-        "inputs": {_relative(file, folder): file_hash(file) for file in files},
+        # A GeoPackage's log goes when QGIS closes it, which may be during the run.
+        "inputs": {_relative(file, folder): file_hash(file) for file in files if file.exists()},
     }
     add_notices(summary, warnings)
     return json_ready(summary, folder)

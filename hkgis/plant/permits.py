@@ -98,7 +98,8 @@ def _least_gaps(mount: Mount, depths: Floats) -> tuple[float, float]:
         return np.nan, np.nan
     hub, half = mount.hub_height(depths), mount.sweep.height / 2
     below = float(hub.min() - half - mount.rise)
-    return below if np.isfinite(below) else np.nan, float((depths - hub).min() - half)
+    above = depths - np.maximum(hub, half) - half  # A float that is aground sinks no further.
+    return below if np.isfinite(below) else np.nan, float(above.min())
 
 
 def _blockage(array: TurbineArray, problem: SitingProblem) -> dict[str, Floats]:

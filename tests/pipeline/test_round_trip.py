@@ -133,6 +133,11 @@ def test_an_exclusion_drawn_into_the_results_moves_the_units_and_solves_only_the
     (notice,) = (one for one in again.notices if one.code == "sites_edited")
     named = tomllib.loads(notice[notice.index("sites = ") : notice.index(". In QGIS")])["sites"]
     assert named == f"{out}/results-kept-1.gpkg|layername=sites"
-    before = entries()
-    assert hkgis.run(study, out, jobs=1).sites.geometry.equals(again.sites.geometry)
-    assert entries() == before
+
+    moved = again.sites.set_geometry(again.sites.translate(-10, 0))
+    moved.to_file(out / "results.gpkg", layer="sites")
+    study = flume(tmp_path, more="[plant]\nsites = 'out/results.gpkg|layername=sites'")
+    own = hkgis.run(study, out, jobs=1)
+    assert own.sites.union_all().equals(moved.union_all())
+    (notice,) = (one for one in own.notices if "edited" in one.code)
+    assert notice.code == "edited_layer_used" and "results-kept-2.gpkg" in notice

@@ -55,7 +55,8 @@ def test_loads_and_clearances_follow_the_closures(closures, flood, deepest, shal
     assert found.rotor_rpm[0] == pytest.approx(GOVERNED.rotor_rpm(2.0))
     # A float keeps 0.5 m over its rotor of 2 m; a frame keeps its height.
     assert list(found.bed_clearance_m) == pytest.approx([shallowest - 2.5, 1.15], abs=0.02)
-    assert list(found.surface_clearance_m) == pytest.approx([0.5, shallowest - 3.25], abs=0.02)
+    above = [min(0.5, shallowest - 2), shallowest - 3.25]  # In 2 m, the float's rotor is aground.
+    assert list(found.surface_clearance_m) == pytest.approx(above, abs=0.02)
     assert list(found.running_bed_clearance_m) == pytest.approx([2.5, 1.15], abs=0.02)
     assert list(found.running_surface_clearance_m) == pytest.approx([0.5, 1.75], abs=0.02)
 

@@ -75,11 +75,16 @@ class OutputFolder:
         self._lock.release()
 
     def publish(
-        self, write: Callable[[Path, Call], None], summary: dict[str, Any], layers: Collection[str]
+        self,
+        write: Callable[[Path, Call], None],
+        summary: dict[str, Any],
+        layers: Collection[str],
+        used: Collection[str] = (),
     ) -> tuple[Path, tuple[Notice, ...]]:
         """Replaces the last run with what `write` puts in a folder, and `summary`.
 
         `write` may call its writers through `Standing.write`, which is its second argument.
+        `used` are the layers of the last run's GeoPackage that this run has read.
         Returns where the results are, and notes on files that were kept instead of replaced.
         """
         staged, geopackage = self.path / swap.STAGED, self.path / GEOPACKAGE
@@ -97,11 +102,14 @@ class OutputFolder:
             # The user may have gone on editing while the results were written.
             if not (locked or (geopackage.is_file() and is_locked(geopackage))):
                 merged = displaced is not None and _stamp(geopackage) == looked_at
-                theirs = [*edited, *(displaced or ())]
+                theirs = {name: name.lower() in used for name in (*edited, *(displaced or ()))}
                 with suppress(PermissionError):  # Windows will not move a file that is open.
                     return self.path, self._replace(before, new, standing.files, merged, theirs)
             beside, notes = self._put_beside(staged, standing.files)
-            return beside, (*notes, *(_edit_kept(geopackage, layer) for layer in edited))
+            return beside, (
+                *notes,
+                *(_edit_kept(geopackage, name, name in used) for name in edited),
+            )
         except HkgisError:
             raise
         except Exception as error:
@@ -134,9 +142,12 @@ class OutputFolder:
         new: list[str],
         standing: Collection[str],
         merged: bool,
-        edited: list[str],
+        edited: dict[str, bool],
     ) -> tuple[Notice, ...]:
-        """The old GeoPackage goes only if it is `merged` into the new, and no layer is `edited`."""
+        """The old GeoPackage goes only if it is `merged` into the new, and no layer is `edited`.
+
+        `edited` tells of each such layer whether this run has used it.
+        """
 
         def may_go(name: str) -> bool:
             if name == GEOPACKAGE:
@@ -148,7 +159,7 @@ class OutputFolder:
         theirs = [n for n in {*present, *new} - set(retire) if (self.path / n).exists()]
         keep_as = {name: self._free_name(name, "kept") for name in sorted(theirs)}
         swap.install(self.path, new, retire, keep_as)
-        notes = [_edit_kept(self.path / keep_as[GEOPACKAGE], layer) for layer in edited]
+        notes = [_edit_kept(self.path / keep_as[GEOPACKAGE], *edit) for edit in edited.items()]
         notes += (
             Notice("file_kept", f"{name} was not as hkgis had written it, so it is kept as {kept}.")
             for name, kept in keep_as.items()
@@ -180,7 +191,10 @@ def _stamp(file: Path) -> tuple[int, int] | None:
     return (file.stat().st_mtime_ns, file.stat().st_size) if file.is_file() else None
 
 
-def _edit_kept(file: Path, layer: str) -> Notice:
+def _edit_kept(file: Path, layer: str, is_used: bool) -> Notice:
+    if is_used:
+        message = f'This run used your edited layer "{layer}". Your version is kept in {file}.'
+        return Notice("edited_layer_used", message, "note")
     message = (
         f'You have edited the layer "{layer}", which each run writes anew. Your version is kept '
         f"in {file}."
