@@ -20,7 +20,10 @@ from hkgis.sections import Section
 
 SITES_WITH_CURVES = 30
 _OWN_SECTIONS = 8
-_NEED_A_RECORD = ("firm_kw", "running_share", "longest_outage_days", "longest_shortfall_days")
+_NEED_A_RECORD = (
+    *("firm_kw", "firm_p90_kw", "running_share"),
+    *("longest_outage_days", "longest_shortfall_days"),
+)
 _SITE_KEYS = (
     *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "dam_loss_kwh", "net_aep_kwh"),
     "aep_p90_kwh",
