@@ -5,6 +5,7 @@
 The synthetic sample is run into an empty folder. Its `sites` layer is then edited where it lies,
 as in QGIS, and given back as `[plant] sites`; and then edited once more. Each run is the command
 in a process of its own, so the times include starting Python. The target is a share of 0.4.
+The same is done on a finer mesh, where the start and the outputs weigh less.
 """
 
 import resource
@@ -17,6 +18,7 @@ from subprocess import run
 import geopandas as gpd
 
 SAMPLE = Path(__file__).resolve().parents[1] / "pipelines" / "sample.toml"
+MESHES = {"The sample": "", "With edges of 2 m": "[mesh]\nsize = 2\n"}
 STEPS = ("first run", "after the first move", "after another move")
 
 
@@ -27,11 +29,11 @@ def cpu_seconds(study: Path, out: Path) -> float:
     return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
 
 
-def measure(folder: Path) -> list[float]:
+def measure(folder: Path, mesh: str) -> list[float]:
     out, study = folder / "output", folder / "study.toml"
-    layer = "output/results.gpkg|layername=sites"
-    study.write_text(f"extends = '{SAMPLE}'\n[plant]\nsites = '{layer}'\n")
-    seconds = [cpu_seconds(SAMPLE, out)]
+    study.write_text(f"extends = '{SAMPLE}'\n{mesh}[plant]\n")
+    seconds = [cpu_seconds(study, out)]
+    study.write_text(study.read_text() + "sites = 'output/results.gpkg|layername=sites'\n")
     for _ in STEPS[1:]:
         sites = gpd.read_file(out / "results.gpkg", layer="sites")
         sites.loc[sites.index[-1:], "geometry"] = sites.geometry[-1:].translate(40, -10)
@@ -43,10 +45,11 @@ def measure(folder: Path) -> list[float]:
 
 
 if __name__ == "__main__":
-    repeats = []
-    for _ in range(int(sys.argv[1]) if sys.argv[1:] else 3):
-        with tempfile.TemporaryDirectory() as made:
-            repeats.append(measure(Path(made)))
-    medians = [median(times) for times in zip(*repeats, strict=True)]
-    for step, seconds in zip(STEPS, medians, strict=True):
-        print(f"{step}: {seconds:.1f} CPU s, {seconds / medians[0]:.2f} of the first")
+    for name, mesh in MESHES.items():
+        repeats = []
+        for _ in range(int(sys.argv[1]) if sys.argv[1:] else 3):
+            with tempfile.TemporaryDirectory() as made:
+                repeats.append(measure(Path(made), mesh))
+        medians = [median(times) for times in zip(*repeats, strict=True)]
+        for step, seconds in zip(STEPS, medians, strict=True):
+            print(f"{name}, {step}: {seconds:.1f} CPU s, {seconds / medians[0]:.2f} of the first")

@@ -162,6 +162,7 @@ def test_a_village_below_a_dam_gets_all_the_units_and_pays_for_them(folder):
     assert set(wet["broken_rules"]) == {"dam loses more"} and plant["losses_kwh"]["closures"] > 0
 
 
+@pytest.mark.slow
 def test_the_sites_layer_is_edited_where_it_lies(folder):
     path = study(folder, canal(), more=f"{CANAL}[plant]\nmax_units = 2\n")
     first, file = run(path), folder / "out" / "results.gpkg"
