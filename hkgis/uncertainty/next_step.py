@@ -15,7 +15,7 @@ from hkgis.siting import Losses
 from hkgis.uncertainty.other_flows import OTHER_FLOWS
 
 _BY_LINES = ["bed", "roughness", "model"]  # The causes that lines on the same day can narrow.
-_NEXT_TO_NOTHING = 0.02  # Of the variance of the plant's energy.
+_NEXT_TO_NOTHING = 0.01  # Of the variance of the plant's energy.
 _ONE_DAY = 0.03  # Assumed: the relative error of the area that one day's level and discharge give.
 _USUAL = (0.95, 0.05)  # Of the time exceeded. A boat cannot wait for a rarer flow.
 _ALIKE = 0.25  # In the logarithm: a day within this of the flow that is wanted serves as well.
