@@ -17,6 +17,8 @@ class ResultConstants:
     # the step before, by more than `steady`. Beyond `far_from_steady` that is grave.
     steady: float = 0.05
     far_from_steady: float = 0.15
+    # A reach that no water leaves is filling, unless its volume has moved by less than this part.
+    same_volume: float = 0.001
     # A stated discharge may differ from the measured one by this part, unremarked.
     same_discharge: float = 0.1
     # A result serves for any flow within the factor `serves` of its own. No flow is added within

@@ -105,10 +105,14 @@ def result_of(
     )
     if raw.design is not None:
         return result
-    before = raw.step(index - 1) if index else None
-    signs = [*_signs_of_change(result, before, raw, placing, triangles)]
+    before = None
+    if index:
+        earlier = raw.step(index - 1)
+        then = _turned(triangles.water(earlier), placing, triangles)
+        before = replace(result, water=then, leaving=_leaving(raw, earlier, triangles, then))
+    signs = [*_signs_of_change(result, before)]
     if not signs:
-        return result
+        return replace(result, warnings=(*result.warnings, *_other_inflow(result, before)))
     unsettled = min(max(size for size, _ in signs), 1.0)
     message = (
         f"The flow is unsteady, and still changing, in {result.name}: "
@@ -121,22 +125,40 @@ def result_of(
 
 
 def _signs_of_change(
-    result: ModelResult, before: RawStep | None, raw: RawResult, placing: Placing, on: Triangles
+    result: ModelResult, before: ModelResult | None
 ) -> Iterator[tuple[float, str]]:
     inflow, outflow, now = result.inflow, result.outflow, result.water
-    is_open = inflow > 0 and outflow > 0
-    if is_open and (missed := abs(inflow - outflow) / result.carried) > RESULTS.steady:
+    areas = result.mesh.node_areas
+    if inflow and outflow and (missed := abs(inflow - outflow) / result.carried) > RESULTS.steady:
         yield missed, f"{rounded(inflow, 3)} m³/s enter but {rounded(outflow, 3)} leave"
-    if before is None:
+    if inflow and not outflow:
+        held = areas @ before.water.depth if before else 0.0
+        if abs(held / (areas @ now.depth) - 1) > RESULTS.same_volume:
+            yield 1.0, f"{rounded(inflow, 3)} m³/s enter but none leave"
+    if before is None or _has_other_inflow(result, before):
         return
-    then = _turned(on.water(before), placing, on)
-    entered = -_leaving(raw, before, on, then).clip(max=0).sum()
-    if is_open and abs(entered / inflow - 1) > RESULTS.steady:
-        return  # Each step may be the steady end of another discharge.
-    weights = now.depth * np.hypot(*now.velocity.T) * on.mesh.node_areas
+    then, weights = before.water, now.depth * np.hypot(*now.velocity.T) * areas
     change = weights @ ((now.velocity - then.velocity) ** 2).sum(axis=1)
     if (moved := np.sqrt(change / (weights @ (now.velocity**2).sum(axis=1)))) > RESULTS.steady:
         yield float(moved), f"its velocities differ by {moved:.0%} from those of the step before"
+
+
+def _has_other_inflow(result: ModelResult, before: ModelResult) -> bool:
+    """Then each step may be the steady end of another discharge, and they cannot be compared."""
+    is_open = result.inflow > 0 and result.outflow > 0
+    return is_open and abs(before.inflow / result.inflow - 1) > RESULTS.steady
+
+
+def _other_inflow(result: ModelResult, before: ModelResult | None) -> Iterator[Notice]:
+    """A step before with no inflow is only the state from which the run began."""
+    if before and before.inflow and _has_other_inflow(result, before):
+        yield Notice(
+            "model_unsteady",
+            f"The inflow in {result.name} is {rounded(result.inflow, 3)} m³/s, and was "
+            f"{rounded(before.inflow, 3)} in the step before. Unless each step is the end of a "
+            "steady spell, the flow is unsteady, and still changing. As much leaves as enters, so "
+            "it is used as if it were steady.",
+        )
 
 
 def _leaving(raw: RawResult, step: RawStep, triangles: Triangles, water: Water) -> Floats:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from netCDF4 import Dataset
 
 from hkgis.crs import parse_crs
 from hkgis.errors import InputError
@@ -52,6 +53,52 @@ def test_a_result_that_is_still_changing_is_called_unsteady(tmp_path):
     assert codes(result) == ["model_unsteady"]
     assert "320 m³/s enter but 240 leave" in result.warnings[0]
     assert result.warnings[0].severity == "grave"
+
+
+def test_a_reach_that_is_still_filling_is_called_unsteady(tmp_path):
+    (notice,) = read(selafin(tmp_path / "r.slf", 320, gain=-1)).warnings
+    assert "320 m³/s enter but none leave" in notice and notice.severity == "grave"
+    # Water that leaves within the mesh, as by a pump, does not fill it.
+    assert codes(read(selafin(tmp_path / "r.slf", 320, 320, gain=-1))) == []
+
+
+def test_a_rising_inflow_is_told_of(tmp_path):
+    (notice,) = read(selafin(tmp_path / "r.slf", 240, 280, 320)).warnings
+    assert (notice.code, notice.severity) == ("model_unsteady", "warning")
+    assert "is 320 m³/s, and was 280" in notice
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "corner", "meant"),
+    [
+        ("projected_coordinate_system", 28992, (500_000, 4_000_000), 32611),
+        ("projected_coordinate_system", 28992, (155_000, 463_000), 28992),
+        ("projected_coordinate_system", 32612, (500_000, 4_000_000), 32612),
+        ("wgs84", 4326, (500_000, 4_000_000), 32611),
+    ],
+)
+def test_a_system_that_cannot_be_the_models_gives_way(tmp_path, name, code, corner, meant):
+    with Dataset(path := dflow(tmp_path / "map.nc", 320), "a") as file:
+        file.createVariable(name, "i4").epsg = code
+        for axis, shift in zip("xy", corner, strict=True):
+            file[f"mesh2d_node_{axis}"][:] += shift
+    ((result,),) = read_results(path, crs=parse_crs("EPSG:32611"))
+    assert result.crs.to_epsg() == meant
+    assert result.mesh.nodes.min(axis=0) == pytest.approx(corner)
+
+
+def test_metres_that_are_taken_for_degrees_are_refused(tmp_path):
+    path = dflow(tmp_path / "map.nc", 320, turned=0.5)
+    with pytest.raises(InputError, match="coordinates that cannot be in WGS 84"):
+        read_results(path, crs=parse_crs("EPSG:4326"))
+
+
+def test_a_depth_below_a_datum_is_not_taken_for_the_waters(tmp_path):
+    with Dataset(path := dflow(tmp_path / "map.nc", 320), "a") as file:
+        file.renameVariable("mesh2d_waterdepth", "other")
+        file.createVariable("depth", "f8", ("face",))[:] = 2.5
+    with pytest.raises(InputError, match="does not give the water's depth"):
+        read(path)
 
 
 def test_a_stated_discharge_that_the_flow_does_not_carry_is_grave(tmp_path):

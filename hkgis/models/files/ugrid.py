@@ -143,6 +143,11 @@ class _Ugrid:
             if sizes == [count] and getattr(variable, "location", location) == location:
                 named[name.removeprefix(f"{self.mesh.name}_").lower()] = variable
                 named.setdefault(getattr(variable, "standard_name", ""), variable)
+        # A "depth" that does not change with the level is the bed's, below a datum.
+        if "depth" in named and _time_axis(named["depth"]) is None:
+            moving = (_time_axis(named[n]) is not None for n in _NAMES["level"] if n in named)
+            if any(moving):
+                del named["depth"]
         return {key: named[n] for key, names in _NAMES.items() for n in names[::-1] if n in named}
 
     def _metres(self, variable: Any) -> float:
@@ -157,9 +162,11 @@ class _Ugrid:
     def _crs(self, in_degrees: bool) -> Any:
         names = getattr(self.found["u"], "grid_mapping", ""), "projected_coordinate_system", "wgs84"
         holders = [self.file[name] for name in names if name in self.file.variables]
-        keys = "epsg", "crs_wkt", "wkt", "spatial_ref", "proj4_params"
+        keys = "epsg", "EPSG_code", "crs_wkt", "wkt", "spatial_ref", "proj4_params"
         crs = crs_of(*(str(getattr(holder, key, "")) for holder in holders for key in keys))
-        return LONLAT if in_degrees and not (crs and crs.is_geographic) else crs
+        if crs and crs.is_geographic:  # It may be that of further coordinates, beside the metres.
+            return crs if in_degrees or np.abs(self.y[:]).max() <= 90 else None
+        return LONLAT if in_degrees else crs
 
     def _warnings(self) -> Iterator[Notice]:
         domains = self.file.variables.get(f"{self.mesh.name}_flowelem_domain")
