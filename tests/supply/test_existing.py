@@ -98,6 +98,7 @@ def test_a_study_reports_today_and_the_saving_against_it(tmp_path):
     assert supply["saving_against_today_per_year"] == pytest.approx(saving)
     assert "Today: diesel" in page and "Saving against today" in page
     assert f"serves only {100 * (1 - today['unmet_share']):.0f} % of the load" in page
+    assert f"But today only {100 * (1 - today['unmet_share']):.0f} % of the load" in page
 
 
 def test_a_whole_river_refuses_what_one_village_owns(tmp_path):

@@ -152,6 +152,8 @@ def _saving(results: Results, digits: int) -> list[Fact]:
     if supply["saving_against_today_per_year"] is not None:
         change = against_today(supply["with_turbines"], results.currency, digits)
         note += f" Against today, the whole supply {change}."
+        if (served := 1 - supply["options"][0]["unmet_share"]) < supply["reliability"]:
+            note += f" But today only {percent(served)} of the load is served."
     if not _judges_the_supply(results):
         whole = _per_kwh(results, supply["with_turbines"]["cost_per_kwh"], digits)
         note += f" Its whole supply costs {whole}."
