@@ -1,5 +1,7 @@
 """The ground between cross-sections, from each kind of file. All but Baxter is synthetic."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -50,6 +52,13 @@ FILES = {
         *(CENTRELINE, "s.csv"),
     ),
     "points": (point_table(), "", "s.csv"),
+    "points with no names": (re.sub(r"(?m)^\w+,", "", point_table()), "", "s.csv"),
+    "points with their own names": (
+        "\n".join(f"{row or 'id'},{text}" for row, text in enumerate(point_table().split("\n")))
+        .replace("section", "chainage")
+        .replace("XS", ""),
+        *("", "s.csv"),
+    ),
     "hecras": (hecras(), "units = 'm'", "s.g01"),
     "hecras in feet": (hecras(unit=FT), "", "feet.g01"),
 }
@@ -124,6 +133,20 @@ MISTAKES = {
     "line 18 announces 4 points": (hecras()[:-40], "units = 'm'", "s.g01"),
     "Give [bed] centreline": (canal(), "", "s.csv"),
     "the centreline is only 200 m long": (canal((0, 900)), CENTRELINE, "s.csv"),
+    "do not run straight across": (
+        "x,y,z\n" + "\n".join(f"{x},{y},100" for x, y in POINTS),
+        *("", "s.csv"),
+    ),
+    "the bed rises by 0.62 m": (
+        offset_table(
+            {
+                at: (trapezoid(0)[0], trapezoid(0)[1] + 0.003 * at - pool * np.array([0, 1, 1, 0]))
+                for at, pool in ((0, 0.02), (100, 0.5), (200, 0))
+            }
+        ),
+        *(CENTRELINE, "s.csv"),
+    ),
+    "span only 0.2 m": (canal((0, 0.08, 0.2)), CENTRELINE, "s.csv"),
     "only one section": (canal((0,)), CENTRELINE, "s.csv"),
     "path and sections each give the bed": (canal(), "path = 's.csv'", "s.csv"),
 }
@@ -133,6 +156,36 @@ MISTAKES = {
 def test_a_mistake_is_refused_with_its_place(tmp_path, words):
     text, bed, name = MISTAKES[words]
     assert words in str(check_study(study(tmp_path, text, bed, name=name)).error)
+
+
+def test_walls_that_seem_to_overhang_stay_walls(tmp_path):
+    flume = {at: ([-2, -2.01, 2.01, 2], trapezoid(at)[1]) for at in (0, 200)}
+    ground = survey_of(study(tmp_path, offset_table(flume), flow=10)).ground
+    found = ground.heights_at(np.c_[np.full(9, EAST + 100), NORTH + np.linspace(-1.9, 1.9, 9)])
+    assert found == pytest.approx(100 - 100 * SLOPE, abs=2e-3)
+
+
+UNEVEN = {0: 0, 60: 0.5, 130: -0.2, 200: 0.6}
+DOUBTS = {
+    "section_without_bank": (canal().replace(",-", ","), "grave"),
+    "section_has_pit": (canal().replace("80,2.0,99.952", "80,2.0,9.952"), "grave"),
+    "chainage_short": (
+        offset_table({at / 20: trapezoid(at) for at in (0, 300)}, "estaca,offset,cota"),
+        "grave",
+    ),
+    "bed_runs_uphill": (
+        offset_table({at: trapezoid(-up / SLOPE) for at, up in UNEVEN.items()}),
+        "warning",
+    ),
+}
+
+
+@pytest.mark.parametrize("code", DOUBTS)
+def test_a_likely_slip_is_told_of(tmp_path, code):
+    text, severity = DOUBTS[code]
+    assert not survey_of(study(tmp_path, canal())).course.warnings
+    told = survey_of(study(tmp_path, text, flow=5)).course.warnings
+    assert {one.code: one.severity for one in told}[code] == severity
 
 
 def test_baxters_bed_keeps_to_its_sections_and_its_bridges_are_told_of(cases):
@@ -145,3 +198,4 @@ def test_baxters_bed_keeps_to_its_sections_and_its_bridges_are_told_of(cases):
         assert np.sqrt(np.mean(misses**2)) < 0.15, section.name
     (bridges,) = (one for one in riverbed.warnings if one.code == "structures_left_out")
     assert "2 bridges" in bridges
+    assert not [one for one in riverbed.warnings if one.severity == "grave"]

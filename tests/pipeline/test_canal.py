@@ -18,10 +18,17 @@ def codes(found):
 @pytest.mark.parametrize(("side", "size"), [(0, 0.5), (1.5, 0.6)])
 def test_a_canal_runs_at_its_normal_depth_from_end_to_end(tmp_path, side, size):
     path = study(tmp_path, canal(side=side), more=f"{UNIFORM}[mesh]\nsize = {size}", flow=12)
-    (flow,) = hkgis.run(path, tmp_path / "out", until="flow", jobs=1).summary["flows"]
+    found = hkgis.run(path, tmp_path / "out", until="flow", jobs=1)
+    (flow,) = found.summary["flows"]
+    assert "flood_held_in" not in codes(found)  # The walls were surveyed.
     (inlet,), (outlet,) = flow["inlet_levels_m"], flow["outlet_levels_m"]
     assert inlet - 100 == pytest.approx(normal_depth(12, side=side), rel=0.02)
     assert inlet - outlet == pytest.approx(200 * SLOPE, rel=0.1)
+
+
+def test_water_above_the_surveyed_walls_is_told_of(tmp_path):
+    path = study(tmp_path, canal(side=0, height=1), more=f"{UNIFORM}[mesh]\nsize = 1", flow=12)
+    assert "flood_held_in" in codes(hkgis.run(path, tmp_path / "out", until="flow", jobs=1))
 
 
 @pytest.mark.slow

@@ -20,6 +20,8 @@ _ROUNDING = 0.6  # Widths over which a corner of the centreline is rounded, so t
 _SHARP_TURN = np.radians(45)
 _LEAST_RISE = 0.05  # m
 _SURE = 3.0  # Standard errors by which a bed must rise to be taken as running the wrong way.
+_NO_BANK = 0.1  # Of a section's height: an end that is no further above its floor has no bank.
+_PIT = 3.0  # Usual heights of a section, by which one point would lie below all its others.
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +111,8 @@ class Course:
             raise InputError.coded("line_far_from_water", message)
         return float(np.clip(self.axis.locate(np.array(gap.coords[:1]))[0], *self.along[[0, -1]]))
 
-    def uphill(self) -> str | None:
-        """In words, if both the bed and the banks clearly rise from the first section on."""
+    def uphill(self) -> tuple[str, bool] | None:
+        """In words, if the bed rises from the first section on; and whether that is no chance."""
         heights = np.array([one.at(one.landmarks)[1] for one in self.sections])
         along, rises = self.along - self.along.mean(), []
         for values in (heights.min(axis=1), heights[:, [0, -1]].mean(axis=1)):
@@ -118,11 +120,12 @@ class Course:
             misses = values - values.mean() - slope * along
             error = np.sqrt(misses @ misses / max(len(along) - 2, 1) / (along @ along))
             rises.append((slope * np.ptp(along), slope > _SURE * error))
-        (bed, is_sure), (banks, _) = rises
-        if not (is_sure and bed > _LEAST_RISE and banks > -_LEAST_RISE):
+        (bed, bed_is_sure), (banks, banks_are_sure) = rises
+        if bed <= _LEAST_RISE or banks <= (-_LEAST_RISE if bed_is_sure else _LEAST_RISE):
             return None
         first, last = self.sections[0].name, self.sections[-1].name
-        return f"In {self.source} the bed rises by {bed:.2f} m from {first} to {last}."
+        words = f"In {self.source} the bed rises by {bed:.2f} m from {first} to {last}."
+        return words, bool(bed_is_sure or banks_are_sure)
 
 
 def usual_width(sections: Sequence[CrossSection]) -> float:
@@ -156,6 +159,7 @@ def course_of(
 ) -> Course:
     """`sections` are in order. With no `axis`, a curve through their middles is taken."""
     told = [*warnings, *_crossings(source, sections)]
+    told += [*_without_bank(source, sections), *_pits(source, sections)]
     if axis is None:
         axis = curve_through(sections)
         told += _sharp_turns(source, sections)
@@ -219,6 +223,37 @@ def _crossings(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice
         more = f", and so do {len(found) - 1} more pairs" if found[1:] else ""
         message = f"{source}: {found[0]}, beyond the banks{more}. The ground there is uncertain."
         yield Notice("sections_cross_on_land", message)
+
+
+def _without_bank(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:
+    """Half a section, or one whose offsets have lost their signs, would carry all the water."""
+    halves = []
+    for section in sections:
+        low, high = np.sort(section.height[[0, -1]] - section.height.min())
+        if low < _NO_BANK * high:
+            halves.append(section)
+    if halves:
+        more = f", and so do {len(halves) - 1} more" if halves[1:] else ""
+        message = (
+            f"{source}: {_placed(halves[0])} ends on the channel's floor at one side{more}. A "
+            "wall is put there. If the channel goes on, the speeds are overstated."
+        )
+        place, is_usual = tuple(halves[0].middle.tolist()), len(halves) > len(sections) / 2
+        yield Notice("section_without_bank", message, "grave" if is_usual else "warning", place)
+
+
+def _pits(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:
+    """A height that was mistyped, or a 0 that stands for none."""
+    heights = np.array([np.ptp(section.height) for section in sections])
+    for index, section in enumerate(sections):
+        lowest, second = np.sort(section.height)[:2]
+        if second - lowest > _PIT * max(np.median(np.delete(heights, index)), 1):
+            message = (
+                f"{source}: one point of {section.name} is at {lowest:.2f} m, which is "
+                f"{second - lowest:.1f} m below all its others. Correct it, or remove it."
+            )
+            place = tuple(section.xy[section.height.argmin()].tolist())
+            yield Notice("section_has_pit", message, "grave", place)
 
 
 def _sharp_turns(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:

@@ -8,7 +8,7 @@ import shapely
 from hkgis.arrays import Floats
 from hkgis.bathymetry import Riverbed, Source, survey_errors, survey_sigma
 from hkgis.bed.cross_sections.error import section_error
-from hkgis.bed.cross_sections.ground import LEFT_TOP, RIGHT_TOP, Ground
+from hkgis.bed.cross_sections.ground import LEFT_TOP, RIGHT_TOP, THALWEG, Ground
 from hkgis.bed.cross_sections.survey import SectionSurvey
 from hkgis.bed.cross_sections.water import solved, water_on_sections
 from hkgis.bed.survey import BedSurvey, Terrain
@@ -49,7 +49,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
     water, course = solved(water_on_sections(survey)), survey.course
     reach, filled = water.with_banks(water.flood_level())
     ground, channel = water.ground, channel_of(water.reach)
-    bed, along = _rasters(ground, reach, course.width)
+    bed, along, brim = _rasters(ground, reach, course.width)
     grid, wet = bed.grid, bed.grid.mask(water.reach.outline, touched=True)
     surface = np.interp(along, ground.along, water.level)
     depth = np.where(wet, np.maximum(surface - bed.values, 0), np.nan)
@@ -96,7 +96,7 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         source=Raster(grid, source),
         bed=bed,
         surface=Raster(grid, surface),
-        wall_level=bed,
+        wall_level=bed if survey.outline else brim,
         errors=replace(own, section_share=shared, reach_share=(1 - unseen) * own.reach_share),
         method="sections",
         screening=False,
@@ -117,19 +117,27 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
     )
 
 
-def _rasters(ground: Ground, reach: Reach, width: float) -> tuple[Raster, Floats]:
-    """The ground in and beside the `reach`, and each pixel's distance along the centreline."""
+def _rasters(ground: Ground, reach: Reach, width: float) -> tuple[Raster, Floats, Raster]:
+    """The ground in and beside the `reach`, and each pixel's distance along the centreline.
+
+    The last is the ground with each bank's top over the channel: a wall is too thin for a pixel.
+    """
+    brim = ground.height.copy()
+    brim[:, LEFT_TOP:THALWEG], brim[:, THALWEG:RIGHT_TOP] = (
+        brim[:, [LEFT_TOP]],
+        brim[:, [RIGHT_TOP]],
+    )
     area = reach.outline.simplify(width / 10).buffer(width / 2, quad_segs=2)
     finest = np.sqrt(area.envelope.area / _MOST_PIXELS)
     grid = Grid.covering(area.bounds, float(f"{max(width / _PIXELS_ACROSS, finest):.2g}"))
     near = grid.mask(area, touched=True)
-    values = np.stack(np.broadcast_arrays(ground.height, ground.along[:, None]), axis=-1)
-    layers = np.full((2, *grid.shape), np.nan)
+    values = np.stack(np.broadcast_arrays(ground.height, ground.along[:, None], brim), axis=-1)
+    layers = np.full((3, *grid.shape), np.nan)
     layers[:, near] = ground.at(values, grid.centres(near)).T
     # A pixel on the water's edge may have its centre past the end of a section.
     edge = grid.mask(reach.outline, touched=True) & np.isnan(layers[0])
-    layers[:, edge] = [ground.near(values[..., k], grid.centres(edge)) for k in (0, 1)]
-    return Raster(grid, layers[0]), layers[1]
+    layers[:, edge] = [ground.near(values[..., k], grid.centres(edge)) for k in range(3)]
+    return Raster(grid, layers[0]), layers[1], Raster(grid, np.fmax(layers[0], layers[2]))
 
 
 def _too_far_apart(sigma: Floats, depth: Floats) -> tuple[Notice, ...]:

@@ -84,10 +84,11 @@ def between_ends(
             f"from {course.sections[0].name} down to {course.sections[-1].name}."
         )
     if uphill := course.uphill():
-        if not (course.knows_direction or (inlet and outlet)):
-            message = f"{uphill} The sections seem to run the wrong way, from downstream up."
+        words, is_sure = uphill
+        if is_sure and not (course.knows_direction or (inlet and outlet)):
+            message = f"{words} The sections seem to run the wrong way, from downstream up."
             raise InputError.coded("sections_run_upstream", message)
-        message = f"{uphill} Check that the water runs this way, as it may in a tailrace."
+        message = f"{words} Check that the water runs this way, as it may in a tailrace."
         course = replace(course, warnings=(*course.warnings, Notice("bed_runs_uphill", message)))
     ground = Ground.of(course.sections, course.along, course.axis)
     return SurveyedReach(course, ground.between(start, end))

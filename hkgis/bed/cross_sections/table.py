@@ -23,6 +23,7 @@ from hkgis.bed.cross_sections.course import (
     usual_width,
 )
 from hkgis.bed.cross_sections.section import CrossSection
+from hkgis.digits import rounded
 from hkgis.errors import InputError
 from hkgis.geofiles import is_in_feet, is_vector, read_points
 from hkgis.notices import Notice
@@ -34,13 +35,17 @@ from hkgis.units import METRES_PER
 Project = Callable[[Floats], Floats]  # From the file's coordinates to the working CRS.
 
 _SECTION = (
-    "section, cross section, xs, transect, profile, secao, seccion, perfil, profil, querprofil"
+    *("section", "cross section", "xs", "transect", "profile", "secao", "seccion", "perfil"),
+    *("profil", "querprofil", "section id", "section name", "xs id"),
 )
-_SECTION += ", section id, section name, xs id, line, name, id"
+# These may as well name each point.
+_MAYBE_SECTION = ("line", "name", "id", *ROLES["chainage"], "station", "sta")
 # Each of these is the chainage beside an offset, and the offset beside a chainage.
 _EITHER = ("station", "sta", "distance", "distancia", "dist", "abscisa", "abscisse")
 _SLACK = 0.02  # Of a centreline's length: a drawn line is seldom as long as the chainage says.
 _STRAIGHT = 0.1  # Of a section's length: points that stray no further lie on one straight line.
+_LEAN = 0.02  # Of a section's length: a surveyed wall may seem to overhang by this much.
+_SMALL_PART = 0.1  # Of a centreline. Sections on less of it may count kilometres, or stakes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,7 @@ class OffsetTable:
     offset: Floats
     height: Floats
     warnings: tuple[str, ...]
+    states_unit: bool
     xy: None = None
     crs: None = None
     local_unit: float = 1.0
@@ -64,6 +70,14 @@ class OffsetTable:
         unplaced = [self._section(chainage) for chainage in chainages]
         axis = Axis.of(centreline, usual_width(unplaced))
         along, told = fitted_to(centreline, chainages, self.source)
+        if (span := np.ptp(chainages)) < _SMALL_PART * centreline.length:
+            message = (
+                f"The chainages of {self.source} span only {rounded(span, 3)} m of a "
+                f"centreline of {centreline.length:,.0f} m. Do they count kilometres, or stakes?"
+            )
+            if span < usual_width(unplaced):
+                raise InputError.coded("chainage_short", message)
+            told += (Notice("chainage_short", message, "note" if self.states_unit else "grave"),)
         # Offsets from a peg on one bank leave no point on the other side of the centreline.
         if all(one.tops[0, 0] >= 0 or one.tops[1, 0] <= 0 for one in unplaced):
             unplaced = [replace(one, station=one.station - one.middle[0]) for one in unplaced]
@@ -82,15 +96,16 @@ class OffsetTable:
         rows, name = self.chainage == chainage, f"the section at chainage {chainage:.10g} m"
         offset, height = self.offset[rows], self.height[rows]
         check_points(self.source, name, offset)
-        order = _across(self.source, name, offset, height)
-        return CrossSection(name, offset[order], height[order], np.outer(offset[order], [1, 0]))
+        offset, height = _across(self.source, name, offset, height)
+        return CrossSection(name, offset, height, np.outer(offset, [1, 0]))
 
 
 @dataclass(frozen=True, eq=False)
 class PointTable:
     """Rows of a section's name, `xy` in the file's coordinates, and `height` (m).
 
-    `local_unit` is the metres in one unit of `xy`, where no CRS says.
+    `local_unit` is the metres in one unit of `xy`, where no CRS says. With no `names`, the
+    order of the rows tells the sections apart.
     """
 
     source: str
@@ -102,8 +117,15 @@ class PointTable:
     local_unit: float
 
     def course(self, project: Project, centreline: LineString | None) -> Course:
-        xy, names = project(self.xy), np.array(self.names)
-        listed = list(dict.fromkeys(self.names))
+        xy, told = project(self.xy), self.warnings
+        names = np.array(self.names or _numbered(self.source, xy))
+        listed = list(dict.fromkeys(names.tolist()))
+        if not self.names:
+            message = (
+                f"{self.source} has no column for the section. By the order of its rows it has "
+                f"{len(listed)} sections, which are numbered from 1."
+            )
+            told += (Notice("sections_numbered", message, "note"),)
         check_count(self.source, len(listed))
         sections = [
             self._section(f"section {name}", xy[names == name], self.height[names == name])
@@ -120,7 +142,7 @@ class PointTable:
             section.mirrored() if runs_leftward(section, heading) else section
             for section, heading in zip(sections, headings, strict=True)
         ]
-        return course_of(self.source, sections, axis, self.warnings)
+        return course_of(self.source, sections, axis, told)
 
     def _section(self, name: str, xy: Floats, height: Floats) -> CrossSection:
         """The points are moved onto the section's line, from which a boat or a staff strays."""
@@ -138,9 +160,9 @@ class PointTable:
         if len(line.coords) == 2:
             line = LineString(centre + np.outer([station.min(), station.max()], direction))
         station = shapely.line_locate_point(line, shapely.points(xy)).round(6)
-        order = _across(self.source, name, station, height)
-        placed = shapely.get_coordinates(line.interpolate(station[order]))
-        return CrossSection(name, station[order], height[order], placed)
+        station, height = _across(self.source, name, station, height)
+        placed = shapely.get_coordinates(line.interpolate(station))
+        return CrossSection(name, station, height, placed)
 
 
 def read_section_table(
@@ -154,17 +176,16 @@ def read_section_table(
             return _offset_table(table, columns, path.name, crs)
     points = read_points(path, columns=columns, format=format)
     table = points.table
-    aliases = (*_SECTION.split(", "), *ROLES["chainage"], *_EITHER[:2])
-    named = table.column("section", name=columns.get("section"), aliases=aliases)
-    names = np.array(_filled_down(table.text(named)))
+    names = _section_names(table, columns.get("section"))
     column = table.column("elevation", name=columns.get("z"), aliases=("level", "rl"))
     height = table.measure(column, "elevation")
-    keep, warnings = table.complete(points.xy, height, np.where(names == "", np.nan, 0))
+    named = [np.where(names == "", np.nan, 0)] if len(names) else []
+    keep, warnings = table.complete(points.xy, height, *named)
     own = points.crs or crs
     doubts = points.unit_doubts(column, own) if own else ()
     stated = (table.unit(header) for header in matching(table.columns, ROLES["x"]))
     unit = METRES_PER.get(next(stated, None) or "m", 1.0)
-    rows = tuple(names[keep].tolist()), points.xy[keep], height[keep]
+    rows = tuple(names[keep].tolist()) if named else (), points.xy[keep], height[keep]
     return PointTable(path.name, *rows, points.crs, (*warnings, *doubts), unit)
 
 
@@ -215,7 +236,41 @@ def _offset_table(
         raise InputError(f"{source}: chainage, offset and elevation each need their own column.")
     keep, warnings = table.complete(*values)
     along, across, height = (one[keep] for one in values)
-    return OffsetTable(source, along, across, height, (*warnings, *_unit_doubts(table, read, crs)))
+    warnings = (*warnings, *_unit_doubts(table, read, crs))
+    states_unit = bool(_unit(table, chainage, "chainage"))
+    return OffsetTable(source, along, across, height, warnings, states_unit)
+
+
+def _section_names(table: Table, given: str | None) -> np.ndarray:
+    """Of each row. Empty if no column gives one name to several points."""
+    if named := table.column("section", name=given, aliases=_SECTION, required=False):
+        return np.array(_filled_down(table.text(named)))
+    for alias in _MAYBE_SECTION:
+        for header in matching(table.columns, [alias]):
+            names = np.array(_filled_down(table.text(header)))
+            if 1 < len(set(names)) <= len(names) / 3 and _runs(list(names)) < len(names) / 2:
+                return names
+    return np.array([], str)
+
+
+def _numbered(source: str, xy: Floats) -> list[str]:
+    """A section ends where the next point lies beside its line, or back along it."""
+    points, starts = xy @ [1, 1j], [0]
+    for row in range(2, len(points)):
+        run, step = points[row - 1] - points[starts[-1]], points[row] - points[row - 1]
+        is_step = abs(run) > _LEAN * abs(step) and abs(step) > _LEAN * abs(run)
+        if is_step and row - starts[-1] > 2 and abs(np.angle(step / run)) > np.pi / 3:
+            starts.append(row)
+    for start, run in zip(starts, np.split(points, starts[1:]), strict=True):
+        chord = run[-1] - run[0]
+        aside = np.abs(((run - run[0]) * chord.conj()).imag).max()
+        if len(run) < 3 or aside >= _STRAIGHT * abs(chord) ** 2:
+            raise InputError(
+                f"{source} has no column for the section, and its rows do not run straight across "
+                f"the channel from ({xy[start, 0]:.0f}, {xy[start, 1]:.0f}) on. Add a column "
+                '"section", or name it with the key columns.'
+            )
+    return np.searchsorted(starts, np.arange(len(points)), "right").astype(str).tolist()
 
 
 def _unit_doubts(table: Table, read: Mapping[str, str], crs: CRS | None) -> Iterator[Notice]:
@@ -260,12 +315,12 @@ def _filled_down(cells: Sequence[str]) -> list[str]:
     return list(accumulate(cells, lambda above, cell: cell.strip() or above, initial=""))[1:]
 
 
-def _across(source: str, name: str, station: Floats, height: Floats) -> Ints:
-    """The order of a section's points. Those of a wall keep theirs, or run toward the floor."""
-    index = np.arange(len(station))
-    for order in (index, index[::-1]):
-        if (np.diff(station[order]) >= 0).all():
-            return order
+def _across(source: str, name: str, station: Floats, height: Floats) -> tuple[Floats, Floats]:
+    """A section's points in order. Those of a wall keep theirs, or run toward the floor."""
+    for way in (1, -1):
+        upright = np.maximum.accumulate(station[::way])
+        if (upright - station[::way]).max() <= _LEAN * np.ptp(station):
+            return upright, height[::way]
     floor = station[height <= height.min() + 0.1 * np.ptp(height)].mean()
     order = np.lexsort((np.where(station < floor, -height, height), station))
     twice = (np.diff(station[order]) == 0) & (np.diff(height[order]) != 0)
@@ -274,7 +329,7 @@ def _across(source: str, name: str, station: Floats, height: Floats) -> Ints:
             f"{source}: {name} has two heights at most of its points. If these are two sections, "
             "as above and below a drop, give each its own place."
         )
-    return order
+    return station[order], height[order]
 
 
 def _in_order(names: Sequence[str], middles: Floats) -> Ints:
