@@ -3,7 +3,8 @@
 usage: python benchmarks/side_by_side.py COMMIT [--rounds N] [--ucayali]
 
 Each run is one process with one thread. The two programs take turns, so that a busy machine slows
-both alike. The commit is unpacked into output/commits/, where its compiled kernels stay.
+both alike. Each runs its own sample. The commit is unpacked into output/commits/, where its
+compiled kernels stay.
 """
 
 import argparse
@@ -18,7 +19,7 @@ from statistics import median
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-SAMPLE, RIVER = ROOT / "pipelines/sample.toml", ROOT / "pipelines/river.toml"
+SAMPLE, RIVER = "pipelines/sample.toml", "pipelines/river.toml"
 UCAYALI = ROOT.parent / "shared/cases/ucayali/study.toml"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -34,9 +35,9 @@ def unpacked(commit: str) -> Path:
         return subprocess.check_output(["git", "-C", ROOT, *arguments])
 
     tree = ROOT / "output/commits" / git("rev-parse", "--short", commit).decode().strip()
-    if not (tree / "hkgis").is_dir():
+    if not (tree / SAMPLE).is_file():
         tree.mkdir(parents=True, exist_ok=True)
-        subprocess.run(["tar", "-x", "-C", tree], input=git("archive", commit, "hkgis"), check=True)
+        subprocess.run(["tar", "-x", "-C", tree], input=git("archive", commit), check=True)
     return tree
 
 
@@ -57,7 +58,7 @@ def measured(tree: Path, study: Path, out: Path) -> Cost:
 def first_and_again(tree: Path) -> tuple[Cost, Cost]:
     with tempfile.TemporaryDirectory() as scratch:
         study, out = Path(scratch, "study.toml"), Path(scratch, "out")
-        base = f"extends = {json.dumps(str(SAMPLE))}\n"
+        base = f"extends = {json.dumps(str(tree / SAMPLE))}\n"
         study.write_text(base, "utf-8")
         first = measured(tree, study, out)
         study.write_text(f"{base}[economics]\ndiscount_rate = 0.08\n", "utf-8")
@@ -91,7 +92,7 @@ def main() -> None:
     for tree in trees:  # Neither Python's compiling nor Numba's is timed.
         compileall.compile_dir(tree / "hkgis", quiet=1)
         for study in (SAMPLE, RIVER) if options.ucayali else (SAMPLE,):
-            once(tree, study)
+            once(tree, tree / study)
     rounds = [[first_and_again(tree) for tree in trees] for _ in range(options.rounds)]
     for run, title in enumerate(("The sample's first run", "After a new discount rate")):
         theirs, ours = ([pair[side][run] for pair in rounds] for side in (0, 1))
