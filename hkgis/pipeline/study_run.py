@@ -1,12 +1,14 @@
 """One study, from its file to its output folder."""
 
 import re
+from functools import partial
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from hkgis.errors import InputError
 from hkgis.export import is_reserved, write_results
+from hkgis.geofiles import with_layer
 from hkgis.pipeline import reading
 from hkgis.pipeline.assessment import Assessment
 from hkgis.pipeline.cache import Cache, CachingWorkers, Call, SharedCaches
@@ -15,7 +17,7 @@ from hkgis.pipeline.collect import collect
 from hkgis.pipeline.given_stages import GivenStages
 from hkgis.pipeline.input_files import layers_named
 from hkgis.pipeline.inputs import STAGES, Inputs, Stage, read_inputs
-from hkgis.pipeline.output import GEOPACKAGE, OutputFolder
+from hkgis.pipeline.output import OutputFolder
 from hkgis.pipeline.problems import Problems
 from hkgis.pipeline.stages import Stages, stage_names
 from hkgis.pipeline.summary import add_notices, understood_summary
@@ -131,7 +133,16 @@ def _assess(
         results.summary["seconds"] |= clock.seconds
 
     cache.prune()
-    used = layers_named(inputs.study, folder.path / GEOPACKAGE)
+    used = partial(_layers_used, inputs)
     written_to, notes = folder.publish(write, results.summary, results.layers, used)
     add_notices(results.summary, notes)
     return Assessment(**vars(results), folder=written_to)
+
+
+def _layers_used(inputs: "Inputs | reading.RiverInputs", file: Path) -> set[str]:
+    """Those that the study names, and `sites` if it names a copy of that, as the plugin's does."""
+    used = layers_named(inputs.study, file)
+    if "sites" not in used and isinstance(inputs, Inputs) and inputs.sites and inputs.plant:
+        given = inputs.sites, inputs.study, inputs.frame, inputs.plant.finance
+        used |= {"sites"} if reading.holds_sites(with_layer(file, "sites"), *given) else set()
+    return used

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from hkgis.arrays import Map
 from hkgis.economics import Assumption
@@ -15,29 +16,56 @@ from hkgis.plant.ranking import cautious_share
 from hkgis.plant.reach_sizing import for_layout, map_conditions, own_cables_at, size_reach
 from hkgis.plant.settings import PlantSettings
 from hkgis.results import BesideTheBest, LayoutFigures
-from hkgis.siting import DRY_GROUND, OwnSite, SitingProblem, broken_rules, measure_spots, units_at
+from hkgis.siting import OwnSite, SitingProblem, broken_rules, measure_spots, units_at
 from hkgis.siting.units import Unit, positions
 
 _MOST_NAMED = 5
 _CLEARLY_CHEAPER = 0.95  # Assumed: less of a gain is within the errors by which two sites differ.
-_CONSEQUENCES = {
-    DRY_GROUND: "On dry ground, or outside the reach, a unit makes nothing, but it is costed.",
-    "too shallow": "The rotor lacks its clearance at low water, and stops whenever it cannot fit.",
-    "too slow": "The water never reaches the speed at which the rotor starts.",
-    "rapids": "In rapids the modelled speed cannot be trusted, and a unit is taken to stop.",
-    "near an open end": "The inlet or outlet distorts the flow there, so the speed is in doubt.",
-    "excluded": "A part of the unit lies in an excluded area.",
-    "distance from the bank": "That distance, at low water, does not suit the unit's mounting.",
-    "blockage": "The units block more of their section than is allowed.",
-    "too little head": (
-        "The units would take more power than the river loses over the whole reach, so their "
-        "energy is likely overstated."
+_CONSEQUENCES = (
+    Notice(
+        "broken_rule_dry_ground",
+        "On dry ground, or outside the reach, a unit makes nothing, but it is costed.",
     ),
-    "never runs": "The unit makes nothing, but it is costed.",
-    "dam loses more": "The dam loses more than the unit makes.",
-    "hub height": "The rotor is too near the bed, or too near the surface at low water.",
-    "spacing": "Units stand closer than is allowed, and a wake so near is not well modelled.",
-}
+    Notice(
+        "broken_rule_too_shallow",
+        "The rotor lacks its clearance at low water, and stops whenever it cannot fit.",
+    ),
+    Notice("broken_rule_too_slow", "The water never reaches the speed at which the rotor starts."),
+    Notice(
+        "broken_rule_rapids",
+        "In rapids the modelled speed cannot be trusted, and a unit is taken to stop.",
+    ),
+    Notice(
+        "broken_rule_near_an_open_end",
+        "The inlet or outlet distorts the flow there, so the speed is in doubt.",
+    ),
+    Notice("broken_rule_excluded", "A part of the unit lies in an excluded area."),
+    Notice(
+        "broken_rule_distance_from_the_bank",
+        "That distance, at low water, does not suit the unit's mounting.",
+    ),
+    Notice("broken_rule_blockage", "The units block more of their section than is allowed."),
+    Notice(
+        "broken_rule_too_little_head",
+        "The units would take more power than the river loses over the whole reach, so their "
+        "energy is likely overstated.",
+    ),
+    Notice("broken_rule_never_runs", "The unit makes nothing, but it is costed."),
+    Notice("broken_rule_dam_loses_more", "The dam loses more than the unit makes."),
+    Notice(
+        "broken_rule_hub_height",
+        "The rotor is too near the bed, or too near the surface at low water.",
+    ),
+    Notice(
+        "broken_rule_spacing",
+        "Units stand closer than is allowed, and a wake so near is not well modelled.",
+    ),
+)
+_OVERLAP = Notice(
+    "sites_overlap",
+    "overlap. They may count the same water twice, so the energy is likely overstated, and the "
+    "cost of a kWh understated.",
+)
 _NOT_SEARCHED = Assumption(
     "Sites", "exactly those given; the range does not let a survey move them", "given"
 )
@@ -70,14 +98,27 @@ def rules_broken(
 
 def rule_warnings(units: Sequence[Unit], broken: Sequence[tuple[str, ...]]) -> Iterator[Notice]:
     """One for each rule. All are grave: the plant cannot be built so, or its figures mislead."""
-    for rule, consequence in _CONSEQUENCES.items():
+    for consequence in _CONSEQUENCES:
+        rule = consequence.code.removeprefix("broken_rule_").replace("_", " ")
         if ranks := [rank for rank, own in enumerate(broken, 1) if rule in own]:
-            named = ", ".join(_named(rank, units[rank - 1]) for rank in ranks[:_MOST_NAMED])
-            named += f" and {len(ranks) - _MOST_NAMED} more" * (len(ranks) > _MOST_NAMED)
-            who = f"Sites {named} break" if ranks[1:] else f"Site {named} breaks"
-            first, code = units[ranks[0] - 1], f"broken_rule_{rule.replace(' ', '_')}"
-            message = f'{who} the rule "{rule}". {consequence}'
-            yield Notice(code, message, "grave", (first.x, first.y), ranks=ranks)
+            said = f'break{"" if ranks[1:] else "s"} the rule "{rule}". {consequence}'
+            yield _of_sites(consequence.reworded(said), units, ranks)
+    if ranks := _overlapping(units):
+        yield _of_sites(_OVERLAP, units, ranks)
+
+
+def _overlapping(units: Sequence[Unit]) -> list[int]:
+    """The ranks of those that are nearer to another than their own widths let them be."""
+    xy, widths = positions(tuple(units)), [unit.design.sweep.width for unit in units]
+    overlap = cdist(xy, xy) < np.add.outer(widths, widths) / 2
+    return (np.flatnonzero(overlap.sum(axis=1) > 1) + 1).tolist()
+
+
+def _of_sites(said: Notice, units: Sequence[Unit], ranks: list[int]) -> Notice:
+    named = ", ".join(_named(rank, units[rank - 1]) for rank in ranks[:_MOST_NAMED])
+    named += f" and {len(ranks) - _MOST_NAMED} more" * (len(ranks) > _MOST_NAMED)
+    first, who = units[ranks[0] - 1], "Sites" if ranks[1:] else "Site"
+    return Notice(said.code, f"{who} {named} {said}", "grave", (first.x, first.y), ranks=ranks)
 
 
 def _named(rank: int, unit: Unit) -> str:

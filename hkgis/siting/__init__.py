@@ -22,7 +22,7 @@ from hkgis.siting.layout import best_layout, growing_layouts
 from hkgis.siting.losses import Losses, monthly_hours
 from hkgis.siting.mooring import PUBLISHED_DEPTH, PUBLISHED_SPEED, mooring_factor
 from hkgis.siting.operation import Operation, operate, operate_alone
-from hkgis.siting.own_sites import DRY_GROUND, OwnSite, broken_rules, units_at
+from hkgis.siting.own_sites import OwnSite, broken_rules, units_at
 from hkgis.siting.routing import FURTHEST_CONNECTION, CableTree, Router
 from hkgis.siting.rules import HIGHEST_FROUDE, LEAST_DEPTH, Rules
 from hkgis.siting.sizing import (

@@ -1,6 +1,7 @@
 """What a user does to results.gpkg between two runs."""
 
 import json
+import os
 import shutil
 import sqlite3
 import tomllib
@@ -66,6 +67,8 @@ def test_an_edited_sites_layer_is_kept_and_told(out, edit):
     file, layer = json.loads(note.values["source"]).split("|layername=")
     assert gpd.read_file(file, layer=layer).to_json() == mine.to_json()
     assert list(gpd.read_file(out / "results.gpkg", layer="ferry")["run"]) == ["mine"]
+    (written,) = json.loads((out / "summary.json").read_bytes())["notices"]
+    assert written["code"] == "sites_edited" and note.values["source"] in written["message"]
     assert publish(out, "newer")[1] == ()
 
 
@@ -88,6 +91,19 @@ def test_edits_that_are_still_in_the_log_are_kept(out, tmp_path):
     assert (crashed / "results.gpkg-wal").stat().st_size
     assert [note.code for note in publish(crashed, "new")[1]] == ["sites_edited"]
     assert len(sites_in(crashed / "results-kept-1.gpkg")) == count - 1
+
+
+def test_an_edit_in_the_results_that_were_put_beside_is_told_once(tmp_path):
+    publish(tmp_path, "old")
+    os.utime(tmp_path / "summary.json", (0, 0))  # Some disks count time in whole seconds.
+    with closing(editor(tmp_path / "results.gpkg")) as qgis:
+        qgis.execute("SELECT * FROM sites").fetchall()
+        beside, _ = publish(tmp_path, "new")
+    os.utime(beside / "summary.json", (10, 10))
+    points("mine").to_file(beside / "results.gpkg", layer="sites")
+    _, (note,) = publish(tmp_path, "newer")
+    assert note.code == "sites_edited" and "results-new-1/results.gpkg|" in note.values["source"]
+    assert publish(tmp_path, "newest")[1] == ()
 
 
 def test_a_layer_drawn_while_the_results_are_written_is_kept(tmp_path):

@@ -29,8 +29,9 @@ def test_a_site_that_is_moved_in_qgis_gets_its_unit_there(tmp_path):
     assert "error" not in used["moved"]["outputs"], used["moved"]["outputs"]
 
     # QGIS may hold the edited file open, and then that stays where it is.
-    (told,) = (line for line in used["moved"]["log"] if "You have edited" in line)
-    kept = told.split('sites = "')[1].split("|")[0]
+    (told,) = (line for line in used["moved"]["log"] if "edited" in line)
+    assert "This run used your edited layer" in told
+    kept = told.split("is kept in ")[1].strip().removesuffix(".")
     edited = gpd.read_file(kept, layer="sites")
     found = gpd.read_file(used["moved"]["outputs"]["GEOPACKAGE"], layer="sites")
     assert used["moved"]["summary"]["plant"]["goal"] == "sites"

@@ -20,6 +20,7 @@ from hkgis.pipeline.output import swap
 from hkgis.pipeline.output.edits import edited_layers, layer_hashes
 from hkgis.pipeline.output.standing import Standing
 from hkgis.pipeline.output.user_layers import carry_over, is_locked
+from hkgis.pipeline.summary import add_notices
 
 SUMMARY = "summary.json"
 GEOPACKAGE = "results.gpkg"
@@ -79,12 +80,12 @@ class OutputFolder:
         write: Callable[[Path, Call], None],
         summary: dict[str, Any],
         layers: Collection[str],
-        used: Collection[str] = (),
+        used: Callable[[Path], Collection[str]] = lambda _: (),
     ) -> tuple[Path, tuple[Notice, ...]]:
         """Replaces the last run with what `write` puts in a folder, and `summary`.
 
         `write` may call its writers through `Standing.write`, which is its second argument.
-        `used` are the layers of the last run's GeoPackage that this run has read.
+        `used` gives the layers of an earlier run's GeoPackage that this run has read.
         Returns where the results are, and notes on files that were kept instead of replaced.
         """
         staged, geopackage = self.path / swap.STAGED, self.path / GEOPACKAGE
@@ -92,24 +93,37 @@ class OutputFolder:
         try:
             staged.mkdir()
             locked = geopackage.is_file() and is_locked(geopackage)
-            edited, looked_at = self._edited(before), _stamp(geopackage)
+            edited, looked_at = _edited(self.path, before), _stamp(geopackage)
+            read = used(geopackage) if edited or set(before.layers) - set(layers) else ()
             displaced = None
             if not locked and looked_at and GEOPACKAGE in before.files:
-                displaced = carry_over(geopackage, staged / GEOPACKAGE, before.layers, layers)
+                # A layer that the study reads must outlast a run that stops before it is written.
+                ours = [name for name in before.layers if name in layers or name not in read]
+                displaced = carry_over(geopackage, staged / GEOPACKAGE, ours, layers)
+            read = used(geopackage) if displaced else read
+            elsewhere = self._edits_beside(used)
             write(staged, standing.write)
             standing.keep_receipts()
             new = _seal(staged, standing.files, summary, layers)
+
+            def told(file: Path, theirs: Collection[str]) -> tuple[Notice, ...]:
+                notes = (*(_edit_kept(file, n, n.lower() in read) for n in theirs), *elsewhere)
+                _write_summary(staged, summary, notes)
+                return notes
+
             # The user may have gone on editing while the results were written.
             if not (locked or (geopackage.is_file() and is_locked(geopackage))):
-                merged = displaced is not None and _stamp(geopackage) == looked_at
-                theirs = {name: name.lower() in used for name in (*edited, *(displaced or ()))}
+                theirs = (*edited, *(displaced or ()))
+                may_go = displaced is not None and _stamp(geopackage) == looked_at and not theirs
+                of_edits = told(self.path / self._free_name(GEOPACKAGE, "kept"), theirs)
                 with suppress(PermissionError):  # Windows will not move a file that is open.
-                    return self.path, self._replace(before, new, standing.files, merged, theirs)
+                    kept = self._replace(before, new, standing.files, may_go)
+                    if theirs:
+                        del kept[GEOPACKAGE]
+                    return self.path, (*of_edits, *itertools.starmap(_file_kept, kept.items()))
+            of_edits = told(geopackage, edited)
             beside, notes = self._put_beside(staged, standing.files)
-            return beside, (
-                *notes,
-                *(_edit_kept(geopackage, name, name in used) for name in edited),
-            )
+            return beside, (*notes, *of_edits)
         except HkgisError:
             raise
         except Exception as error:
@@ -125,33 +139,24 @@ class OutputFolder:
         finally:
             swap.recover(self.path)
 
-    def _edited(self, before: Written) -> list[str]:
-        def is_intact(name: str) -> bool:
-            file = self.path / name
-            return file.is_file() and file_hash(file) == before.files.get(name)
-
-        geopackage, has_log = self.path / GEOPACKAGE, (self.path / f"{GEOPACKAGE}-wal").exists()
-        if not geopackage.is_file() or (is_intact(GEOPACKAGE) and not has_log):
+    def _edits_beside(self, used: Callable[[Path], Collection[str]]) -> list[Notice]:
+        """If the last run was put beside the others, its layers are those that the user saw."""
+        summaries = [*self.path.glob(SUMMARY), *self.path.glob(f"results-new-*/{SUMMARY}")]
+        last = max(summaries, key=lambda file: file.stat().st_mtime_ns, default=None)
+        if last is None or last.parent == self.path:
             return []
-        sites_csv = self.path / _SITES_CSV if is_intact(_SITES_CSV) else None
-        return edited_layers(geopackage, before.layers, before.rows, sites_csv)
+        file = last.with_name(GEOPACKAGE)
+        edited = _edited(last.parent, Written.in_folder(last.parent))
+        return [_edit_kept(file, name, name in used(file)) for name in edited]
 
     def _replace(
-        self,
-        before: Written,
-        new: list[str],
-        standing: Collection[str],
-        merged: bool,
-        edited: dict[str, bool],
-    ) -> tuple[Notice, ...]:
-        """The old GeoPackage goes only if it is `merged` into the new, and no layer is `edited`.
-
-        `edited` tells of each such layer whether this run has used it.
-        """
+        self, before: Written, new: list[str], standing: Collection[str], geopackage_may_go: bool
+    ) -> dict[str, str]:
+        """Gives the new name of each file that is kept, as it has the user's work."""
 
         def may_go(name: str) -> bool:
             if name == GEOPACKAGE:
-                return merged and not edited
+                return geopackage_may_go
             return file_hash(self.path / name) == before.files[name]
 
         present = [n for n in before.files if n not in standing and (self.path / n).is_file()]
@@ -159,13 +164,7 @@ class OutputFolder:
         theirs = [n for n in {*present, *new} - set(retire) if (self.path / n).exists()]
         keep_as = {name: self._free_name(name, "kept") for name in sorted(theirs)}
         swap.install(self.path, new, retire, keep_as)
-        notes = [_edit_kept(self.path / keep_as[GEOPACKAGE], *edit) for edit in edited.items()]
-        notes += (
-            Notice("file_kept", f"{name} was not as hkgis had written it, so it is kept as {kept}.")
-            for name, kept in keep_as.items()
-            if not (name == GEOPACKAGE and edited)
-        )
-        return tuple(notes)
+        return keep_as
 
     def _put_beside(
         self, staged: Path, standing: Collection[str]
@@ -185,6 +184,22 @@ class OutputFolder:
         path = Path(name)
         names = (path.with_stem(f"{path.stem}-{word}-{n}") for n in itertools.count(1))
         return next(free for free in names if not (self.path / free).exists()).as_posix()
+
+
+def _edited(folder: Path, before: Written) -> list[str]:
+    def is_intact(name: str) -> bool:
+        file = folder / name
+        return file.is_file() and file_hash(file) == before.files.get(name)
+
+    geopackage, has_log = folder / GEOPACKAGE, (folder / f"{GEOPACKAGE}-wal").exists()
+    if not geopackage.is_file() or (is_intact(GEOPACKAGE) and not has_log):
+        return []
+    sites_csv = folder / _SITES_CSV if is_intact(_SITES_CSV) else None
+    return edited_layers(geopackage, before.layers, before.rows, sites_csv)
+
+
+def _file_kept(name: str, kept: str) -> Notice:
+    return Notice("file_kept", f"{name} was not as hkgis had written it, so it is kept as {kept}.")
 
 
 def _stamp(file: Path) -> tuple[int, int] | None:
@@ -210,7 +225,7 @@ def _edit_kept(file: Path, layer: str, is_used: bool) -> Notice:
 def _seal(
     staged: Path, standing: dict[str, str], summary: dict[str, Any], layers: Collection[str]
 ) -> list[str]:
-    """Writes the summary with a record of all files, and lists the staged ones, itself last."""
+    """Records all files in the summary, and lists the staged ones, with the summary last."""
     names = sorted(p.relative_to(staged).as_posix() for p in staged.rglob("*") if p.is_file())
     files = standing | {name: file_hash(staged / name) for name in names}
     summary["written"] = {
@@ -218,6 +233,12 @@ def _seal(
         "layers": list(layers),
         "rows": layer_hashes(staged / GEOPACKAGE, layers),
     }
+    return [*names, SUMMARY]
+
+
+def _write_summary(staged: Path, summary: dict[str, Any], notes: Collection[Notice]) -> None:
+    if notes:
+        summary = summary | {"notices": list(summary.get("notices", ()))}
+        add_notices(summary, notes)
     text = json.dumps(summary, indent=2, ensure_ascii=False, allow_nan=False)
     (staged / SUMMARY).write_text(text + "\n", encoding="utf-8")
-    return [*names, SUMMARY]

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hkgis.pipeline.reading.model import river_of as river_of
     from hkgis.pipeline.reading.river import RiverInputs as RiverInputs
     from hkgis.pipeline.reading.river import read_river as read_river
+    from hkgis.pipeline.reading.sites import holds_sites as holds_sites
     from hkgis.pipeline.reading.sites import read_own_sites as read_own_sites
     from hkgis.pipeline.reading.supply import read_demand as read_demand
 

@@ -1,7 +1,10 @@
 """The user's own sites: points, each with as much of its machine as the user cares to give."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import shapely
@@ -10,12 +13,12 @@ from hkgis.arrays import Floats
 from hkgis.crs import transform_points
 from hkgis.economics import Finance, price_design
 from hkgis.errors import InputError
-from hkgis.geofiles import Points, lie_on, likely_slip, read_points
+from hkgis.geofiles import Points, lie_on, likely_slip, read_points, with_layer
 from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
 from hkgis.siting import OwnSite
-from hkgis.study import MOST_UNITS, Study
-from hkgis.tables import Table, places, words_of
+from hkgis.study import MOST_UNITS, NamedTable, Study
+from hkgis.tables import Table, TableFormat, places, words_of
 from hkgis.turbines import Design, TurbineModel, designs_sized, load_models, model_named
 
 _NEAR_THE_REACH = 1000.0  # m. A site beyond this is no unit on a bank, but a wrong coordinate.
@@ -24,6 +27,10 @@ _TEXT_HEADERS = {
     "turbine": ("turbine", "turbine model", "turbine type", "turbina", "model", "modelo"),
 }
 _POWERS = ("power", "potencia", "puissance", "leistung")
+_OF_A_MACHINE = re.compile(
+    r"\b(kw|w|watts?|capacity|rotors?|radius|size|hub|machine|maquina)\b|^d( m)?$"
+)
+_SAME_PLACE = 1e-3  # m
 _OF_A_SITES_LAYER = "lcoe_per_k"  # As much of the field's name as a shapefile keeps.
 
 
@@ -33,18 +40,42 @@ def read_own_sites(
     """The sites, and what to tell of their file."""
     named = study.plant.table("sites")
     assert named
-    columns = named.columns
-    points = read_points(named.path, columns=columns, format=named.format)
+    return _read(named, study, frame, finance)
+
+
+def holds_sites(
+    layer: Path, sites: Sequence[OwnSite], study: Study, frame: Frame, finance: Finance
+) -> bool:
+    """Whether `layer` says the same as the study's `sites`, as it does if they are its copy."""
+    try:
+        found = _read(NamedTable(layer, {}, TableFormat()), study, frame, finance)[0]
+    except InputError:
+        return False
+    return len(found) == len(sites) and all(
+        np.hypot(one.x - site.x, one.y - site.y) < _SAME_PLACE
+        and replace(one, x=site.x, y=site.y) == site
+        for one, site in zip(found, sites, strict=True)
+    )
+
+
+def _read(
+    named: NamedTable, study: Study, frame: Frame, finance: Finance
+) -> tuple[tuple[OwnSite, ...], tuple[str, ...]]:
+    columns, points = named.columns, _points(named)
     table = points.table
     if len(table) > MOST_UNITS:
         raise InputError(f"{table.source} has {len(table):,} sites; the limit is {MOST_UNITS}.")
     xy = _placed(points, frame)
     # hkgis's own layer has a power that is no rating, and a hub height for floating units too.
     is_ours = any(column.startswith(_OF_A_SITES_LAYER) for column in table.columns)
-    makes, names = (_texts(table, role, columns.get(role)) for role in ("turbine", "name"))
-    diameter = _sizes(table, "diameter", columns.get("diameter_m"), "m")
-    watts = _sizes(table, "rating", columns.get("rated_kw"), "kW", () if is_ours else _POWERS)
-    hubs = _sizes(table, "hub_height", columns.get("hub_height_m"), "m")
+    powers = () if is_ours else _POWERS
+    of_text = [_text_column(table, role, columns.get(role)) for role in ("turbine", "name")]
+    across = table.column("diameter", name=columns.get("diameter_m"), required=False)
+    rating = table.column("rating", name=columns.get("rated_kw"), aliases=powers, required=False)
+    height = table.column("hub_height", name=columns.get("hub_height_m"), required=False)
+    makes, names = (_texts(table, column) for column in of_text)
+    diameter, watts = _sizes(table, across, "diameter", "m"), _sizes(table, rating, "rating", "kW")
+    hubs = _sizes(table, height, "hub_height", "m")
     models, sites, other_size = load_models(study.turbines.models), [], []
     known: dict[object, tuple[tuple[Design, ...], bool]] = {}
     for row, (x, y) in enumerate(xy.tolist()):
@@ -61,7 +92,27 @@ def read_own_sites(
         free = tuple(design for design in designs if design.hub_is_free)
         sites.append(replace(site, designs=free) if site.hub and free else site)
     held = [row for row, site in enumerate(sites) if _hub_is_not_taken(site) and not is_ours]
-    return tuple(sites), (*table.all_warnings, *_not_taken(table, other_size, held))
+    unread = () if is_ours else _unread(table, (*of_text, across, rating, height))
+    return tuple(sites), (*table.all_warnings, *unread, *_not_taken(table, other_size, held))
+
+
+def _points(named: NamedTable) -> Points:
+    """A GPS saves the boat's track in the same file as the places that were marked."""
+    if named.path.suffix.lower() == ".gpx" and not named.format.sheet:
+        with suppress(InputError):
+            return read_points(with_layer(named.path, "waypoints"))
+    return read_points(named.path, columns=named.columns, format=named.format)
+
+
+def _unread(table: Table, used: Sequence[str | None]) -> Iterator[Notice]:
+    """A size that is passed over in silence would give the user another machine."""
+    others = (column for column in table.columns if column not in used)
+    if passed := [f'"{column}"' for column in others if _OF_A_MACHINE.search(words_of(column))]:
+        message = (
+            f"{table.source}: hkgis does not read {', '.join(passed)}. It chooses whatever a site "
+            "does not give."
+        )
+        yield Notice("site_columns_unread", message)
 
 
 def _placed(points: Points, frame: Frame) -> Floats:
@@ -82,19 +133,19 @@ def _placed(points: Points, frame: Frame) -> Floats:
     return xy
 
 
-def _texts(table: Table, role: str, name: str | None) -> list[str]:
+def _text_column(table: Table, role: str, name: str | None) -> str | None:
     """Under a plain header only: text has no unit to rule out "River name" or "Turbine cost"."""
     usual = (c for header in _TEXT_HEADERS[role] for c in table.columns if words_of(c) == header)
-    column = table.column(role, name=name) if name else next(usual, None)
+    return table.column(role, name=name) if name else next(usual, None)
+
+
+def _texts(table: Table, column: str | None) -> list[str]:
     cells = table.text(column) if column else [""] * len(table)
     return ["" if cell.lower() in ("null", "nan") else cell for cell in map(str.strip, cells)]
 
 
-def _sizes(
-    table: Table, quantity: str, name: str | None, unit: str, aliases: tuple[str, ...] = ()
-) -> list[float | None]:
+def _sizes(table: Table, column: str | None, quantity: str, unit: str) -> list[float | None]:
     """None where a cell is empty, or has the 0 that some programs write in its place."""
-    column = table.column(quantity, name=name, aliases=aliases, required=False)
     if column is None:
         return [None] * len(table)
     values = table.measure(column, quantity, default=unit)
@@ -129,7 +180,8 @@ def _hub_is_not_taken(site: OwnSite) -> bool:
 def _not_taken(table: Table, sizes: list[int], hubs: list[int]) -> Iterator[Notice]:
     of_size = "the turbine comes in one size only, and keeps it in place of the size given."
     of_hub = "the hub height is not used, as the turbine floats or has a frame of its own."
-    for code, rows, said in (("site_size_fixed", sizes, of_size), ("site_hub_fixed", hubs, of_hub)):
+    told = (Notice("site_size_fixed", of_size), sizes), (Notice("site_hub_fixed", of_hub), hubs)
+    for said, rows in told:
         if rows:
             where = places(table.lines[rows], table.row_word)
-            yield Notice(code, f"{table.source}, {where}: {said}")
+            yield said.reworded(f"{table.source}, {where}: {said}")
