@@ -139,6 +139,8 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
         yield f"Plant: {count}, {made} at {plant['lcoe_per_kwh']:.3f} {money}"
         if plant.get("lcoe_p90_per_kwh") is not None:
             yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {plant['lcoe_p90_per_kwh']:.3f} {money}"
+    elif plant and plant["units"]:
+        yield f"Plant: {counted(plant['units'], 'unit')}, with no net energy"
     elif plant:
         yield "Plant: no viable site"
     if plant and (most := plant["break_even_per_unit"]) is not None:

@@ -173,7 +173,7 @@ class Stages:
         if village:
             chosen = self.cache.call(supply_from_reach, *given, village, units=units, map=share)
             units, found.supply = chosen.units, chosen.supply
-            found.hours = supply_hours(chosen.supply)
+            found.hours = supply_hours(chosen.supply, own_sites=bool(sites))
         plant = self.cache.call(
             plan_plant, *given, crs=crs, units=units, alone=not village, map=share
         )

@@ -115,7 +115,8 @@ def _worth_trying(
             return
 
 
-def supply_hours(supply: Supply) -> SupplyHours:
+def supply_hours(supply: Supply, *, own_sites: bool = False) -> SupplyHours:
+    """With `own_sites`, the user's units were the only turbines on offer."""
     warnings = []
     if supply.is_tie:
         message = (
@@ -129,6 +130,11 @@ def supply_hours(supply: Supply) -> SupplyHours:
             "The village's cheapest supply has no turbines. The plant shown is that of the "
             f"cheapest supply that has some, which costs {100 * extra:.1f} % more."
         )
+        if own_sites:
+            message = (
+                f"With your units, the village's supply costs {100 * extra:.1f} % more than with "
+                "no turbines."
+            )
         warnings.append(Notice("cheapest_without_turbines", message))
     assumed = tuple(supply.assumptions())
     return SupplyHours(dispatch=supply.dispatch(), assumptions=assumed, warnings=tuple(warnings))

@@ -11,10 +11,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hkgis
+from hkgis.cli._terminal import _stage_lines
 from hkgis.errors import InputError
 from hkgis.pipeline.checking import check_study
 from hkgis.pipeline.inputs import read_inputs
 from hkgis.pipeline.problems import Problems
+from hkgis.plant.own_layout import rule_warnings
+from hkgis.siting.trials import LIMIT_WORDS
+from hkgis.siting.units import Unit
 from hkgis.turbines import designs_sized, load_model
 from tests.bed.canals import EAST, NORTH, SLOPE, canal, study
 from tests.conftest import ROOT
@@ -114,6 +118,14 @@ def test_a_unit_that_breaks_a_rule_stays(folder):
     assert sites["aep_kwh"]["fenced"] > 0
     notice = codes(found)["broken_rule_excluded"]
     assert notice.severity == "grave" and '"fenced"' in notice
+    ranks = codes(found)["sites_overlap"].split(" overlap.")[0]
+    assert '"second"' in ranks and '"twin"' in ranks and '"first"' not in ranks
+
+
+def test_every_rule_has_its_notice():
+    rules = ("dry ground", *LIMIT_WORDS[LIMIT_WORDS != "none"], "hub height", "spacing")
+    told = rule_warnings([Unit(AXIAL.designs()[0], 0, 0)], [rules])
+    assert sorted(notice.split('"')[1] for notice in told) == sorted(rules)
 
 
 def test_a_broken_rule_bars_promising_until_the_rule_is_changed(folder):
@@ -133,6 +145,15 @@ def test_a_plant_that_is_all_ashore_makes_nothing_and_does_not_condemn_the_reach
     assert (plant["units"], plant["aep_kwh"], plant["lcoe_per_kwh"]) == (1, 0, None)
     assert verdict["decision"] == "not_viable" and "not for the whole reach" in verdict["reason"]
     assert plant["best_layout"]["aep_kwh"] > 0
+    assert "Plant: 1 unit, with no net energy" in _stage_lines(found.summary)
+    assert ", at –" not in (found.folder / "report.html").read_text("utf-8")
+
+
+def test_the_report_gives_no_reason_for_the_users_choice_of_machine(folder):
+    for across in (0, 20):  # Ashore, the plant has no LCOE to compare with.
+        found = run(with_sites(folder, [("A", 70, across, "", 0.6), ("B", 140, across, "", 0.6)]))
+        report = (found.folder / "report.html").read_text("utf-8")
+        assert "On that count" not in report and "for the plant that is built" not in report
 
 
 def test_a_rotor_too_large_for_one_flow_is_not_given_up_without_a_record(folder):
@@ -160,6 +181,7 @@ def test_a_village_below_a_dam_gets_all_the_units_and_pays_for_them(folder):
     # At a dam's foot each newton costs about the speed times itself, which is over the power.
     assert (wet["dam_loss_kwh"] > wet["aep_kwh"]).all()
     assert set(wet["broken_rules"]) == {"dam loses more"} and plant["losses_kwh"]["closures"] > 0
+    assert codes(found)["cheapest_without_turbines"].startswith("With your units")
 
 
 @pytest.mark.slow
@@ -180,6 +202,30 @@ def test_the_sites_layer_is_edited_where_it_lies(folder):
     assert (sites.geometry.x - EAST).tolist() == [50, 90, 150] and (sites["aep_kwh"] > 0).all()
     assert sites["diameter_m"].tolist()[:2] == [0.9, 0.75] and "site_hub_fixed" not in codes(edited)
     assert run(path).summary["plant"]["aep_kwh"] == pytest.approx(sites["aep_kwh"].sum())
+
+
+@pytest.mark.slow
+def test_a_run_that_stops_early_leaves_the_layer_that_the_study_reads(folder):
+    first = run(with_sites(folder, [("A", 70, 0)]))
+    path = study(
+        folder, canal(), more=f"{CANAL}[plant]\nsites = 'out/results.gpkg|layername=sites'"
+    )
+    hkgis.run(path, first.folder, until="flow", jobs=1)
+    again = run(path)
+    assert again.sites["name"].tolist() == ["A"]
+    assert again.sites["aep_kwh"][0] == pytest.approx(first.sites["aep_kwh"][0])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("diameter", "code"), [(0.9, "edited_layer_used"), (0.8, "sites_edited")])
+def test_an_edited_layer_is_said_to_be_used_only_if_the_sites_are_its_copy(folder, diameter, code):
+    file = run(with_sites(folder, [("A", 70, 0)])).folder / "results.gpkg"
+    layer = gpd.read_file(file, layer="sites")
+    layer = layer.set_geometry(layer.translate(5, 0))
+    layer.assign(diameter_m=0.9).to_file(file, layer="sites")
+    layer.assign(diameter_m=diameter).to_file(folder / "copy.gpkg")
+    found = run(study(folder, canal(), more=f"{CANAL}[plant]\nsites = 'copy.gpkg'"))
+    assert [notice.code for notice in found.notices if "edited" in notice.code] == [code]
 
 
 def test_sites_in_another_models_flow(folder, tmp_path):
@@ -213,6 +259,22 @@ def test_a_tagged_file_is_reprojected(tmp_path, suffix):
     assert (first.x, first.y) == pytest.approx((EAST + 70, NORTH), abs=0.02)
     assert {design.sweep.diameter for design in first.designs} == {1.5} and first.name == "A"
     assert (second.designs, second.hub, second.name) == (AXIAL.designs(), 1.25, "")
+
+
+def test_the_boats_track_in_a_gpx_file_is_no_row_of_units(tmp_path):
+    (place,) = gpd.GeoSeries([shapely.Point(EAST + 70, NORTH)], crs=32611).to_crs(4326)
+    at = f'lon="{place.x}" lat="{place.y}"'
+    track = f"<trk><trkseg><trkpt {at}/><trkpt {at}/></trkseg></trk>"
+    (tmp_path / "own.gpx").write_text(f"<gpx><wpt {at}><name>A</name></wpt>{track}</gpx>")
+    path = study(tmp_path, canal(), more=f"{CANAL}[plant]\nsites = 'own.gpx'")
+    assert [site.name for site in read(path).sites] == ["A"]
+
+
+def test_a_size_under_a_header_that_is_not_read_is_told_of(tmp_path):
+    header = "name,x,y,Rotor diameter (m),capacity_kw,D (m),owner"
+    inputs = read(with_sites(tmp_path, [("A", 70, 0, 1, 2, 1, "Ana")], header=header))
+    (told,) = (one for one in inputs.warnings if one.code == "site_columns_unread")
+    assert 'does not read "capacity_kw", "D (m)". ' in told
 
 
 def test_a_machine_of_one_size_keeps_it_and_says_so(tmp_path):

@@ -114,7 +114,8 @@ def _headline(results: Results, digits: int) -> str:
     start += f" {would} deliver {about} {energy(net_kwh(plant), digits)} a year"
     start += " net of the dam's loss" * has_dam(results)
     if not (demand := plant["demand"]):
-        return f"{start}, at {_per_kwh(results, judged, digits)}{always}."
+        at = f", at {_per_kwh(results, judged, digits)}" * exists(judged)
+        return f"{start}{at}{always}."
     start += f" and meet {percent(demand['served_share'])} of the demand"
     start += " without storage" if summary.get("supply") else ""
     if not exists(judged):

@@ -87,7 +87,8 @@ def _not_built(results: Results) -> list[str]:
     """Why the first of the models tried is not in the plant, if it is not."""
     plant, first = results.summary["plant"], results.tables["models"].iloc[0]
     keys = ["turbine", "diameter_m", "rated_kw"]
-    if (results.tables["turbines"][keys] == first[keys]).all(axis=1).any():
+    is_built = (results.tables["turbines"][keys] == first[keys]).all(axis=1).any()
+    if is_built or plant["goal"] == "sites":  # The user's own units won no contest.
         return []
     per_kwh, units = f"{results.currency}/kWh", plant["units"]
     shared = first["lcoe_per_kwh"] - first["common_per_kwh"] * (1 - 1 / units)
