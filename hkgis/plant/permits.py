@@ -124,6 +124,7 @@ def _level_rise(
     return DataFrame(
         {
             "discharge_m3s": currents.discharge,
+            "outlet_level_m": [np.mean(field.outlet_levels) for field in currents.fields],
             "thrust_kn": array.operation.solved_thrust().sum(axis=1) / 1000,
             "rise_m": backwater.rise_m,
             "rise_by_drag_m": solved,

@@ -14,7 +14,7 @@ _UNITS = {
     "flood_discharge_m3s": Field(
         "Flood",
         "m³/s",
-        "The highest flow that the units meet, outside closures. With no record, the design flow.",
+        "The highest flow that the units meet, outside closures. It may be the design flow.",
     ),
     **picked(SITE_FIELDS, "flood_depth_m", "flood_speed_ms"),
     "flood_rotor_speed_ms": Field(
@@ -46,6 +46,9 @@ _UNITS = {
 }
 _RISE = {
     "discharge_m3s": Field("Discharge", "m³/s", "A solved flow."),
+    "outlet_level_m": Field(
+        "Outlet level", "m", "The mean of the outlets'. With dated levels, a discharge has several."
+    ),
     "thrust_kn": Field("Thrust", "kN", "Of all the units that run in it, after wakes."),
     "rise_m": Field("Rise", "m", "At the inlet, from the flow's linear response to that thrust."),
     "rise_by_drag_m": Field("Rise, solved", "m", "In the flows that were solved again with drag."),

@@ -6,8 +6,10 @@ from functools import cache
 import numpy as np
 import pytest
 
+from hkgis.export.report.permits import _rise, _the_flood
 from hkgis.export.scales import change_limits
 from hkgis.plant.permits import unshed_thrust
+from hkgis.results import Results
 from hkgis.siting import PUBLISHED_SPEED
 from hkgis.siting.units import Unit
 from hkgis.turbines import Sweep
@@ -92,6 +94,22 @@ def test_the_rise_is_that_of_the_momentum_balance_and_the_backwater_curve():
     assert row.thrust_kn == pytest.approx(thrust.sum() / 1000, rel=0.02)
     assert row.rise_m == pytest.approx(exact, rel=0.05)
     assert row.rise_by_drag_m == pytest.approx(exact, rel=0.1)
+
+
+def test_the_rise_names_the_level_where_a_discharge_has_several():
+    rise = plant(river(), only(), (Unit(CUBIC, 100, 0),)).tables["level_rise"]
+    levels = np.interp(rise.discharge_m3s, [100, 400, 900], [2, 5, 7])
+    assert list(rise.outlet_level_m) == pytest.approx(list(levels), abs=0.01)
+    assert "Outlet level (m)" not in _rise(rise).header
+    shown = _rise(rise.assign(discharge_m3s=400.0))
+    assert (shown.header[1], shown.rows[0][1]) == ("Outlet level (m)", "2.00")
+
+
+@pytest.mark.parametrize(("highest", "is_the_records"), [(416, True), (300, False)])
+def test_a_design_flow_above_the_record_is_not_called_its_flood(highest, is_the_records):
+    results = Results("", None, {"record": {"max_m3s": highest}})
+    said = _the_flood(results, in_the_flume().tables["permits"])
+    assert ("the highest flow in the record" in said) == is_the_records
 
 
 def test_the_water_that_a_wake_loses_passes_beside_it():

@@ -7,6 +7,7 @@ from hkgis.export.figures.wording import discharge, fixed, number, percent
 from hkgis.export.report.blocks import Block, Chapter, Tabular
 from hkgis.results import Results
 
+_ABOVE_THE_RECORD = 1.005  # Less would not show in three digits.
 _NEEDS_A_SOLVE = (
     "There is no map of the change in speed, and no rise in level by discharge. Both need the flow "
     "solved with the turbines in it, and this flow is another model's."
@@ -35,11 +36,17 @@ def permits_chapter(gallery: Gallery) -> Chapter | None:
 
 
 def _the_flood(results: Results, units: DataFrame) -> str:
-    flood = discharge(units["flood_discharge_m3s"].iloc[0])
-    if not results.summary["record"]:
+    most, record = units["flood_discharge_m3s"].iloc[0], results.summary["record"]
+    flood = discharge(most)
+    if not record:
         return (
             f"The study has no flow record, so these figures are for the design flow, {flood}."
             " A real flood gives higher loads, and real low water gives less clearance."
+        )
+    if most > _ABOVE_THE_RECORD * record["max_m3s"]:
+        return (
+            f"The flood here is {flood}: the study's highest flow. The record's highest is only "
+            f"{discharge(record['max_m3s'])}."
         )
     return (
         f"The flood here is {flood}: the highest flow in the record while the units are in the "
@@ -92,10 +99,15 @@ def _room(units: DataFrame) -> Tabular:
 
 
 def _rise(rise: DataFrame) -> Tabular:
-    header = ("Discharge (m³/s)", "Thrust of the plant (kN)", "Rise (mm)", "Solved with drag (mm)")
+    has_levels = bool(rise["discharge_m3s"].duplicated().any())
+    header = (
+        *("Discharge (m³/s)", *["Outlet level (m)"] * has_levels),
+        *("Thrust of the plant (kN)", "Rise (mm)", "Solved with drag (mm)"),
+    )
     rows = [
         (
-            *(number(flow.discharge_m3s), number(flow.thrust_kn)),
+            *(number(flow.discharge_m3s), *[fixed(flow.outlet_level_m)] * has_levels),
+            number(flow.thrust_kn),
             *(fixed(1000 * metres, 1) for metres in (flow.rise_m, flow.rise_by_drag_m)),
         )
         for flow in rise.itertuples()
@@ -105,4 +117,4 @@ def _rise(rise: DataFrame) -> Tabular:
         "steep river. A unit that has stopped is taken to have no drag, though debris would give "
         "it some."
     )
-    return Tabular("Rise in level at the inlet", header, "rrrr", rows, note)
+    return Tabular("Rise in level at the inlet", header, "r" * len(header), rows, note)
