@@ -90,6 +90,7 @@ def long_study(folder: Path) -> Path:
         for x in (0, REPEATS * river.LENGTH)
     )
     rows = sample.study.read_text("utf-8").splitlines()
+    rows = [row for row in rows if not row.startswith("connection =")]  # It is far from here.
     text = "\n".join(next(lines) if row.startswith("line =") else row for row in rows)
     sample.study.write_text(text, "utf-8")
     return sample.study
@@ -103,8 +104,9 @@ def first_and_again(name: str, study: Path) -> Cost:
     """Prints the cost of a first run, and of another with only the discount rate changed."""
     out = study.parent / "out"
     first = measured(study, "--out", out)
-    append(study, "[economics]\ndiscount_rate = 0.08")
-    again = measured(study, "--out", out)
+    cheaper = study.with_name("cheaper.toml")
+    cheaper.write_text(f"extends = '{study.name}'\n[economics]\ndiscount_rate = 0.08\n", "utf-8")
+    again = measured(cheaper, "--out", out)
     print(
         f"{name}, {triangles(out)}: {first}. With a new discount rate: {again.seconds:.1f} s, "
         f"{again.seconds / first.seconds:.2f} of that."
