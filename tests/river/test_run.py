@@ -99,6 +99,8 @@ def test_the_study_that_is_handed_over_runs_and_agrees(sample, tmp_path):
     assert reach.layers["sections"]["mean_speed_ms"].mean() == pytest.approx(near, rel=0.1)
     without = reach.summary["supply"]["without_turbines"]["cost_per_kwh"]
     assert without == pytest.approx(best["cost_without_river_per_kwh"], rel=0.02)
+    cost = reach.summary["supply"]["with_turbines"]["cost_per_kwh"]
+    assert cost == pytest.approx(best["cost_with_turbines_per_kwh"], rel=0.1)
     lines = gpd.read_file(folder / "lines.geojson")
     assert len(lines) >= 5 and lines.within(outline.buffer(5)).all()
     assert (folder / "survey.gpx").is_file()
