@@ -20,15 +20,17 @@ def true_depth(discharge):
     return DEPTH * (discharge / FLOW) ** 0.25
 
 
-def run(folder, length, control="natural", more="", tariff=1):
-    """The same river each time, meshed as far as `length`."""
+def run(folder, length, control="natural", more="", tariff=1, scour=0):
+    """The same river each time, meshed as far as `length`. The narrows is `scour` m deeper."""
     along, across = np.arange(0, length + 1, 20.0), np.linspace(-0.5, 0.5, 7)
     x, y = np.outer(along, across**0), np.outer(width_at(along), across)
     ids = 1 + np.arange(x.size).reshape(x.shape)
     a, b, c, d = (g.ravel() for g in (ids[:-1, :-1], ids[1:, :-1], ids[1:, 1:], ids[:-1, 1:]))
     faces = enumerate(np.r_[np.c_[a, b, c], np.c_[a, c, d]], 1)
     rows = [f"E3T {n} {i} {j} {k} 1" for n, (i, j, k) in faces]
-    rows += [f"ND {n} {p} {q:.3f} 100" for n, p, q in zip(ids.flat, x.flat, y.flat, strict=True)]
+    bed = 100 - scour * np.exp(-(((x - NARROWS) / 70) ** 2))
+    nodes = zip(ids.flat, x.flat, y.flat, bed.flat, strict=True)
+    rows += [f"ND {n} {p} {q:.3f} {z:.3f}" for n, p, q, z in nodes]
     (folder / "reach.2dm").write_text("\n".join(["MESH2D", *rows, ""]))
     days = pd.date_range("2021-01-01", periods=365)
     pd.DataFrame({"date": days, "discharge_m3s": YEAR}).to_csv(folder / "year.csv", index=False)
@@ -68,6 +70,18 @@ def codes(found):
 def test_the_energy_does_not_hang_on_where_the_outlet_is_drawn(past_the_narrows, tmp_path):
     energy = past_the_narrows.summary["plant"]["aep_kwh"]
     assert run(tmp_path, NARROWS).summary["plant"]["aep_kwh"] == pytest.approx(energy, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_scoured_narrows_at_the_outlet_misleads_only_the_normal_control(tmp_path):
+    def change(control):
+        narrow, wide = (
+            run(tmp_path, length, control, scour=3).summary["plant"]["aep_kwh"]
+            for length in (NARROWS, 860)
+        )
+        return abs(wide / narrow - 1)
+
+    assert change("natural") < 0.1 < change("normal")
 
 
 def test_after_a_dry_survey_the_next_step_is_a_level_in_the_wet_season(past_the_narrows):
