@@ -8,7 +8,7 @@ from hkgis.hydrology.duration import exceedance, exceeded
 from hkgis.hydrology.files.gaugings import read_gaugings
 from hkgis.hydrology.files.records import read_record
 from hkgis.hydrology.gauged_rise import area_near
-from hkgis.hydrology.gauging_checks import beside_record, scaled_gaugings
+from hkgis.hydrology.gauging_checks import beside_factor, beside_record, scaled_gaugings
 from hkgis.hydrology.gaugings import Gaugings
 from hkgis.hydrology.levels import Levels, read_levels
 from hkgis.hydrology.rating import Rating, read_rating

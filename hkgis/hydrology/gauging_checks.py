@@ -33,6 +33,7 @@ class Limits:
     widest_stages_m: float = 50.0  # The Yangtze's gorges had about this.
     speeds_ms: tuple[float, float] = (0.01, 6.0)
     unlike_record: float = 3.0  # times its median
+    like_gauge: float = 0.2  # in the logarithm: gauged days are no fair sample of the year
     other_river: float = 10.0
 
 
@@ -50,6 +51,18 @@ def checked(found: Gaugings) -> Gaugings:
     if not len(found):
         raise InputError(f"{found.name}: no gauging has a stage, an area or a mean speed.")
     return found
+
+
+def beside_factor(found: Gaugings, record: Record, factor: float) -> Gaugings:
+    """Warns if their discharges are more like the gauge's own than like the reach's."""
+    ratio = float(record.exceeded(50) / np.median(found.discharge_m3s))
+    if not ratio or abs(np.log(ratio / factor)) + LIMITS.like_gauge > abs(np.log(ratio)):
+        return found
+    message = (
+        f"The record is multiplied by {factor:g}, but the gaugings are not, since their place is "
+        "given. Their discharges look like those of the record's gauge, and not of the reach."
+    )
+    return replace(found, warnings=(*found.warnings, Notice("gaugings_not_scaled", message)))
 
 
 def beside_record(found: Gaugings, record: Record) -> Gaugings:

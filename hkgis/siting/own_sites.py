@@ -31,6 +31,17 @@ class OwnSite:
     hub: float | None = None
     name: str = ""
 
+    def suiting_its_hub(self) -> "OwnSite":
+        """With only the designs whose hub can be set, if a hub is given and there are any."""
+        free = tuple(design for design in self.designs if design.hub_is_free)
+        return replace(self, designs=free) if self.hub and free else self
+
+    @property
+    def hub_goes_unused(self) -> bool:
+        return self.hub is not None and not any(
+            design.hub_is_free or design.limits.hub_height == self.hub for design in self.designs
+        )
+
 
 def units_at(
     problem: SitingProblem, spots: Spots, sites: Sequence[OwnSite], connect: Connect | None

@@ -1,7 +1,5 @@
 """Reading the gaugings of a reach, or of a gauge on a whole river."""
 
-from dataclasses import replace
-
 import numpy as np
 import shapely
 
@@ -10,16 +8,15 @@ from hkgis.hydrology import (
     Gaugings,
     Record,
     RiseClues,
+    beside_factor,
     beside_record,
     read_gaugings,
     scaled_gaugings,
 )
-from hkgis.notices import Notice
 from hkgis.pipeline.frame import Frame
 from hkgis.study import GaugingsSection, NamedTable, Study
 
 _FURTHEST = 500_000.0  # m. Only a slip in the coordinates puts a gauge further from the study.
-_ALIKE = 0.2  # In the logarithm. The days of gaugings are no fair sample of the year.
 
 
 def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> RiseClues:
@@ -31,22 +28,10 @@ def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> Ri
     if study.record and at is None:
         found = scaled_gaugings(found, study.record.factor)
     elif study.record and record:
-        found = _beside_factor(found, record, study.record.factor)
+        found = beside_factor(found, record, study.record.factor)
     if not study.record and study.flow.discharge:
         record = Record(np.array([study.flow.discharge]), np.ones(1))
     return RiseClues(beside_record(found, record) if record else found, at)
-
-
-def _beside_factor(found: Gaugings, record: Record, factor: float) -> Gaugings:
-    """Warns if their discharges are more like the gauge's own than like the reach's."""
-    ratio = float(record.exceeded(50) / np.median(found.discharge_m3s))
-    if not ratio or abs(np.log(ratio / factor)) + _ALIKE > abs(np.log(ratio)):
-        return found
-    message = (
-        f"The record is multiplied by {factor:g}, but the gaugings are not, since their place is "
-        "given. Their discharges look like those of the record's gauge, and not of the reach."
-    )
-    return replace(found, warnings=(*found.warnings, Notice("gaugings_not_scaled", message)))
 
 
 def _read(table: NamedTable, station: str | None) -> Gaugings:

@@ -88,10 +88,8 @@ def _read(
             raise InputError(error.notice.reworded(f"{place}: {error}")) from error
         designs, is_as_asked = known[wanted]
         other_size += [] if is_as_asked else [row]
-        site = OwnSite(x, y, designs, hubs[row], names[row])
-        free = tuple(design for design in designs if design.hub_is_free)
-        sites.append(replace(site, designs=free) if site.hub and free else site)
-    held = [row for row, site in enumerate(sites) if _hub_is_not_taken(site) and not is_ours]
+        sites.append(OwnSite(x, y, designs, hubs[row], names[row]).suiting_its_hub())
+    held = [row for row, site in enumerate(sites) if site.hub_goes_unused and not is_ours]
     unread = () if is_ours else _unread(table, (*of_text, across, rating, height))
     return tuple(sites), (*table.all_warnings, *unread, *_not_taken(table, other_size, held))
 
@@ -169,12 +167,6 @@ def _designs(
     for design in {design.name: design for design in designs or fixed}.values():
         price_design(design, finance)  # So that a missing exchange rate is found before a solve.
     return designs or fixed, bool(designs)
-
-
-def _hub_is_not_taken(site: OwnSite) -> bool:
-    return site.hub is not None and not any(
-        design.hub_is_free or design.limits.hub_height == site.hub for design in site.designs
-    )
 
 
 def _not_taken(table: Table, sizes: list[int], hubs: list[int]) -> Iterator[Notice]:
