@@ -13,7 +13,7 @@ from hkgis.plant.drag_check import DragCheck
 from hkgis.results import Permits
 from hkgis.siting import Currents, SitingProblem, measure_spots, neighbour_rules
 from hkgis.siting.units import ROUNDING, Mount, positions
-from hkgis.turbines import DESIGN_RATIO, Design
+from hkgis.turbines import DESIGN_RATIO, Design, rotor_rpm
 from hkgis.units import WATER_DENSITY
 
 _ASSUMED_RATIO = Assumption(
@@ -71,10 +71,10 @@ def _tips(designs: list[Design]) -> dict[str, Any]:
     given = np.array([design.tip_speed_ratio for design in designs], float)
     assumed = np.isnan(given) & [design.sweep.kind == "axial" for design in designs]
     rated, diameter = np.transpose([(d.rated_speed, d.sweep.diameter) for d in designs])
-    tip = np.where(assumed, DESIGN_RATIO, given) * rated
+    ratio = np.where(assumed, DESIGN_RATIO, given)
     return {
-        "tip_speed_ms": tip,
-        "rotor_rpm": 60 * tip / (np.pi * diameter),
+        "tip_speed_ms": ratio * rated,
+        "rotor_rpm": rotor_rpm(rated, ratio, diameter),
         "tip_speed_assumed": assumed,
     }
 

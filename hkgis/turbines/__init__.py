@@ -8,6 +8,7 @@ from hkgis.turbines.correlation import Correlation, fit_correlation, read_quotes
 from hkgis.turbines.cost_sheet import NUNES_RANGE
 from hkgis.turbines.crossflow import TYPES, advise
 from hkgis.turbines.design import RANGE_TOLERANCE, Design, Sweep
+from hkgis.turbines.generator import rotor_rpm
 from hkgis.turbines.model import TurbineModel, catalogue_names, load_model, load_models, model_of
 from hkgis.turbines.momentum import rotor_power
 from hkgis.turbines.performance import DESIGN_RATIO

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 
 from hkgis.errors import InputError
 from hkgis.turbines.design import Design
-from hkgis.turbines.model import TurbineModel, catalogue_names, load_model, plain_name
+from hkgis.turbines.model import (
+    TurbineModel,
+    catalogue_name,
+    catalogue_names,
+    load_model,
+    plain_name,
+)
 
 _ROUNDED = 0.005  # A size that was copied to three digits is within this share of its own.
 
@@ -15,9 +21,8 @@ def model_named(name: str, models: Sequence[TurbineModel]) -> TurbineModel:
     for model in sorted(models, key=lambda model: model.name != name):
         if plain_name(model.name) == plain_name(name):
             return model
-    for known in catalogue_names():
-        if plain_name(known) == plain_name(name):
-            return load_model(known)
+    if known := catalogue_name(name):
+        return load_model(known)
     names = dict.fromkeys([*(model.name for model in models), *catalogue_names()])
     raise InputError(f'there is no turbine "{name[:60]}". The known ones are {", ".join(names)}.')
 

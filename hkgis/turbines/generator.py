@@ -25,7 +25,7 @@ def empirical_cp(tsr: ArrayLike, pitch: float) -> Floats:
     return np.maximum(0.22 * (116 * inverse - 0.4 * pitch - 5) * np.exp(-12.5 * inverse), 0.0)
 
 
-def rotor_rpm(speed: ArrayLike, tsr: ArrayLike, diameter: float) -> Floats:
+def rotor_rpm(speed: ArrayLike, tsr: ArrayLike, diameter: float | Floats) -> Floats:
     return 60 * np.multiply(tsr, speed) / (math.pi * diameter)
 
 

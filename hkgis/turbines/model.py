@@ -81,12 +81,15 @@ def catalogue_names() -> tuple[str, ...]:
     return tuple(sorted(path.stem for path in CATALOGUE.glob("*.toml")))
 
 
+def catalogue_name(written: str) -> str | None:
+    return next((n for n in catalogue_names() if plain_name(n) == plain_name(written)), None)
+
+
 def find_turbine_file(model: str | Path, folder: Path | None = None) -> Path:
     """The file of a catalogue name (in any case, with or without hyphens), or a user's own."""
     if isinstance(model, str):
-        for name in catalogue_names():
-            if plain_name(name) == plain_name(model):
-                return CATALOGUE / f"{name}.toml"
+        if name := catalogue_name(model):
+            return CATALOGUE / f"{name}.toml"
         if not re.search(r"[./\\]", model):
             raise InputError(
                 f"There is no turbine {model!r} in the catalogue."

@@ -66,7 +66,7 @@ def powers(array: TurbineArray, conditions: Conditions, draws: Draws) -> Iterato
         rotor = operation.free_speed[:, [index]]
         if draws.speed is not None and draws.depth is not None:
             depth = water.depth * np.exp(draws.depth[:, index])
-            if unit.hub is not None and not unit.design.limits.hub_height:
+            if unit.hub is not None and unit.design.hub_is_free:
                 # A fixed hub is set on site, at its planned depth under water if the bed allows.
                 hub = np.maximum(unit.hub + (depth - water.depth)[0], mount.lowest_hub)
                 mount = replace(mount, hub=hub)
