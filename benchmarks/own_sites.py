@@ -8,37 +8,31 @@ in a process of its own, so the times include starting Python. The target is a s
 The same is done on a finer mesh, where the start and the outputs weigh less.
 """
 
-import resource
 import sys
 import tempfile
 from pathlib import Path
 from statistics import median
-from subprocess import run
 
 import geopandas as gpd
 
-SAMPLE = Path(__file__).resolve().parents[1] / "pipelines" / "sample.toml"
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from benchmarks.range_cost import ROOT, SAMPLE, cost
+
 MESHES = {"The sample": "", "With edges of 2 m": "[mesh]\nsize = 2\n"}
 STEPS = ("first run", "after the first move", "after another move")
 
 
-def cpu_seconds(study: Path, out: Path) -> float:
-    command = [sys.executable, "-m", "hkgis", "run", str(study), "--out", str(out), "--jobs", "1"]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-    run(command, check=True, capture_output=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-
-
 def measure(folder: Path, mesh: str) -> list[float]:
     out, study = folder / "output", folder / "study.toml"
-    study.write_text(f"extends = '{SAMPLE}'\n{mesh}[plant]\n")
-    seconds = [cpu_seconds(study, out)]
+    study.write_text(f"extends = '{ROOT / SAMPLE}'\n{mesh}[plant]\n")
+    seconds = [cost(ROOT, study, out)[0]]
     study.write_text(study.read_text() + "sites = 'output/results.gpkg|layername=sites'\n")
     for _ in STEPS[1:]:
         sites = gpd.read_file(out / "results.gpkg", layer="sites")
         sites.loc[sites.index[-1:], "geometry"] = sites.geometry[-1:].translate(40, -10)
         sites.to_file(out / "results.gpkg", layer="sites")
-        seconds.append(cpu_seconds(study, out))
+        seconds.append(cost(ROOT, study, out)[0])
         found = gpd.read_file(out / "results.gpkg", layer="sites")
         assert found.distance(sites.geometry.iloc[-1]).min() < 1e-6
     return seconds
