@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-import shapely
 from geopandas import GeoDataFrame
 from pandas import DataFrame
 
@@ -95,9 +94,9 @@ class RiverStages:
             )
             found["survey"], files, folders = self._hand_over(self.costs)
         if ranking is not None and inputs.villages:
-            points = shapely.points(inputs.villages.xy[ranking.index])
+            xy = inputs.villages.xy[ranking.index]
             named = ranking.assign(study=ranking.index.map(folders).astype("string"))
-            found["villages"] = GeoDataFrame(named.reset_index(drop=True), geometry=points, crs=crs)
+            found["villages"] = layers.villages_layer(screening.river, named, xy, crs)
         for name in set(MARKED_LAYERS) & set(found):
             found[name] = found[name].assign(screening=True)
         summary = whole_summary(study, crs, inputs.files, figures, warnings)
@@ -116,7 +115,7 @@ class RiverStages:
     def _hand_over(
         self, costs: RiverCosts
     ) -> tuple[GeoDataFrame, dict[str, bytes], dict[Any, str]]:
-        """The lines to sound, the studies' files, and each village's folder."""
+        """The survey lines, the studies' files, and each village's folder."""
         inputs, listed, crs = self.inputs, self.inputs.villages, self.inputs.crs
         reaches = reaches_to_survey(
             self.screening.river, costs.stretches, self.ranking, inputs.section.studies

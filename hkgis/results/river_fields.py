@@ -6,6 +6,7 @@ from hkgis.results.fields import Field, Layer
 from hkgis.results.steps import described, figure, result
 
 _MONEY, _YEARLY = "{currency}/kWh", "{currency}/year"
+_MID_CHANNEL = "Of the middle of the main channel at `site_km`, where a survey should start."
 
 
 @result
@@ -25,7 +26,10 @@ class VillageFigures:
         default=nan,
     )
     saving_per_year: float = figure(
-        "Saving", _YEARLY, "Between those two; 0 if turbines do not pay.", default=nan
+        "Saving",
+        _YEARLY,
+        "The difference between those two costs; 0 if turbines do not pay.",
+        default=nan,
     )
     tie: bool = figure(
         "Tie", "", "Whether the costs with and without turbines are within noise.", default=False
@@ -38,11 +42,17 @@ class VillageFigures:
         "Of the cheapest mix that has any, even at a loss.",
         default=nan,
     )
+    saving_estimate_per_year: float = figure(
+        "Saving, estimated",
+        _YEARLY,
+        "Of the cheapest mix that has turbines. Negative is a loss. Empty if none would run.",
+        default=nan,
+    )
     saving_hopeful_per_year: float = figure(
-        "Saving, hopeful", _YEARLY, "P10: one outcome in ten is better.", default=nan
+        "Saving, optimistic", _YEARLY, "P10: one outcome in ten is better.", default=nan
     )
     saving_cautious_per_year: float = figure(
-        "Saving, cautious",
+        "Saving, conservative",
         _YEARLY,
         "P90: one outcome in ten is worse. Negative is a loss.",
         default=nan,
@@ -94,10 +104,10 @@ LAYERS = {
             ),
             "level_m": Field("Water level", "m", "As fitted; with one slope, above the lower end."),
             "lcoe_hopeful_per_kwh": Field(
-                "LCOE, hopeful", _MONEY, "P10: one outcome in ten is better."
+                "LCOE, optimistic", _MONEY, "P10: one outcome in ten is better."
             ),
             "lcoe_cautious_per_kwh": Field(
-                "LCOE, cautious", _MONEY, "P90. Empty if one outcome in ten has no energy."
+                "LCOE, conservative", _MONEY, "P90. Empty if one outcome in ten has no energy."
             ),
             "reason": Field("Reason", "", "Why it has no estimate, or no LCOE."),
             "dam_loss_share": Field(
@@ -111,9 +121,18 @@ LAYERS = {
         "Villages",
         "Every village along a river, the greatest saving first.",
         {
-            "rank": Field("Rank", "", "By decision, then saving, then hopeful saving."),
+            "rank": Field(
+                "Rank",
+                "",
+                "Villages that are not ruled out come first. Those that would save go by their "
+                "saving, and the others by their optimistic saving.",
+            ),
             **described(Field, VillageFigures),
             "study": Field("Study", "", "Its folder in `studies/`, if it has one."),
+            "latitude": Field("Latitude", "°", "Of the village, in WGS 84. None in a local CRS."),
+            "longitude": Field("Longitude", "°", "Of the village, in WGS 84. None in a local CRS."),
+            "site_latitude": Field("Site's latitude", "°", _MID_CHANNEL),
+            "site_longitude": Field("Site's longitude", "°", _MID_CHANNEL),
         },
     ),
 }

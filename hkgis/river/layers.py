@@ -12,6 +12,8 @@ from geopandas import GeoDataFrame
 from pandas import DataFrame
 from pyproj import CRS
 
+from hkgis.arrays import Floats
+from hkgis.crs import LONLAT, transform_points
 from hkgis.decision import Prospect, weigh
 from hkgis.economics import Finance, statement
 from hkgis.economics.verdict import (
@@ -94,6 +96,18 @@ def _stretches(screening: Screening, costs: RiverCosts | None, crs: CRS | None) 
     table = table.assign(reason=reasons).astype({"reason": "string"})
     table["dam_loss_share"] = river.below_dams.share
     return GeoDataFrame(table, geometry=shapes, crs=crs)
+
+
+def villages_layer(river: River, ranking: DataFrame, xy: Floats, crs: CRS) -> GeoDataFrame:
+    """The `ranking` at its villages' points `xy` (m), with the coordinates that a GPS needs."""
+    table = ranking.reset_index(drop=True)
+    if not crs.is_engineering:
+        sites = river.course.point_at(1000 * table["site_km"].to_numpy())
+        for prefix, points in (("", xy), ("site_", sites)):
+            lonlat = transform_points(points, crs, LONLAT).round(7)
+            longitude, latitude = np.where(np.isfinite(points), lonlat, np.nan).T
+            table[f"{prefix}latitude"], table[f"{prefix}longitude"] = latitude, longitude
+    return GeoDataFrame(table, geometry=shapely.points(xy), crs=crs)
 
 
 def survey_layer(

@@ -163,6 +163,7 @@ def judge_village(
     row = replace(
         _figures(supply, weigh(prospect, supply, finance, grounds)[2]),
         cost_with_turbines_per_kwh=mix.cost_per_kwh if mix else math.nan,
+        saving_estimate_per_year=saving(mix.cost_per_kwh) if mix else math.nan,
         saving_hopeful_per_year=saving(prospect.supply.hopeful),
         saving_cautious_per_year=saving(prospect.supply.cautious),
         site_km=sites.along[site] / 1000,
