@@ -22,7 +22,7 @@ from hkgis.economics.verdict import Grounds, Verdict
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.plant import Plant, showing
-from hkgis.results import Judgement, PlantRange
+from hkgis.results import Investment, Judgement, PlantRange
 from hkgis.supply import Supply
 
 _PRICE_ASSUMED = Notice(
@@ -86,11 +86,13 @@ def judge(
     flow = cash(outcomes.planned_kwh)
     margin = yardstick.low * float(outcomes.used(outcomes.planned_kwh)) - outcomes.planned_cost
     margin = (of_village.saving_per_year or 0.0) if of_village else margin
+    break_even = _break_even_per_unit(plant, margin)
     judgement = Judgement(
         yardstick=yardstick,
         judged_per_kwh=cost,
         saving_per_year=margin,
-        break_even_per_unit=_break_even_per_unit(plant, margin),
+        break_even_per_unit=break_even,
+        investment=_investment(plant, spread, of_village, break_even),
         cash_flow=_table(flow, finance),
         assumptions=tuple(lending_assumptions(finance)),
         warnings=(
@@ -130,6 +132,22 @@ def _break_even_per_unit(plant: Plant, margin: float) -> float:
     capital = plant.unit_costs.scaled(opex=0.0)
     factor = 1 + margin / float(yearly_cost(capital, plant.settings.finance) or np.nan)
     return max(factor, 0.0) * float(capital.capex) / len(plant.units)
+
+
+def _investment(
+    plant: Plant, spread: PlantRange, village: Supply | None, break_even_per_unit: float
+) -> Investment:
+    """Only the river plant's price is drawn, so the rest of a village's supply adds a fixed sum."""
+    capex, whole = float(plant.costs.capex), village.with_turbines if village else None
+    rest = whole.capex - capex if whole else 0.0
+    margin = break_even_per_unit * len(plant.units) - float(plant.unit_costs.capex)
+    return Investment(
+        covers="supply" if whole else "plant",
+        estimate=capex + rest,
+        p10=spread.capex_p10 + rest,
+        p90=spread.capex_p90 + rest,
+        break_even=capex + rest + margin if break_even_per_unit > 0 else None,
+    )
 
 
 def _table(flow: CashFlow, finance: Finance) -> DataFrame:

@@ -6,7 +6,7 @@ from hkgis.lazy import on_first_use
 
 if TYPE_CHECKING:
     from hkgis.grid import Picture
-    from hkgis.results.decision_fields import DECISION_WORDS, Judgement
+    from hkgis.results.decision_fields import DECISION_WORDS, Investment, Judgement
     from hkgis.results.fields import Field, Layer
     from hkgis.results.freeboard import Freeboard
     from hkgis.results.own_layout import BesideTheBest, LayoutFigures

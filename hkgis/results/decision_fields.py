@@ -1,5 +1,8 @@
 """The fields of the verdict, the lender's view and the ranking of several studies."""
 
+from dataclasses import dataclass
+from typing import Literal
+
 from pandas import DataFrame
 
 from hkgis.economics.verdict import CostRange, Yardstick
@@ -32,6 +35,17 @@ SUMMARY = {
 }
 
 
+@dataclass(frozen=True)
+class Investment:
+    """The CAPEX of what the verdict judges: the river `plant`, or a village's whole `supply`."""
+
+    covers: Literal["plant", "supply"]
+    estimate: float
+    p10: float
+    p90: float
+    break_even: float | None
+
+
 @result
 class Judgement(Step):
     """The figures behind a verdict. Those for a lender need tax or debt."""
@@ -56,6 +70,14 @@ class Judgement(Step):
         _MONEY,
         "The most that an installed unit may cost, on average, before that saving is gone. OPEX, "
         "the cable and the shared works stay as they are.",
+    )
+    investment: Investment = figure(
+        "Investment",
+        _MONEY,
+        "The CAPEX of what is judged: its `estimate`, `p10` and `p90`, and the `break_even` "
+        "investment, at which the units have their break-even price (null if even free units "
+        "would not pay). It `covers` the river `plant`, or with `[supply]` and no tariff the whole "
+        "`supply`, whose new panels, battery and diesel set keep their estimated sizes and prices.",
     )
     equity_irr: float | None = figure(
         "Equity IRR", "", "The owners' real return, after tax and debt.", default=None

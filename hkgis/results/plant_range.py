@@ -101,6 +101,8 @@ class PlantRange(Percentiles):
     firm_p90_kw: float = figure(
         "Firm power, P90", "kW", "The firm power that is exceeded with 90 % probability" + _NET
     )
+    capex_p10: float = figure("CAPEX, P10", "{currency}", "Not exceeded with 10 % probability.")
+    capex_p90: float = figure("CAPEX, P90", "{currency}", "Not exceeded with 90 % probability.")
     other_season: OtherSeason | None = figure(
         "Level to measure",
         "",

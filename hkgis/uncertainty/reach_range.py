@@ -88,6 +88,7 @@ def plant_range(
     )
     cable_share = array.cable_capex / (float(array.costs.capex) or 1.0)
     capex_factor = drawn.factors[:, :2] @ [1 - cable_share, cable_share]
+    capex = float(array.costs.capex) * np.quantile(capex_factor, [0.1, 0.9], method="hazen")
     draws = {
         "aep_kwh": outcomes.kwh,
         "lcoe_per_kwh": outcomes.cost / np.where(outcomes.kwh > 0, outcomes.kwh, np.nan),
@@ -121,6 +122,8 @@ def plant_range(
         outcomes=outcomes,
         aep_p90_one_year_kwh=min(one_year, float(whole.aep_p90_kwh)),
         firm_p90_kw=float(np.quantile(drawn.firm, 0.1, method="hazen")) / 1000,
+        capex_p10=float(capex[0]),
+        capex_p90=float(capex[1]),
         other_season=season,
         depths_measured=is_measured,
         members=settings.members,

@@ -83,6 +83,10 @@ def test_units_at_the_break_even_price_use_up_the_npv(tmp_path):
     assert 2 * plant["break_even_per_unit"] - own == pytest.approx(plant["npv"])
     assert found.tables["cash_flow"]["present_value"].sum() == pytest.approx(plant["npv"])
     assert plant["equity_irr"] is None
+    spent, drawn = plant["investment"], plant["capex"] * found.tables["draws"]["capex_factor"]
+    assert (spent["covers"], spent["estimate"]) == ("plant", plant["capex"])
+    assert spent["break_even"] - spent["estimate"] == pytest.approx(plant["npv"])
+    assert [(drawn <= spent[end]).mean() for end in ("p10", "p90")] == pytest.approx([0.1, 0.9])
 
 
 def test_a_loan_leaves_the_projects_figures_and_adds_the_lenders(tmp_path):

@@ -148,7 +148,7 @@ def test_every_field_and_key_is_described():
         "members",
         "most_important",
         "most_important_for_energy",
-        *("firm_p90_kw", "other_season", "bankfull_discharge_m3s"),
+        *("firm_p90_kw", "capex_p10", "capex_p90", "other_season", "bankfull_discharge_m3s"),
         *("freeboard_m", "freeboard_without_m", "freeboard_discharge_m3s"),
         *("own_layout", "best_layout"),
         *(f"own_layout.{key}" for key in described(Field, LayoutFigures)),
