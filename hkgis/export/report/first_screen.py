@@ -17,10 +17,10 @@ from hkgis.export.figures.wording import (
     span,
 )
 from hkgis.export.report.blocks import Chapter, Fact, Notices
+from hkgis.export.report.concerns import Concern, concerns_of, topic_of
 from hkgis.export.report.dam import dam_remark, has_dam, net_kwh
 from hkgis.export.report.long_river import river_facts, river_headline
 from hkgis.export.report.supply import against_today, other_parts
-from hkgis.notices import Notice
 from hkgis.results import Results
 
 SCREENING = (
@@ -32,7 +32,8 @@ _STOPPED = {
     "mesh": "the mesh, so it says nothing yet of speed, energy or cost",
     "flow": "the flow, so it says nothing yet of sites, energy or cost",
 }
-_FIRST_NOTICES = 4
+_FIRST_CONCERNS = 4
+_KINDS = {"grave": "serious notice", "warning": "warning", "note": "note"}
 
 
 @dataclass(frozen=True)
@@ -73,21 +74,19 @@ def first_screen(results: Results) -> FirstScreen:
     return FirstScreen(_headline(results, digits), figures, remarks, screening)
 
 
-def gravest_notices(results: Results) -> list[Notice]:
-    """Every grave notice, and as many warnings as the first screen then has room for."""
-    return [
-        notice
-        for place, notice in enumerate(results.notices)
-        if notice.severity == "grave" or (notice.severity == "warning" and place < _FIRST_NOTICES)
-    ]
+def first_concerns(results: Results) -> list[Concern]:
+    """A screening estimate has its own banner, which says that no depth was measured."""
+    has_banner = results.summary["screening"]
+    notices = [one for one in results.notices if not (has_banner and topic_of(one) == "no_depths")]
+    return concerns_of(notices, _FIRST_CONCERNS)
 
 
 def notices_chapter(results: Results) -> Chapter | None:
-    """The rest."""
-    rest = results.notices[len(gravest_notices(results)) :]
-    kinds = Counter(notice.severity for notice in rest)
-    words = listed([counted(count, f"further {kind}") for kind, count in kinds.items()])
-    return Chapter("notes", "Notes", [Notices(words, rest)]) if rest else None
+    """Every notice in full, for the study's author."""
+    kinds = Counter(notice.severity for notice in results.notices)
+    words = listed([counted(count, _KINDS[kind]) for kind, count in kinds.items()])
+    text = "These messages are for the study's author. They say what to check or change."
+    return Chapter("notes", "Notes", [text, Notices(words, results.notices)]) if kinds else None
 
 
 def _judges_the_supply(results: Results) -> bool:

@@ -19,7 +19,7 @@ from hkgis.export.report.assumptions import assumptions_chapter
 from hkgis.export.report.blocks import Chapter
 from hkgis.export.report.checklist import checklist_chapter
 from hkgis.export.report.dam import dam_chapter
-from hkgis.export.report.first_screen import first_screen, gravest_notices, notices_chapter
+from hkgis.export.report.first_screen import first_concerns, first_screen, notices_chapter
 from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
@@ -41,8 +41,8 @@ def write_report(results: Results, path: Path) -> None:
         () if is_river else ("map.js", "pointer.js"),
         results=results,
         first=first_screen(results),
-        notices=gravest_notices(results),
-        more_notices=notes,
+        concerns=first_concerns(results),
+        notes=notes,
         map=None if is_river else live_map(gallery),
         chapters=[chapter for chapter in chapters if chapter],
     )
@@ -92,8 +92,7 @@ def summary_html(results: Results, footnote: str) -> str:
     return fragment.render(
         results=results,
         first=first_screen(results),
-        notices=results.notices,
-        more_notices=None,
+        notes=None,
         style=asset("summary.css"),
         footnote=footnote,
     )

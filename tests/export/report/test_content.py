@@ -12,6 +12,7 @@ import shapely
 
 from hkgis.export.report import write_report
 from hkgis.export.report.checklist import further_checks, workflow_checks
+from hkgis.export.report.concerns import CONCERNS
 from hkgis.export.report.first_screen import first_screen
 from hkgis.grid import Grid, Raster
 from hkgis.results import Picture
@@ -69,9 +70,11 @@ def test_notes_never_bury_a_grave_notice_and_none_is_lost(sample_run, tmp_path):
     ]
     warnings = [notice["message"] for notice in notices]
     text = chapters(changed(sample_run, tmp_path, notices=notices, warnings=warnings))
-    assert [w for w in warnings if w in text["verdict"]] == warnings[-5:]
-    assert [w for w in warnings if w in text["notes"]] == warnings[:-5]
-    assert "6 further warnings and 20 further notes" in text["verdict"]
+    assert f"Serious: {CONCERNS['other']}" in text["verdict"]
+    assert not any(warning in text["verdict"] for warning in warnings)
+    assert all(warning in text["notes"] for warning in warnings)
+    assert text["notes"].index("Serious: The grave") < text["notes"].index("Note: The note")
+    assert "5 serious notices, 6 warnings and 20 notes" in text["verdict"]
 
 
 def test_a_range_holds_eight_draws_in_ten(sample_run):
@@ -157,7 +160,7 @@ def test_a_mean_width_leaves_out_dry_ground():
 def test_a_screening_has_one_error_of_depth():
     results = studies.run("screening")
     depth = results.summary["depth"]
-    (share,) = re.findall(r"is uncertain by about (\d+) %", chapters(results)["verdict"])
+    (share,) = re.findall(r"is uncertain by about (\d+) %", chapters(results)["notes"])
     assert depth["mean_sigma_m"] / depth["mean_depth_m"] == pytest.approx(
         int(share) / 100, abs=0.05
     )
@@ -270,7 +273,7 @@ def test_inputs_are_in_words_and_numbers_have_no_exponent(on_the_sample, kind):
     assert not re.search(r"\de[+-]\d", " ".join(text.values()))
     text["read"] = text["read"].partition("Columns")[0]  # The headers there are the user's own.
     # Only a notice, which tells the study's author what to change, names a key.
-    text |= {"verdict": "", "notes": ""}
+    text["notes"] = ""
     assert (
         re.findall(r"\b[a-z]+_[a-z_]+\b(?![./])|; set |\[[a-z]+\]", " ".join(text.values())) == []
     )
