@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from typing import Any, Literal, Self, get_args
 
-# Grave: the figures may be far out. Warning: check this. Note: what was assumed or left out.
+# Serious: the figures may be very wrong. Warning: check this. Note: what was assumed or left out.
 Severity = Literal["grave", "warning", "note"]
 SEVERITIES: tuple[Severity, ...] = get_args(Severity)
+SEVERITY_LABELS = {"grave": "Serious", "warning": "Warning", "note": "Note"}
 
 
 class Notice(str):

@@ -64,7 +64,7 @@ def test_notes_of_one_kind_are_told_together_with_their_advice_once():
 
 def test_the_terminal_shows_each_once_and_the_gravest_first(capsys):
     print_notices(MIXED)
-    assert capsys.readouterr().out == "Grave: Bad.\nWarning: Plain.\nNote: Small.\n"
+    assert capsys.readouterr().out == "Serious: Bad.\nWarning: Plain.\nNote: Small.\n"
 
 
 def test_results_give_codes_also_to_warnings_that_have_none():

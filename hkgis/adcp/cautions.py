@@ -38,7 +38,10 @@ def of_left_out(
 def of_transects(made: Mapping[Run, Transect]) -> Iterator[Notice]:
     for run, one in made.items():
         if run.recording.role == "unchecked":
-            message = f"{one.name} is unchecked in the .mmt, and is used for want of any other."
+            message = (
+                f"{one.name} is unchecked in the .mmt, and is used because there is no other "
+                "transect."
+            )
             yield Notice("adcp_unchecked_used", message)
     if names := [one.name for one in made.values() if not one.is_crossing]:
         message = f"These runs do not cross the river, and measure no discharge: {few_of(names)}."
@@ -106,8 +109,9 @@ def of_compass(
     unknown = [one for run, one in with_gps.items() if used[run] is None]
     if names := [one.name for one in unknown if one.reference == "gps"]:
         message = (
-            f"GPS gives the boat's velocity in {few_of(names)}, but the declination is unknown and "
-            "is taken as 0. Ten degrees can put speeds and discharge a tenth out, or more."
+            f"GPS gives the boat's velocity in {few_of(names)}, but the declination is unknown "
+            "and is taken as 0. An error of ten degrees can change speeds and discharge by 10 % "
+            "or more."
         )
         yield Notice("adcp_declination_needed", message, "grave")
     if names := [one.name for one in unknown if one.reference == "bottom"]:
@@ -118,7 +122,10 @@ def of_compass(
         yield Notice("adcp_declination_needed", message)
     names = [one.name for run, one in made.items() if run.recording.is_corrected]
     if names and given is not None:
-        message = f"The given declination is not added to {few_of(names)}, corrected already."
+        message = (
+            f"The given declination is not added to {few_of(names)}, whose headings are already "
+            "corrected."
+        )
         yield Notice("adcp_declination_unused", message, "note")
 
 
@@ -139,8 +146,9 @@ def of_references(
             used = "GPS" if one.reference == "gps" else "Bottom track"
             message = (
                 f"Bottom track and GPS disagree in {one.name}: the discharge by GPS is "
-                f"{abs(apart):.0%} {'higher' if apart > 0 else 'lower'}, beyond any moving bed "
-                f"that was found. The compass or GPS is the likely cause. {used} is used."
+                f"{abs(apart):.0%} {'higher' if apart > 0 else 'lower'}, which is more than "
+                "any moving bed that was found can explain. The compass or GPS is the likely "
+                f"cause. {used} is used."
             )
             # Bottom track needs no compass, and is wrong only if the bed moves after all.
             is_safe = one.reference == "bottom" and found.along < _REFERENCES_APART

@@ -70,15 +70,16 @@ def of_days(
         if larger := [one for one in others if _WHOLE_RIVER * one.discharge_m3s > flows.mean()]:
             message = (
                 f"{start} {few_of(one.name for one in larger)}, with up to "
-                f"{rounded(max(one.discharge_m3s for one in larger))} m³/s, since the other "
-                "crossings are more or sounder. It is too low if those cross only one arm."
+                f"{rounded(max(one.discharge_m3s for one in larger))} m³/s, because the other "
+                "crossings are more in number or of better quality. The discharge is too low if "
+                "those other crossings cover only one arm."
             )
             yield Notice("adcp_larger_left_out", message)
         parts = [one for one in others if not (one in larger or one.damaged or one.is_doubtful)]
         if parts:
             message = (
-                f"{start} {few_of(one.name for one in parts)}, which differ by over a fifth, as "
-                "across one arm or a part of the river."
+                f"{start} {few_of(one.name for one in parts)}, which differ from it by more than "
+                "20 %. They may cross only one arm or a part of the river."
             )
             # With positions, a study can tell whether a crossing spans the river.
             is_arm = _is_wider(whole[0], parts) and all(one.lonlat is not None for one in parts)

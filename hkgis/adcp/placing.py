@@ -77,7 +77,8 @@ def stretch_warnings(transect: Transect, line: LineString) -> Iterator[Notice]:
     if abs(line.length / transect.width_m - 1) > _STRETCHED:
         message = (
             f"{transect.name} measured a width of {rounded(transect.width_m)} m, and is stretched "
-            f"onto a line of {rounded(line.length)} m. It cannot then carry its own discharge."
+            f"onto a line of {rounded(line.length)} m. On that line, its depths and velocities no "
+            "longer add up to the discharge that it measured."
         )
         yield Notice("adcp_line_length", message, "grave")
 
@@ -157,7 +158,7 @@ def gauge_warnings(date: datetime.date, measured: float, gauged: float | None) -
     if gauged and abs(measured / gauged - 1) > _FAR_FROM_GAUGE:
         message = (
             f"On {date} the transects give {rounded(measured)} m³/s, and the record "
-            f"{rounded(gauged)}. The transects' figure is used for that day."
+            f"{rounded(gauged)}. The discharge of the transects is used for that day."
         )
         yield Notice("adcp_differs_from_record", message)
 

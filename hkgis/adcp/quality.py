@@ -42,7 +42,8 @@ def of_wholeness(made: Mapping[Run, Transect]) -> Iterator[Notice]:
         if one.damaged:
             message = (
                 f"{one.name} is cut off or damaged: {len(one.times):,} ensembles were read and "
-                f"{one.damaged:,} lost. If its end is missing, so is a part of the discharge."
+                f"{one.damaged:,} lost. If the end of the crossing is missing, the discharge is "
+                "too low."
             )
             yield Notice("adcp_damaged", message, read=len(one.times), lost=one.damaged)
         if one.gap_share > _LONG_GAP:
@@ -79,7 +80,8 @@ def of_drafts(outing: Mapping[Run, Transect]) -> Iterator[Notice]:
         )
         message = (
             f"The draft differs between the transects of {known[0].date}: {'; '.join(groups)}. "
-            "Unless the instrument was moved, one is wrong, and so are its depths and discharge."
+            "Unless the instrument was moved, one draft is wrong, and so are the depths and "
+            "discharge that were measured with it."
         )
         yield Notice("adcp_drafts_differ", message)
 

@@ -153,7 +153,7 @@ def transect_of(run: Run, boat: Boat, declination: float | None) -> Transect:
     )
     sizes = (transect.width_m, transect.max_depth_m, transect.discharge_m3s, run.draft, boat.turn)
     if not (np.abs(sizes) < _BEYOND_ANY_RIVER).all():
-        raise InputError(f"{recording.file} is damaged: its figures are those of no river.")
+        raise InputError(f"{recording.file} is damaged: its values are impossible for a river.")
     return transect
 
 
@@ -182,7 +182,10 @@ def _lack(run: Run, boat: Boat) -> str:
     if len(run.recording.times) < _FEWEST_ENSEMBLES:
         return f"only {len(run.recording.times)} of its ensembles are whole"
     if not run.verticals.is_sounded.any():
-        return "the bed was never found, so it is not from a boat with bottom track switched on"
+        return (
+            "the instrument never detected the bed, so the file is not from a moving boat with "
+            "bottom track switched on"
+        )
     if np.isfinite(boat.velocity).sum() < _FEWEST_ENSEMBLES:
         source = "GPS" if boat.reference == "gps" else "bottom track"
         return f"it has no {source} to give the boat's velocity"

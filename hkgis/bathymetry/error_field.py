@@ -11,7 +11,10 @@ _KNOTS_PER_LENGTH = 3
 _MOST_KNOTS = (600, 24)  # Along and across.
 # A raster or mesh from a good survey: metres, and a part of the depth. An assumption.
 _SIGMA, _SIGMA_PER_DEPTH = 0.15, 0.03
-SURVEY_ERROR = f"{_SIGMA:g} m and {100 * _SIGMA_PER_DEPTH:g} % of the depth, added in squares"
+SURVEY_ERROR = (
+    f"{_SIGMA:g} m and {100 * _SIGMA_PER_DEPTH:g} % of the depth, combined as the root of the sum "
+    "of squares"
+)
 
 
 @dataclass(frozen=True, eq=False)

@@ -104,7 +104,7 @@ def fuse_depth(
 
 
 def sounded_pixels(wet_grid: WetGrid, xy: Floats, depth: Floats) -> PixelSoundings:
-    """The mean depth in each pixel, if enough of them are sounded to make a bed."""
+    """The mean depth in each pixel, if enough pixels have soundings to make a bed."""
     soundings = per_pixel(wet_grid.grid, xy, depth)
     if len(soundings.depth) < FEWEST_SOUNDINGS:
         raise InputError.coded(
@@ -175,9 +175,9 @@ def _ratio_notices(score: RatioScore | None, usable: bool, weight: float) -> lis
     warnings = masked_warning(score.fit, score.masked)
     if not usable:
         message = (
-            "The image holds little depth: the best band ratio explains "
-            f"{100 * max(score.r2, 0):.0f} % of the variance in held-out soundings, as is usual in "
-            "muddy or deep water."
+            "The image says little about depth: the best band ratio explains "
+            f"{100 * max(score.r2, 0):.0f} % of the variance in held-out soundings, as is usual "
+            "in muddy or deep water."
         )
         forced = Notice("poor_ratio_forced", message, "grave", r2=score.r2)
         left_out = Notice("poor_ratio", f"{message} {alone}", "note", r2=score.r2)
@@ -185,7 +185,7 @@ def _ratio_notices(score: RatioScore | None, usable: bool, weight: float) -> lis
     elif weight and score.fit.saturates:
         message = (
             f"The image sees the bed down to about {score.fit.deepest:.1f} m. Deeper water is "
-            "known only where it was sounded; elsewhere it may be deeper than mapped."
+            "known only at the soundings; elsewhere it may be deeper than mapped."
         )
         warnings.append(Notice("too_deep_to_see", message, deepest_m=score.fit.deepest))
     return warnings

@@ -76,8 +76,8 @@ def beyond_survey(
     if (unseen := np.mean((aside > 0.5) & (in_arms <= 0.5))) > 0.15:
         message = (
             f"No sounding crosses {unseen:.0%} of the river's width, so the shape and area of its "
-            "sections are guessed, and the speed with them. The cross-validated error holds only "
-            "along the track. Sound a few lines from bank to bank."
+            "sections are guessed, and so is the speed. The cross-validated error holds only "
+            "along the track. Measure the depths on a few lines from bank to bank."
         )
         warnings.append(Notice("width_not_sounded", message, "grave", share=unseen))
     if np.mean(in_arms > 0.5) > 0.02:

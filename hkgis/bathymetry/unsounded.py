@@ -30,8 +30,8 @@ def hydraulic_depth(wet_grid: WetGrid, discharge: float, slope: float, manning: 
     if channel.is_open:
         raise InputError.coded(
             "estimate_needs_ends",
-            "With no soundings, depth is estimated from the river's width, which needs to know "
-            "where the water enters and leaves.",
+            "With no soundings, depth is estimated from the river's width, and for that hkgis "
+            "must know where the water enters and leaves.",
         )
     usual = manning_depth(discharge, np.array(usual_width(channel)), slope, manning)
     depth = usual * relative_depth(wet_grid)
@@ -41,10 +41,10 @@ def hydraulic_depth(wet_grid: WetGrid, discharge: float, slope: float, manning: 
     reach_share, section_share, _ = (errors / errors.sum()).tolist()
     error = round(sigma.sum() / depth.sum(), 1)
     warning = (
-        "This is a screening estimate. No soundings are used: depth comes from width, "
-        "discharge and slope by Manning's law, and at any one place is uncertain by about "
-        f"{100 * error:.0f} %. Power goes with the cube of that error, and the "
-        "places of pools and bars are guesses. Sound the river before spending money."
+        "This is a screening estimate. No soundings are used: depth comes from width, discharge "
+        "and slope by Manning's law, and at any one place is uncertain by about "
+        f"{100 * error:.0f} %. Power grows with the cube of speed, so its error is much larger. "
+        "The places of pools and bars are guesses. Measure the depths before spending money."
     )
     return DepthMap(
         depth,
@@ -79,8 +79,9 @@ def ratio_depth(wet_grid: WetGrid, image: ImageEvidence) -> DepthMap:
     scores = describe(fit) | {"r2": None, "usable": True, "weight": 1.0, "masked_pixels": masked}
     warning = (
         "This is a screening estimate. Depth comes from the band ratio with the coefficients "
-        "given, and no sounding checks it. It holds only in clear water like that which they were "
-        f"fitted in; the error is assumed to be {100 * _BORROWED_ERROR:.0f} % of the depth."
+        "given, and no sounding checks it. The coefficients are valid only in clear water, like "
+        "the water that they were fitted in. The error is assumed to be "
+        f"{100 * _BORROWED_ERROR:.0f} % of the depth."
     )
     width = wet_grid.channel.width
     return DepthMap(

@@ -18,9 +18,10 @@ def too_much_water(
     """
     return InputError.coded(
         "too_much_water",
-        f"A discharge of {rounded(discharge, 5)} m³/s is more than this river can carry: through a "
-        f"section {width:,.0f} m wide and {rounded(depth, 2)} m deep it would run at "
-        f"{discharge / (width * depth):,.1f} m/s, faster than a wave. {other_cause}",
+        f"A discharge of {rounded(discharge, 5)} m³/s is more than this river can carry: through "
+        f"a section {width:,.0f} m wide and {rounded(depth, 2)} m deep it would run at "
+        f"{discharge / (width * depth):,.1f} m/s, faster than a surface wave (supercritical "
+        f"flow). {other_cause}",
         day=day,
         from_cfs=float(f"{discharge * CUBIC_METRES_PER_SECOND_PER['cfs']:.4g}"),
     )

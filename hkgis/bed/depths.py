@@ -146,7 +146,7 @@ class DepthMapper:
             raise InputError.coded(
                 "elevations_off_datum",
                 f"{survey.sounded.name}: the bed lies at about {np.median(bed):.2f} m and the "
-                f"water at {known.level:.2f} m, which is no river.",
+                f"water at {known.level:.2f} m, which is not possible in a river.",
             )
         return replace(known, name=day.name), depth
 
@@ -173,7 +173,8 @@ class DepthMapper:
             if control.kind == "fixed":
                 message = (
                     "The estimate takes the flow as uniform, but the outlet's level is held. "
-                    "Backwater is deeper and slower than that, so power is overstated."
+                    "Water that is held back (backwater) is deeper and slower than uniform flow, "
+                    "so power is overstated."
                 )
                 reduction.notes.append(Notice("estimate_in_backwater", message, "grave"))
         return reduction.settle(day, None, found.depth), found

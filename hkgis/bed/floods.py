@@ -153,8 +153,8 @@ def flood_warnings(riverbed: Riverbed, mesh: Mesh, fields: Sequence[FlowField]) 
         return ()
     message = (
         f"At {rounded(min(over)[0])} m³/s{' and above' * (len(over) > 1)}, the river stands up to "
-        f"{max(height for _, height in over):.1f} m above the edge of the known bed, and is held "
-        "there as if by walls. If it would spread over its banks, speeds at those flows are "
-        "overstated."
+        f"{max(height for _, height in over):.1f} m above the edge of the known bed, and the "
+        "model holds it in as if there were walls. If it would spread over its banks, speeds at "
+        "those flows are overstated."
     )
     return (Notice("flood_held_in", message),)

@@ -137,7 +137,7 @@ class Reduction:
         if image and (image.level is not None or image.discharge):
             at_image = level_of(image)
         elif image:
-            when = "at the design flow" if design.discharge else "as it was when sounded"
+            when = "at the design flow" if design.discharge else "on the day of the soundings"
             message = f"The image is taken to show the river {when}."
             self.notes.append(Notice("image_level_assumed", message, "note"))
         _check_one_datum({survey.name: level, "image": at_image, design.name: at_design})
@@ -164,7 +164,10 @@ class Reduction:
             message += " This sets only the slope of the water surface."
             self.notes.append(Notice("discharge_assumed_for_slope", message, "note"))
         else:
-            message += " If the river was lower, speeds are overstated, and power by their cube."
+            message += (
+                " If the river was lower, speeds are overstated, and power more so, since it "
+                "grows with the cube of speed."
+            )
             self.notes.append(Notice("discharge_assumed", message, day=day.name))
         return replace(day, discharge=design)
 
@@ -185,7 +188,7 @@ class Reduction:
         if law and abs(rise) > SAME_FLOW * depths.mean():
             message = (
                 f"Between {_named(start)} and {_named(end)}, the level is taken to change by "
-                f"{rise:+.2f} m, {law}. Measured levels would be surer."
+                f"{rise:+.2f} m, {law}. Measured levels would be more reliable."
             )
             self.notes.append(Notice("rise_by_conveyance", message, rise_m=rise))
         return rise

@@ -137,8 +137,9 @@ def _gaps_in_survey(survey: Survey, found: DepthMap, mean_depth: float) -> Itera
     if rmse > _ROUGH * mean_depth:
         yield Notice(
             "depth_uncertain",
-            f"Depth is uncertain: held-out soundings are missed by {rmse:.2f} m (RMS), "
-            f"{rmse / mean_depth:.0%} of the mean depth. More lines of soundings would help.",
+            f"Depth is uncertain: in cross-validation, the map misses the soundings by {rmse:.2f} "
+            f"m (RMS), {rmse / mean_depth:.0%} of the mean depth. More lines of soundings would "
+            "help.",
         )
     if channel.is_open or found.method != "interpolate":
         return

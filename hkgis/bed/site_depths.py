@@ -61,8 +61,7 @@ def site_depth_warnings(riverbed: Riverbed, sites: GeoDataFrame) -> tuple[str, .
         f"Depth is uncertain by up to {error[doubtful].max():.0%} at {doubtful.sum()} of the "
         f"{len(sites)} sites (the best is rank {sites['rank'][doubtful].min()}), as much as "
         f"{distance[doubtful].max():,.0f} m from any sounding. A section 10% deeper than mapped "
-        "has a quarter less power. Sound the lines of the "
-        "survey layer."
+        "has a quarter less power. Measure the depths on the lines of the survey layer."
     )
     return (Notice("sites_far_from_soundings", message),)
 

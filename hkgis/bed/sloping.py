@@ -96,8 +96,9 @@ def _surface_over(survey: Survey, levels: DayLevels, depth: Floats) -> Surface:
         gap = np.inf
     if gap > _TOLERATED * depth.mean():
         note = (
-            "The solver found no water surface that agrees with the survey's depths and discharge, "
-            "so the bed lies under one from friction alone."
+            "The solver found no water surface that agrees with the survey's depths and "
+            "discharge, so the bed is placed under a surface that is estimated from friction "
+            "alone."
         )
         return replace(guess, warnings=(Notice("surface_by_friction", note),))
     return Surface(spread(domain.mesh, level, wet_grid.xy), "solver")

@@ -78,8 +78,8 @@ def surveyed_bed(survey: BedSurvey) -> Riverbed:
     }
     if survey.preview:
         message = (
-            "With no soundings, the raster is taken as the bed under the water too. A terrain "
-            "model that shows the water's surface is no bed."
+            "With no soundings, the raster is taken as the bed under the water too. This is wrong "
+            "if the raster is a terrain model that shows the water's surface."
         )
         notes += (Notice("terrain_taken_as_bed", message),)
     return Riverbed(

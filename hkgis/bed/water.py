@@ -96,8 +96,8 @@ def find_reach(
     if reach.cropped and inlets and outlets:
         x, y = max(reach.cropped.geoms, key=lambda part: part.length).centroid.coords[0]
         message = (
-            f"Water runs out of the picture near ({x:.0f}, {y:.0f}), where the flow will meet a "
-            "wall. If a tributary or an arm carries water there, draw an inlet or outlet over it."
+            f"Water leaves the image near ({x:.0f}, {y:.0f}), where the model will put a wall. If "
+            "a tributary or an arm carries water there, draw an inlet or outlet over it."
         )
         notes += (Notice("water_leaves_image", message, place=(x, y)),)
     return ReachWater(reach, lines, image, clear & image.grid.mask(reach.outline), notes)

@@ -174,7 +174,7 @@ def _about_raster(grid: Grid, gaps: Bools, water: Reach) -> Iterator[Notice]:
         yield Notice(
             "coarse_bed",
             f"The river is only about {across:.0f} pixels wide in the bed raster, so its "
-            "sections, and with them every speed, are rough.",
+            "sections, and so all speeds, are only approximate.",
         )
     if gaps.sum() > _STRAY_PIXELS:
         xy = grid.centres(gaps)

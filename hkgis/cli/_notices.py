@@ -4,13 +4,14 @@ from collections.abc import Iterable
 
 import typer
 
-from hkgis.notices import gravest_first
+from hkgis.notices import SEVERITY_LABELS, gravest_first
 
 _COLOURS = {"grave": "red", "warning": "yellow", "note": None}
 
 
 def print_notices(warnings: Iterable[str], *, err: bool = False) -> None:
-    """The gravest first, each with its severity."""
+    """The most serious first, each with its severity."""
     for notice in gravest_first(warnings):
-        label = typer.style(f"{notice.severity.title()}:", _COLOURS[notice.severity], bold=True)
+        severity = notice.severity
+        label = typer.style(f"{SEVERITY_LABELS[severity]}:", _COLOURS[severity], bold=True)
         typer.echo(f"{label} {notice}", err=err)

@@ -30,10 +30,10 @@ def cost(
     aep_kwh: Annotated[float | None, option("The whole plant's energy in a year.")] = None,
     speed: Annotated[float | None, option("Or a steady speed at the rotor, m/s.")] = None,
     capacity_factor: Annotated[float | None, option("Or mean power over rated power.")] = None,
-    units: Annotated[int, option("How many turbines (1).")] = 1,
-    cable_m: Annotated[float, option("Length of cable to the connection.")] = 0.0,
-    capex: Annotated[float | None, option("Your own total, in place of a model.")] = None,
-    opex: Annotated[float | None, option("Your own yearly total, with --capex.")] = None,
+    units: Annotated[int, option("How many turbines. Default: 1.")] = 1,
+    cable_m: Annotated[float, option("Length of cable to the connection, m.")] = 0.0,
+    capex: Annotated[float | None, option("Your own total CAPEX, in place of a model.")] = None,
+    opex: Annotated[float | None, option("Your own yearly OPEX, with --capex.")] = None,
     diameter: Diameter = None,
     rated_speed: RatedSpeed = None,
     rated_kw: RatedKw = None,
@@ -41,19 +41,23 @@ def cost(
     cp: Cp = None,
     discount_rate: Annotated[float | None, option("Real, as a fraction (0.10).")] = None,
     years: Annotated[int | None, option("The project's life (20).")] = None,
-    first_year: Annotated[int | None, option("Discount from year 0 or 1 (1).")] = None,
+    first_year: Annotated[int | None, option("Discount from year 0 or year 1. Default: 1.")] = None,
     tariff: Annotated[float | None, option("Price of a kWh, for the NPV.")] = None,
-    currency: Annotated[str | None, option("Currency of all money (USD).")] = None,
-    price_year: Annotated[int | None, option("Price year of all money (2022).")] = None,
-    contingency: Annotated[float | None, option("Fraction added to CAPEX (0).")] = None,
-    cable_per_m: Annotated[float | None, option("Price of a metre of cable (25 USD).")] = None,
-    diesel_per_kwh: Annotated[float | None, option("Local cost of diesel power.")] = None,
-    exchange_rate: Annotated[
-        list[str] | None, option('To the US dollar, as BRL=5.16 or "INR 2014=62".')
+    currency: Annotated[str | None, option("Currency of all money. Default: USD.")] = None,
+    price_year: Annotated[int | None, option("Price year of all money. Default: 2022.")] = None,
+    contingency: Annotated[float | None, option("Fraction added to CAPEX. Default: 0.")] = None,
+    cable_per_m: Annotated[
+        float | None, option("Price of a metre of cable. Default: 25 USD.")
     ] = None,
-    inflation: Annotated[float | None, option("Of the dollar, a year (0.027).")] = None,
+    diesel_per_kwh: Annotated[float | None, option("Local cost of a kWh from diesel.")] = None,
+    exchange_rate: Annotated[
+        list[str] | None, option('Units per US dollar, as BRL=5.16 or "INR 2014=62".')
+    ] = None,
+    inflation: Annotated[
+        float | None, option("Yearly inflation of the US dollar. Default: 0.027.")
+    ] = None,
     displaced_co2: Annotated[
-        float | None, option("CO2 of the supply replaced, g/kWh (475).")
+        float | None, option("CO2 of the supply replaced, g/kWh. Default: 475.")
     ] = None,
 ) -> None:
     """Price a plant: its budget, LCOE, NPV and what they are sensitive to. No river needed."""

@@ -16,7 +16,9 @@ def record(
     file: Annotated[Path, typer.Argument(help="An agency's file, or any table of discharge.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     units: Annotated[_Text, typer.Option(help="Such as cfs or l/s; for stages, ft or cm.")] = None,
-    factor: Annotated[float, typer.Option(help="Scales from the gauge to the reach.")] = 1.0,
+    factor: Annotated[
+        float, typer.Option(help="Multiplies the gauge's discharge to give that of the reach.")
+    ] = 1.0,
     rating: Annotated[Path | None, typer.Option(help="A rating, if FILE holds stages.")] = None,
     station: Annotated[_Text, typer.Option(help="Which station, if FILE has several.")] = None,
     columns: Annotated[_Text, typer.Option(help="Such as time=Dia,discharge=Total.")] = None,

@@ -37,10 +37,11 @@ def rotor(
         bool, typer.Option("--blade", help="Design a blade for --diameter and --speed.")
     ] = False,
     airfoil: Annotated[
-        list[str] | None, option("Of that blade: a name or polar file. Repeat it to compare.")
+        list[str] | None,
+        option("Airfoil of that blade: a name or polar file. Repeat it to compare."),
     ] = None,
-    tsr: Annotated[float | None, option("Its tip speed ratio (5).")] = None,
-    blades: Annotated[int | None, option("How many blades (3).")] = None,
+    tsr: Annotated[float | None, option("The blade's tip speed ratio. Default: 5.")] = None,
+    blades: Annotated[int | None, option("How many blades. Default: 3.")] = None,
     cross_flow: Annotated[
         bool,
         typer.Option("--cross-flow", help="Choose a type for --speed and --rated-kw."),

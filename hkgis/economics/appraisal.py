@@ -9,8 +9,8 @@ from hkgis.economics.finance import LONGEST_PROJECT_YEARS, Assumption, Finance, 
 from hkgis.economics.money import conversion
 
 DIESEL_SOURCE = (
-    "the fuel for a kWh at 40 small plants in Alaska in 2021, without the cheapest and the dearest "
-    "tenth (Alaska Center for Energy and Power)"
+    "the fuel for a kWh at 40 small plants in Alaska in 2021, without the cheapest and the most "
+    "expensive tenth (Alaska Center for Energy and Power)"
 )
 # Lowest and highest cost of a kWh, taken as 2022 US dollars.
 BENCHMARKS = (

@@ -61,6 +61,7 @@ def generator_price(rated_kw: float) -> float:
     if not 0 < rated_kw <= LARGEST_GENERATOR_KW * (1 + 1e-9):
         raise InputError(
             f"The Darrieus cost model prices generators up to {LARGEST_GENERATOR_KW:g} kW, not "
-            f"{rounded(rated_kw, 7)} kW: its parabola would make a larger one cheaper."
+            f"{rounded(rated_kw, 7)} kW: above that size, its price curve would make a larger "
+            "generator cheaper."
         )
     return -48.9056 * rated_kw**2 + 10146.91 * rated_kw + 89286.2

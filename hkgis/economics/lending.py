@@ -153,6 +153,6 @@ def lending_warnings(costs: Costs, finance: Finance) -> Iterator[Notice]:
     if finance.debt_share and early:
         message = (
             f"Turbines are bought again in year {min(early)}, before the loan is repaid. The debt "
-            "cover leaves that out: the owners must find the money."
+            "cover does not include that cost, so the owners must pay it themselves."
         )
         yield Notice("replacement_during_loan", message)

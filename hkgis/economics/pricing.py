@@ -187,7 +187,10 @@ def _range_warning(design: Design) -> list[str]:
         return []
     reasons = " and ".join(design.range_in_words(key) for key in sides)
     if "over" in sides.values() or "rated_speed" in sides:
-        remedy = "Its installed cost per swept m² is held at the last known value; get a quote."
+        remedy = (
+            "Its installed cost per swept m² is taken to be that at the limit of the model's "
+            "range. Get a quote."
+        )
     else:
         remedy = "It is priced as the smallest known machine, which probably overstates its cost."
     text = f"{design.label} is outside the range of its cost model: {reasons}. {remedy}"

@@ -101,8 +101,9 @@ def _judged(first: Calibration, fitted: Calibration, uncertainty: float) -> Cali
     if uncertainty > _VAGUE:
         warning = Notice(
             "manning_not_fixed",
-            "The observations hardly depend on Manning's n, so they cannot fix it, and it stays "
-            f"at {first.manning:.3f}. Water levels well upstream of the outlet would fix it.",
+            "The observations hardly depend on Manning's n, so they cannot determine it, and n "
+            f"stays at {first.manning:.3f}. Water levels well upstream of the outlet would "
+            "determine it.",
         )
         return replace(first, uncertainty=min(uncertainty, 1.0), warnings=(warning,), fitted=False)
     warnings: list[str] = []
@@ -110,8 +111,8 @@ def _judged(first: Calibration, fitted: Calibration, uncertainty: float) -> Cali
         at_limit = not 1.002 * _LOWEST < fitted.manning < 0.998 * _HIGHEST
         message = (
             f"Manning's n was fitted at {fitted.manning:.3f}, "
-            f"{'the limit of the search' if at_limit else 'which is unusual for a river'}. It is "
-            "probably making up for a wrong discharge, bed or datum."
+            f"{'the limit of the search' if at_limit else 'which is unusual for a river'}. That "
+            "value probably compensates for a wrong discharge, bed or datum."
         )
         warnings.append(Notice("manning_unusual", message))
     return replace(fitted, uncertainty=uncertainty, warnings=tuple(warnings))

@@ -41,7 +41,8 @@ def _about_outlet(
         yield notice(
             "outlet_supercritical",
             f"The `slope` of {name} is steep enough for supercritical flow. Its level is held at "
-            "the critical one instead, so depths and speeds within a few cells of it are rough.",
+            "the critical one instead, so depths and speeds within a few cells of it are only "
+            "approximate.",
         )
     elif chokes:
         yield notice(
@@ -63,7 +64,7 @@ def _about_outlet(
             yield notice(
                 "outlet_beyond_rating",
                 f"The flow through {name} lies outside its rating table, {rounded(low, 7)} to "
-                f"{rounded(high, 7)} m³/s. The table's nearest stretch was carried on in a "
+                f"{rounded(high, 7)} m³/s. The nearest segment of the table was extrapolated in a "
                 "straight line.",
             )
 
@@ -85,7 +86,7 @@ def _about_inlets(equations: Equations, solution: Solution, depth: Floats) -> It
             "inlet_jet",
             f"The inlet's wet section is {100 * (1 - area / inside):.0f} % smaller than the "
             "river's just inside it, so the flow enters as a jet that carries far downstream. "
-            "Unless it really does, check the bed there, or move the inlet's line.",
+            "Unless the real river has such a jet, check the bed there, or move the inlet's line.",
             place=equations.point(ends[0].nodes[len(ends[0].nodes) // 2]),
         )
 
@@ -104,6 +105,6 @@ def _about_resolution(equations: Equations, depth: Floats) -> Iterator[str]:
             "water_few_cells_wide",
             f"Along {max(100 * thin.mean(), 1):.0f} % of the reach the water is under "
             f"{_FEWEST_CELLS} cells wide, at its narrowest {equations.place(node)}. Speeds there, "
-            "and levels upstream, are rough. If this flow matters, make the mesh finer.",
+            "and levels upstream, are only approximate. If this flow matters, make the mesh finer.",
             place=equations.point(node),
         )

@@ -123,8 +123,8 @@ def _viscous(newton: Newton, steps: list[Step]) -> Solution | None:
         if doubled.converged:
             change = 100 * speed_change(equations, state, doubled.balance.state)
             effect = (
-                f"Doubling that moves main-channel speeds by up to {change:.1f} %, and they may "
-                "be wrong by as much."
+                f"Doubling that viscosity changes main-channel speeds by up to {change:.1f} %, "
+                "and they may be wrong by as much."
             )
         note = Notice(
             "added_viscosity",
@@ -139,8 +139,8 @@ def _failure(equations: Equations, balance: Balance) -> ConvergenceError:
     misses = np.nan_to_num(np.abs(balance.residual[: equations.drained.count]).sum(axis=1))
     worst = int(misses.argmax())
     return ConvergenceError(
-        f"The flow of {rounded(equations.backwater.inflows.sum(), 6)} m³/s did not converge. It "
-        f"struggled most {equations.place(worst)}, where the bed is at "
+        f"The flow of {rounded(equations.backwater.inflows.sum(), 6)} m³/s did not converge. The "
+        f"solver's error was largest {equations.place(worst)}, where the bed is at "
         f"{equations.sliced.bed[worst]:.2f} m. Look there for a spike, step or dam in the bed, or "
         "try a finer mesh."
     )

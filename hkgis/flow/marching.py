@@ -59,7 +59,9 @@ def march(newton: Newton, state: Floats, period: float = 0.0) -> Solution | None
     )
     seconds = sum(dt for *_, dt in history)
     if drift >= SETTLED:
-        swings += f" The mean speeds were still moving by {100 * drift:.0f} % when it was taken."
+        swings += (
+            f" The mean speeds were still changing by {100 * drift:.0f} % when the mean was taken."
+        )
     text = f"The flow has no steady state, so its mean over {seconds:,.0f} s is given. {swings}"
     note = Notice("flow_unsteady", text, place=equations.point(node), swings=swings)
     return replace(mean, eddies=eddy_forcing(equations, mean), notes=(note,), drift=drift)

@@ -15,15 +15,17 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
     yield from comparison.warnings if comparison else ()
     if speed is None:
         yield Notice(
-            "no_measured_speed", "No measured speed checks this model. Power goes with speed cubed."
+            "no_measured_speed",
+            "No measured speed checks this model. Power grows with the cube of speed, so a "
+            "small error in speed matters.",
         )
     elif comparison and comparison.held_out:
         if (missed := speed.median_relative_error or 0) > NOTABLE_SPEED_ERROR:
             yield Notice(
                 "speed_scatter_held_out",
-                f"With each crossing left out in turn, half of its speeds are missed by more than "
-                f"{missed:.0%}. The flow follows the measurements, but away from them it may be "
-                "as far out.",
+                "When each crossing is left out in turn (cross-validation), the model misses half "
+                f"of its speeds by more than {missed:.0%}. The flow follows the measurements, but "
+                "away from them its error may be this large.",
             )
         speed = None
     elif abs(speed.bias) > _NOTABLE_BIAS * speed.observed.mean() > 0:
@@ -38,8 +40,8 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
     if speed is not None and (speed.median_relative_error or 0) > NOTABLE_SPEED_ERROR:
         yield Notice(
             "speed_scatter",
-            f"The model misses half of the measured speeds by more than "
-            f"{speed.median_relative_error:.0%}, so the power of any one site may be far out.",
+            "The model misses half of the measured speeds by more than "
+            f"{speed.median_relative_error:.0%}, so the power of any one site may be very wrong.",
             "grave",
         )
     if level is not None and level.rmse > NOTABLE_LEVEL_ERROR:

@@ -157,7 +157,10 @@ def _covering_grid(
     pixels = np.vstack([corner, points_over((0, 0, columns, rows))])
     xy = transform_points(mapped(transform, pixels), source, crs)
     if not np.isfinite(xy).all():
-        raise InputError(f"{path}: its coordinates are not in {source.name}. Set crs to theirs.")
+        raise InputError(
+            f"{path}: its coordinates are not in {source.name}. Set crs to the system that they "
+            "are in."
+        )
     finest = np.linalg.norm(xy[1:3] - xy[0], axis=1).min()
     if not finest > 0:
         raise InputError(f"{path} is not georeferenced: its pixels have no size.")

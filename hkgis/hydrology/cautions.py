@@ -46,7 +46,7 @@ def _length(record: Record) -> str | None:
         return Notice(
             "record_under_a_year",
             f"The record is short: {record.days:,} days, less than a year. It is taken to stand "
-            "for all seasons, so the yearly energy may be far out. Ten years are advised.",
+            "for all seasons, so the yearly energy may be very wrong. Ten years are advised.",
             "grave",
         )
     return Notice(
@@ -74,10 +74,10 @@ def _silences(record: Record) -> str | None:
         return None
     return Notice(
         "record_silences",
-        f"For {100 * silent.sum() / hours.sum():.0f} % of its time the record is silent for about "
-        f"{rounded(np.median(silent), 2)} hours on end, and the last value is taken to hold. If it "
-        "lists only the hours of release, add a row of zero after each, or the energy is "
-        "overstated.",
+        f"For {100 * silent.sum() / hours.sum():.0f} % of its time the record has no value for "
+        f"about {rounded(np.median(silent), 2)} hours at a time, and the last value is taken to "
+        "continue. If it lists only the hours of release, add a row of zero after each, or the "
+        "energy is overstated.",
     )
 
 
@@ -105,8 +105,8 @@ def _empty_months(record: Record) -> str | None:
     return Notice(
         "record_empty_months",
         f"The record has no value at all for {names}. The flows of "
-        f"{MONTH_NAMES[seasons.stand_in]}, its driest month, stand in for them. "
-        "If the river is frozen or dry then, the energy is still overstated.",
+        f"{MONTH_NAMES[seasons.stand_in]}, its driest month, are used in their place. If the "
+        "river is frozen or dry then, the energy is still overstated.",
     )
 
 
@@ -141,5 +141,5 @@ def _spike(record: Record) -> str | None:
     return Notice(
         "record_spike",
         f"The record's largest value, {peak:,.0f} m³/s on {day}, is {peak / second:,.0f} times "
-        "the next. Check that it is not a slip of the decimal mark, or a code for a gap.",
+        "the next. Check that it is not a misplaced decimal mark, or a code for a gap.",
     )

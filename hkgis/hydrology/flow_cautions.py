@@ -61,8 +61,8 @@ def _about_rapids(design: FlowProblem, field: FlowField) -> Iterator[Notice]:
             "rapids",
             f"Near ({x:.0f}, {y:.0f}) the flow is near or past critical, at up to "
             f"{field.speed[fastest]:.1f} m/s, as over a weir or rapids, and the level upstream "
-            "depends on the bed there. If there is no such thing, look for a bridge deck or a "
-            "wrong depth.",
+            "depends on the bed there. If the river has no weir or rapids there, look for a "
+            "bridge deck or a wrong depth.",
             place=(x, y),
         )
 

@@ -66,7 +66,7 @@ def beside_factor(found: Gaugings, record: Record, factor: float) -> Gaugings:
 
 
 def beside_record(found: Gaugings, record: Record) -> Gaugings:
-    """Refuses gaugings that cannot be of the record's river, and doubts those that may not be."""
+    """Refuses gaugings that cannot be of the record's river, and warns of those that may not be."""
     flowing = record.discharge_m3s[record.discharge_m3s > 0]
     if not len(flowing):
         return found
@@ -145,7 +145,7 @@ def _without_strays(found: Gaugings) -> Gaugings:
     message = (
         f"{found.name}: left out the gauging of {' and '.join(map(rounded, flows[strays]))} m³/s, "
         f"which is more than {LIMITS.stray:g} times from any other, at an ordinary stage. It may "
-        "be a slip, or of another station."
+        "be a typing error, or of another station."
     )
     return _told(found.only(~strays), Notice("gauging_stray", message, "note"))
 
@@ -164,7 +164,8 @@ def _check_sizes(found: Gaugings) -> None:
     if len(speeds) and not least < np.median(speeds) < most:
         message = (
             f"{found.name}: discharge over area is about {rounded(float(np.median(speeds)), 2)} "
-            "m/s, which is no river's mean speed. One of them is probably in another unit."
+            "m/s, which is not possible as the mean speed of a river. The discharge or the area "
+            "is probably in another unit."
         )
         raise InputError(Notice("gauging_unit", message))
 
@@ -177,10 +178,10 @@ def _at_one_section(found: Gaugings) -> Gaugings:
             area, width = (_blank(v, parted.others) for v in (found.area_m2, found.width_m))
             found = replace(found, area_m2=area, width_m=width)
             message = (
-                f"{found.name}: the measuring section has moved or changed. At like discharge the "
-                f"{name} {_of_others(parted)} is {np.exp(parted.gap):.2f} times that of the rest. "
-                f"Only the areas and speeds of the {np.isfinite(area).sum():,} {_kept(parted)} "
-                "are used."
+                f"{found.name}: the measuring section has moved or changed. At the same discharge "
+                f"the {name} {_of_others(parted)} is {np.exp(parted.gap):.2f} times that of the "
+                f"rest. Only the areas and speeds of the {np.isfinite(area).sum():,} "
+                f"{_kept(parted)} are used."
             )
             notice = Notice("gauging_section_moved", message)
     return _told(found, notice)
@@ -195,8 +196,8 @@ def _on_one_datum(found: Gaugings) -> Gaugings:
             break
         found = replace(found, stage_m=_blank(stages, parted.others))
         message = (
-            f"{found.name}: the gauge's datum has shifted, or the riverbed has. At like discharge "
-            f"the stage {_of_others(parted)} is {abs(parted.gap):.2f} m "
+            f"{found.name}: the gauge's datum has shifted, or the riverbed has. At the same "
+            f"discharge the stage {_of_others(parted)} is {abs(parted.gap):.2f} m "
             f"{'above' if parted.gap > 0 else 'below'} that of the rest. Only the stages of the "
             f"{np.isfinite(found.stage_m).sum():,} {_kept(parted)} are used."
         )
@@ -251,8 +252,8 @@ def _rising(found: Gaugings, is_tidal: bool) -> Gaugings:
             if not is_tidal:
                 cause = f"{causes}, or a column is mistaken, or a tide or a dam sets the level"
             message = (
-                f"{found.name}: the {name} falls as the discharge rises, which it does in no free "
-                f"river. Probably {cause}."
+                f"{found.name}: the {name} falls as the discharge rises, which does not happen in "
+                f"a free-flowing river. Probably {cause}."
             )
             raise InputError(Notice("gaugings_fall", message))
     if not _falls(flows, found.speed_ms):

@@ -101,7 +101,8 @@ class FlowSetup:
             return Outlet(edges, slope=rule.slope, share=rule.share)
         if level is None and not len(levels):
             message = (
-                f"Nothing gives the level of outlet {index + 1}: a bed holds no water surface."
+                f"Nothing gives the level of outlet {index + 1}, and the bed alone does not say "
+                "how high the water stands."
             )
             raise InputError.coded("outlet_without_level", message, number=index + 1)
         level = levels[index] if level is None else level

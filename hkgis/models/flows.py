@@ -84,7 +84,7 @@ def span_warnings(river: GivenRiver, setup: FlowSetup) -> Iterator[Notice]:
     has = f"The model's results are for {rounded(low, 3)} to {rounded(high, 3)} m³/s"
     if len(river.results) == 1:
         has = f"The model's one result is for {rounded(low, 3)} m³/s"
-    law = "as in gauged rivers, and the range includes the error of that"
+    law = "as in gauged rivers, and the range includes the error of this extrapolation"
     if setup.control.kind == "fixed":
         law = "at the level of the nearest result"
     if not low / RESULTS.serves <= river.design_m3s <= high * RESULTS.serves:

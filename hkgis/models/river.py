@@ -91,7 +91,8 @@ class GivenRiver:
                 yield Notice(
                     "model_without_end",
                     f"No water {kind} across the edge of the model's mesh. If it does so at a "
-                    "point within, the speeds are false near there, and no site should be.",
+                    "point inside the mesh, the speeds near that point are false, and no turbine "
+                    "should be placed there.",
                 )
 
 

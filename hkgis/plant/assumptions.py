@@ -39,14 +39,17 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
         *([] if settings.profile == "paper" else [_DIP]),
         Assumption("Low water, for sizing", low, source_of(rules, "low_water_exceedance")),
         Assumption(CAUTION, CAUTIOUS_WATER, "assumption"),
-        percentage("Most blockage of a section", rules, "max_blockage", gain),
+        percentage("Limit on a section's blockage", rules, "max_blockage", gain),
         *(percentage(name, settings.losses, field) for field, name in _LOSSES.items()),
         *_closures(settings),
         *finance_assumptions(settings.finance),
         *(row for d in designs for row in basis.price(d).assumptions if row.name != "Cable"),
     ]
     if planned := _planned_upkeep(designs):
-        source = "optimistic: planned figures, which no field record that was found bears out"
+        source = (
+            "optimistic: these are planned figures, and no field record was found that confirms "
+            "them"
+        )
         value = f"{planned}, with no repairs after debris"
         rows.append(Assumption("Upkeep and life of the units", value, f"{source}; {_OWN_UPKEEP}"))
     if any(basis.mooring(design).capex for design in designs):
@@ -109,9 +112,9 @@ def _closures(settings: PlantSettings) -> Iterator[Assumption]:
         yield Assumption(name, f"{value}; {cost if closure.cost else 'no cost'}", "given")
     if losses.seasonal:
         value = (
-            f"{(~losses.days_in_water).sum()} of 365 days, the same in every year, in which no low "
-            "water or flood meets the units or their moorings. Where a record does not show the "
-            "seasons, that time is taken from all flows alike"
+            f"{(~losses.days_in_water).sum()} of 365 days, the same in every year. Low water and "
+            "floods on those days do not affect the units or their moorings. If the record does "
+            "not show the seasons, the lost time is spread evenly over all flows"
         )
         yield Assumption("Time out of the water", value, "assumption")
 

@@ -176,15 +176,16 @@ def _about_the_fall(response: DamResponse, currents: Currents) -> Iterator[Notic
         yield Notice(
             "tailwater_far_above_inlet",
             f"The dam's tailwater lies {fall:.2f} m above the water at the inlet, where the "
-            f"reach's own slope would give {usual:.2f} m. That is taken for a fall or rapids, "
-            "which lessen the dam's loss. If there are none, the loss is understated.",
+            f"reach's own slope would give {usual:.2f} m. The difference is taken to be a "
+            "waterfall or rapids, which reduce the dam's loss. If there are none, the loss is "
+            "understated.",
             "grave" if fall > usual + _ANOTHER_DATUM else "warning",
         )
 
 
 def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumption]:
     if (response := currents.dam) is None:
-        return [Assumption(DAM_PLACE, "none loses any head", "assumption")]
+        return [Assumption(DAM_PLACE, "none is near enough to lose any head", "assumption")]
     dam, inlets = response.dam, len(currents.problems[0].inlets)
     place = f"{dam.distance:,.0f} m above" if dam.distance else "at"
     place += " the inlet" if inlets == 1 else " every inlet"

@@ -39,8 +39,8 @@ _REASONS = {
     Limit.BLOCKAGE: Notice("no_site_blockage", "Even one unit would block too much of the river."),
     Limit.TOO_LITTLE_HEAD: Notice(
         "no_site_head",
-        "Even one unit would take more power than the river loses over the whole reach. "
-        "Lengthen the reach, or try a smaller turbine.",
+        "Even one unit would take more power than the river loses to friction over the whole "
+        "reach. Lengthen the reach, or try a smaller turbine.",
     ),
 }
 
@@ -82,9 +82,9 @@ def reach_warnings(sizing: Sizing, reason: Notice | None) -> Iterator[Notice]:
         yield Notice(
             "closure_without_seasons",
             "The units are out of the water for a part of the year, but the record does not show "
-            "which flows come then. That time is taken from all flows alike, and the units are "
-            "sized for the whole year's low water and flood. Give a dated record of a year or "
-            "more, or twelve monthly means.",
+            "which flows come then. So the lost time is spread evenly over all flows, and the "
+            "units are sized for the whole year's low water and flood. Give a dated record of a "
+            "year or more, or twelve monthly means.",
         )
     # An exclusion that touches nothing is more likely misplaced than harmless.
     excludes = sizing.problem.rules.exclude is not None
@@ -105,7 +105,7 @@ def array_warnings(array: TurbineArray) -> Iterator[Notice]:
         yield Notice(
             "no_room_for_units",
             f"There is room for only {count} of the {goal.most_units} units asked for, under the "
-            "limits on spacing, blockage and the power that the river loses.",
+            "limits on spacing, blockage and the power that the river can give.",
         )
     if (target := goal.target_kwh) and array.net_kwh < target:
         made = f"{array.net_kwh:,.0f} kWh a year{' net' * bool(array.dam_loss_kwh)}"
@@ -159,6 +159,6 @@ def drag_warnings(array: TurbineArray, drag: DragCheck) -> Iterator[Notice]:
             "grave" if change < 0 else "warning",
         )
     if rise > _NOTABLE_RISE:
-        uncounted = " Below a dam, that is head which its own turbines lose."
+        uncounted = " If a dam lies just upstream, its turbines lose that much head."
         message = f"The plant raises the water at the inlet by {rise:.2f} m."
         yield Notice("plant_raises_level", message + uncounted * (not array.basis.settings.dam))

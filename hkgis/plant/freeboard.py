@@ -68,7 +68,10 @@ def least_freeboard(
     try:
         found = dict(zip(jobs, map(freeboard_solve, list(jobs.values())), strict=True))
     except ConvergenceError as error:
-        message = f"The freeboard with the turbines is unknown: their flow was not found. {error}"
+        message = (
+            "The freeboard with the turbines is unknown: the flow with their drag could not be "
+            f"solved. {error}"
+        )
         unknown = Notice("freeboard_not_solved", message, "grave")
         return replace(without, warnings=(*without.warnings, unknown))
     margins = [_Margins(float(discharge[k]), empty[k], raised) for k, raised in found.items()]

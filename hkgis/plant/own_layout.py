@@ -37,7 +37,7 @@ _CONSEQUENCES = (
     ),
     Notice(
         "broken_rule_near_an_open_end",
-        "The inlet or outlet distorts the flow there, so the speed is in doubt.",
+        "The inlet or outlet distorts the flow there, so the speed is uncertain.",
     ),
     Notice("broken_rule_excluded", "A part of the unit lies in an excluded area."),
     Notice(
@@ -47,8 +47,8 @@ _CONSEQUENCES = (
     Notice("broken_rule_blockage", "The units block more of their section than is allowed."),
     Notice(
         "broken_rule_too_little_head",
-        "The units would take more power than the river loses over the whole reach, so their "
-        "energy is likely overstated.",
+        "The units would take more power than the river loses to friction over the whole reach, "
+        "so their energy is likely overstated.",
     ),
     Notice("broken_rule_never_runs", "The unit makes nothing, but it is costed."),
     Notice("broken_rule_dam_loses_more", "The dam loses more than the unit makes."),
@@ -58,7 +58,8 @@ _CONSEQUENCES = (
     ),
     Notice(
         "broken_rule_spacing",
-        "Units stand closer than is allowed, and a wake so near is not well modelled.",
+        "Units stand closer than is allowed, and the wake model is not reliable at so short a "
+        "distance.",
     ),
 )
 _OVERLAP = Notice(
@@ -67,7 +68,7 @@ _OVERLAP = Notice(
     "cost of a kWh understated.",
 )
 _NOT_SEARCHED = Assumption(
-    "Sites", "exactly those given; the range does not let a survey move them", "given"
+    "Sites", "exactly those given; the range assumes that they stay there after a survey", "given"
 )
 _BETTER_SITES = Notice(
     "better_sites",
@@ -97,7 +98,7 @@ def rules_broken(
 
 
 def rule_warnings(units: Sequence[Unit], broken: Sequence[tuple[str, ...]]) -> Iterator[Notice]:
-    """One for each rule. All are grave: the plant cannot be built so, or its figures mislead."""
+    """One for each rule. All are serious: the plant cannot be built so, or its figures mislead."""
     for consequence in _CONSEQUENCES:
         rule = consequence.code.removeprefix("broken_rule_").replace("_", " ")
         if ranks := [rank for rank, own in enumerate(broken, 1) if rule in own]:
@@ -157,7 +158,11 @@ def beside_the_best(own: LayoutFigures, best: LayoutFigures | None) -> BesideThe
 
 
 def _is_better(best: LayoutFigures, own: LayoutFigures) -> bool:
-    """A search is drawn to the map's errors, so its layout must also win in cautious water."""
+    """Whether hkgis's layout is clearly cheaper than the user's.
+
+    A search favours places where the map errs on the fast side. So its layout must win on the
+    ranking LCOE too.
+    """
     cost, rival = (one.supply_per_kwh or one.lcoe_per_kwh for one in (own, best))
     pairs = (cost, rival), (own.cautious_lcoe_per_kwh, best.cautious_lcoe_per_kwh)
     # Units that gain nothing have a cost of NaN, which loses.

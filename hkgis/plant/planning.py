@@ -134,8 +134,8 @@ def _drag(
         drag = check_by_drag(array, currents, map)
     except ConvergenceError as error:
         message = (
-            "The flow with the turbines' drag in it was not found, so the wake model's energy is "
-            f"unchecked and the rise in level unknown. {error}"
+            "The flow with the turbines' drag could not be solved, so the energy from the wake "
+            f"model is not checked, and the rise in level is unknown. {error}"
         )
         return None, [Notice("drag_not_solved", message)]
     return drag, list(cautions.drag_warnings(array, drag))

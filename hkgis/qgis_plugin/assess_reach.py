@@ -24,8 +24,8 @@ _UNITS: Choices = {
     "US survey feet": "us-ft",
 }
 _CONTROLS: Choices = {
-    "Not said: a free river is assumed": None,
-    "Falls with the flow: a free river": "natural",
+    "Not known: a free-flowing river is assumed": None,
+    "Falls with the flow: a free-flowing river": "natural",
     "Stays: a reservoir holds it": "fixed",
     "Follows Manning's law: a uniform canal": "normal",
 }

@@ -25,22 +25,21 @@ def notices(summary: dict[str, Any], severity: str) -> list[str]:
 
 
 def tell(summary: dict[str, Any], feedback: Any) -> None:
-    """The log shows its end, so the gravest notices and the verdict come last."""
+    """The log shows its end, so the most serious notices and the verdict come last."""
     for message in notices(summary, "note"):
         feedback.pushInfo(message)
     for message in notices(summary, "warning"):
         feedback.pushWarning(message)
     for message in notices(summary, "grave"):
-        feedback.reportError(f"Grave: {message}", False)
+        feedback.reportError(f"Serious: {message}", False)
     plant = summary.get("plant") or {}
     if plant.get("units") and plant["lcoe_per_kwh"] is not None:
         energy, net = plant["aep_kwh"], ""
         if plant.get("net_aep_kwh") is not None:
             energy, net = plant["net_aep_kwh"], " net of the dam's loss"
         feedback.pushInfo(
-            f"Units: {plant['units']}. "
-            f"Energy: {energy:,.0f} kWh a year{net}. "
-            f"LCOE of all of it: {plant['lcoe_per_kwh']:,.3f} {summary['currency']}/kWh."
+            f"Units: {plant['units']}. Energy: {energy:,.0f} kWh a year{net}. LCOE of the whole "
+            f"plant: {plant['lcoe_per_kwh']:,.3f} {summary['currency']}/kWh."
             + (" This is a screening estimate." if summary.get("screening") else "")
         )
     if (supply := summary.get("supply")) and supply["with_turbines"] and supply["without_turbines"]:

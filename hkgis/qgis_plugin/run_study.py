@@ -115,9 +115,9 @@ def saved(tables: Entries, path: Path, feedback: Any) -> Path:
 
 
 def _announce(summary: Entries, bar: Any) -> None:
-    """Puts the verdict and the grave notices above the map, until they are closed."""
+    """Puts the verdict and the serious notices above the map, until they are closed."""
     grave = findings.notices(summary, "grave")
-    lines = [findings.verdict_line(summary), *(f"Grave: {text}" for text in grave[:_GRAVE_SHOWN])]
+    lines = [findings.verdict_line(summary), *(f"Serious: {text}" for text in grave[:_GRAVE_SHOWN])]
     if len(grave) > _GRAVE_SHOWN:
         lines.append(f"The report has {len(grave) - _GRAVE_SHOWN} more.")
     if any(lines):

@@ -31,8 +31,8 @@ class ScreenRiver(WriteAndRunStudy):
         "each one's record in a field.\n"
         "Villages are points with a name, and their use in a day or their households. Fields "
         "named name, daily_kwh, households and fuel_per_litre need not be chosen.\n"
-        "The answers are saved as study.toml in the output folder. Its folder studies holds a "
-        "study of each of the best places, for Run study."
+        "The answers are saved as study.toml in the output folder. The subfolder studies holds "
+        "a study of each of the best places, for Run study."
     )
     STOPS_EARLY = False
 
@@ -57,8 +57,8 @@ class ScreenRiver(WriteAndRunStudy):
                 QgsProcessingParameterCrs(
                     "CRS", "CRS of files that carry none (empty: the water's)", optional=True
                 ),
-                ask.number("THRESHOLD", "Least value of a raster that is water"),
-                ask.number("WATER_DISCHARGE", "Discharge that the water shows (m³/s)"),
+                ask.number("THRESHOLD", "Lowest raster value that counts as water"),
+                ask.number("WATER_DISCHARGE", "Discharge when the water was mapped (m³/s)"),
                 ask.choice("RECORD_UNITS", "Unit of the records", plant_form.RECORD_UNITS),
                 ask.field("FACTOR_FIELD", "Field that scales each gauge's discharge", "GAUGES"),
                 ask.number("MANNING", "Manning's n"),

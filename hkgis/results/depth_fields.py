@@ -7,7 +7,7 @@ LAYERS = {
         "Soundings",
         "The soundings used, averaged in each pixel and reduced to the survey's water level.",
         {
-            "depth_m": Field("Sounded depth", "m", "Mean of the soundings in the pixel."),
+            "depth_m": Field("Measured depth", "m", "Mean of the soundings in the pixel."),
             "fitted_m": Field("Mapped depth", "m", "The depth map at this point."),
             "held_out_m": Field(
                 "Held-out depth", "m", "Depth predicted without this block of soundings."
@@ -28,8 +28,9 @@ LAYERS = {
             "variance_removed": Field(
                 "Variance removed",
                 "",
-                "Share of the variance in power, over all places that may be best, that depths "
-                "and velocities on the line would remove after those ranked before it.",
+                "How much measuring depths and velocities on this line would reduce the variance "
+                "of power at the places that may be best, as a share. The lines ranked before it "
+                "count as measured.",
             ),
         },
     ),
@@ -41,8 +42,8 @@ RASTERS = {
     "depth_source": Field(
         "Source of depth",
         "",
-        "1 sounded, 2 interpolated, 3 from the image, 4 too deep for the image to see, "
-        "5 hydraulic estimate, 6 bed raster.",
+        "1 measured, 2 interpolated, 3 from the image, 4 too deep for the image to see, 5 "
+        "hydraulic estimate, 6 bed raster.",
     ),
     "bed": Field("Bed", "m", "Elevation of the bed, and of the banks where there is terrain."),
 }
@@ -57,7 +58,9 @@ SUMMARY = {
     "depth.rmse_m": Field(
         "Depth RMSE", "m", "Error on held-out blocks of soundings, or on held-out cross-sections."
     ),
-    "depth.bias_m": Field("Depth bias", "m", "Mean of predicted less sounded depth in them."),
+    "depth.bias_m": Field(
+        "Depth bias", "m", "Mean of predicted minus measured depth in the held-out data."
+    ),
     "depth.interpolation_rmse_m": Field(
         "RMSE of soundings alone", "m", "The same error without the image."
     ),
@@ -65,9 +68,13 @@ SUMMARY = {
         "Coverage", "", "Share of held-out soundings inside the stated 90 % interval."
     ),
     "depth.folds": Field("Folds", "", "How many sets of blocks were held out in turn."),
-    "depth.soundings": Field("Soundings", "", "How many were used."),
-    "depth.sections": Field("Cross-sections", "", "How many surveyed ones the bed is made from."),
-    "depth.sounded_pixels": Field("Pixels sounded", "", "How many pixels they lie in."),
+    "depth.soundings": Field("Soundings", "", "How many soundings were used."),
+    "depth.sections": Field(
+        "Cross-sections", "", "How many surveyed cross-sections the bed is made from."
+    ),
+    "depth.sounded_pixels": Field(
+        "Pixels with soundings", "", "How many pixels the soundings lie in."
+    ),
     "depth.mean_depth_m": Field("Mean depth", "m", "Over the water of the reach."),
     "depth.mean_sigma_m": Field("Mean depth error", "m", "Mean standard error of a pixel."),
     "depth.band_ratio.bands": Field("Ratio's bands", "", "Numerator and denominator."),
@@ -81,13 +88,21 @@ SUMMARY = {
         "Ratio's R²", "", "Share of held-out variance that a line through all depths explains."
     ),
     "depth.band_ratio.rmse_m": Field("RMSE of ratio alone", "m", "That line's held-out error."),
-    "depth.band_ratio.usable": Field("Ratio usable", "", "Whether the image holds depth."),
-    "depth.band_ratio.weight": Field("Image's weight", "", "From 0, soundings alone, to 1."),
+    "depth.band_ratio.usable": Field(
+        "Ratio usable", "", "Whether the image shows depth well enough to be used."
+    ),
+    "depth.band_ratio.weight": Field(
+        "Image's weight",
+        "",
+        "The weight of the image in the depth map, from 0 (soundings alone) to 1.",
+    ),
     "depth.band_ratio.deepest_visible_m": Field(
         "Deepest visible", "m", "The depth down to which the line is fitted and trusted."
     ),
     "depth.band_ratio.saturates": Field(
-        "Limit of sight found", "", "False if that is only the deepest sounding."
+        "Limit of sight found",
+        "",
+        "False if that depth is only the deepest sounding, and the image may see deeper.",
     ),
     "depth.band_ratio.masked_pixels": Field(
         "Masked pixels", "", "Water pixels too dark for a logarithm."
@@ -98,7 +113,7 @@ SUMMARY = {
     "depth.surface.source": Field(
         "Surface from", "", "levels, slope, inlet level, solver, friction, or level if it is flat."
     ),
-    "depth.surface.fall_m": Field("Fall", "m", "Highest less lowest level of that surface."),
+    "depth.surface.fall_m": Field("Fall", "m", "Highest minus lowest level of that surface."),
     "depth.levels_m.survey": Field("Survey's level", "m", "At the outlet; 0 with no datum."),
     "depth.levels_m.image": Field("Image's level", "m", "At the outlet."),
     "depth.levels_m.design": Field("Design level", "m", "At the outlet, at the design flow."),

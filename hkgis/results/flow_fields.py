@@ -40,7 +40,7 @@ LAYERS = {
     "validation": Layer(
         "Validation",
         "Each observation beside the model at its discharge. Where observations correct the flow, "
-        "the model is that with their own crossing left out.",
+        "each modelled value comes from a fit that leaves out the observation's own crossing.",
         {
             "quantity": Field("Quantity", "", "level (m) or speed (m/s)."),
             "observed": Field("Observed", "m or m/s", "The measured value."),
@@ -66,7 +66,8 @@ RASTERS = {
     "dam_loss_share": Field(
         "Dam's loss for each kWh",
         "kWh/kWh",
-        "What a dam upstream loses for each kWh of the best unit here. From 1 up, none gains.",
+        "What a dam upstream loses for each kWh of the best unit here. At 1 or more, a unit gains "
+        "no energy.",
     ),
 }
 
@@ -91,7 +92,7 @@ SUMMARY = {
         "Source of n",
         "",
         "default, given, zones, model, calibrated, or corrected where observations moved it. A "
-        "calibration that could not fix n does not count.",
+        "calibration that could not determine n does not count.",
     ),
     "design_discharge_m3s": Field("Design flow", "m³/s", "As given, or as found from levels."),
     "flows": Field(
@@ -118,8 +119,9 @@ SUMMARY = {
     "notices": Field(
         "Notices",
         "",
-        "Each warning as `message`, with a stable `code` and a `severity`, the gravest first: "
-        "`grave` (the figures may be far out), `warning` (check this) or `note` (an assumption).",
+        "Each warning as `message`, with a stable `code` and a `severity`, the most serious "
+        "first: `grave` (shown as Serious: the figures may be very wrong), `warning` (check this) "
+        "or `note` (an assumption).",
     ),
     "settings": Field("Settings", "", "The study with every default filled in."),
     "inputs": Field("Inputs", "", "SHA-256 of each input file."),

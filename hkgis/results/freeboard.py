@@ -15,11 +15,14 @@ class Freeboard(Step):
     freeboard_without_m: float | None = figure(
         "Least freeboard, without them",
         "m",
-        "The same in the empty channel, at the same discharge.",
+        "The freeboard without turbines, at the same discharge.",
         default=None,
     )
     freeboard_discharge_m3s: float | None = figure(
-        "Flow at that freeboard", "m³/s", "The discharge that leaves the least.", default=None
+        "Flow at that freeboard",
+        "m³/s",
+        "The discharge at which the freeboard is least.",
+        default=None,
     )
     bankfull_discharge_m3s: float | None = figure(
         "Highest flow within the banks",

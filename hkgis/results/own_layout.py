@@ -15,7 +15,9 @@ class LayoutFigures:
     capex: float = figure("CAPEX", "{currency}", "Spent at the start.")
     lcoe_per_kwh: float = figure("LCOE", _PER_KWH, "Of the net energy.")
     cautious_lcoe_per_kwh: float = figure(
-        "Cautious LCOE", _PER_KWH, "The same in the slower, shallower water that ranks sites."
+        "Ranking LCOE",
+        _PER_KWH,
+        "The LCOE with speed and depth lowered to allow for their errors. Sites are ranked by it.",
     )
     supply_per_kwh: float | None = figure(
         "Village's supply",

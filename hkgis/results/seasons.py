@@ -6,8 +6,11 @@ from hkgis.results.fields import Field
 from hkgis.results.steps import Step, result, table
 
 _DISCHARGE = Field("Discharge", "m³/s", "The river's flow.")
-_LOW = "The low end of the 80 % band that the level's uncertain rise gives; empty if it is given."
-_HIGH = "The high end of that band."
+_LOW = (
+    "The low end of the 80 % range, due to the uncertainty of how the level rises with the "
+    "discharge. Empty if that rise is given."
+)
+_HIGH = "The high end of that range."
 
 
 @result

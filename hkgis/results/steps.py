@@ -16,7 +16,7 @@ Description = TypeVar("Description", Field, Layer)
 
 # The names of the assumptions whose values a report quotes in its sentences.
 AVAILABILITY_RANGE = "Range of availability"
-CAUTION = "Water by which sites are compared"
+CAUTION = "Water assumed for the ranking LCOE"
 DAM_PLACE = "Hydropower dam upstream"
 DAM_REACHED = "Part of the rise that reaches the dam"
 DRAWS = "Draws for the range"

@@ -22,10 +22,12 @@ _OPTION = {
     "solar_kw": Field("Panels", "kW", "Their rated power."),
     "battery_kwh": Field("Battery", "kWh", "Its rated energy when new."),
     "diesel_kw": Field("Diesel set", "kW", "Its rated power."),
-    "diesel_kwh": Field("Energy from diesel", "kWh", "Made by the set in a mean year."),
+    "diesel_kwh": Field("Energy from diesel", "kWh", "Made by the diesel set in a mean year."),
     "fuel_litres": Field("Fuel", "l/year", "Burnt in a mean year."),
     "unmet_share": Field("Load unmet", "", "As a fraction of the load."),
-    "cost_per_kwh": Field("Cost per kWh served", "{currency}/kWh", "Yearly cost over that energy."),
+    "cost_per_kwh": Field(
+        "Cost per kWh served", "{currency}/kWh", "Yearly cost divided by the energy served."
+    ),
     "cost_per_year": Field("Yearly cost", "{currency}/year", "All costs, levelized."),
     "served_kwh": Field("Energy served", "kWh", "In a mean year."),
     "capex": Field("CAPEX", "{currency}", "Of its new parts."),
@@ -48,12 +50,20 @@ SUMMARY = {
     **{f"supply.options.{key}": field for key, field in _OPTION.items()},
     "supply.without_turbines": Field("Cheapest without turbines", "", "With an option's keys."),
     "supply.with_turbines": Field(
-        "Cheapest with turbines", "", "The same. Its turbines are the plant and the sites."
+        "Cheapest with turbines",
+        "",
+        "The cheapest supply that has turbines. The plant and the sites of this run are those "
+        "turbines.",
     ),
     "supply.saving_per_year": Field(
-        "Saving", "{currency}/year", "Of the second against the first; negative if it is dearer."
+        "Saving",
+        "{currency}/year",
+        "What the cheapest supply with turbines saves against the cheapest without; negative "
+        "if it costs more.",
     ),
-    "supply.tie": Field("Tie", "", "Whether that saving is within the noise of the two costs."),
+    "supply.tie": Field(
+        "Tie", "", "Whether that saving is so small that the two supplies cost about the same."
+    ),
     "supply.saving_against_today_per_year": Field(
         "Saving against today",
         "{currency}/year",
@@ -77,10 +87,12 @@ class SupplyHours(Step):
             "day": Field("Day", "", "Of the month."),
             "hour": Field("Hour", "", "Its start, from 0 to 23 on the local clock."),
             "load_kw": Field("Load", "kW", "Wanted by the village."),
-            "river_kw": Field("Turbines", "kW", "On offer, after outages and the cable."),
+            "river_kw": Field("Turbines", "kW", "Available power, after outages and the cable."),
             "solar_kw": Field("Panels", "kW", "On offer."),
-            "battery_kw": Field("Battery", "kW", "Positive out of it, and negative into it."),
-            "diesel_kw": Field("Diesel", "kW", "Made by the set."),
+            "battery_kw": Field(
+                "Battery", "kW", "Positive while discharging, and negative while charging."
+            ),
+            "diesel_kw": Field("Diesel", "kW", "Made by the diesel set."),
             "unmet_kw": Field("Unmet", "kW", "Load that is not served."),
             "spilled_kw": Field("Spilled", "kW", "Power that is neither used nor stored."),
         },

@@ -264,7 +264,7 @@ class TableSection(TableKeys):
                 if not held.keys() & _by_quantity(entry, every):
                     names = " and ".join(file.path.name for _, file in served)
                     used = ", ".join(of for of in held if of in every.values())
-                    yield f'units: "{name}" is for no column that was read from {names} ({used}).'
+                    yield f'units: "{name}" matches no column that was read from {names} ({used}).'
 
     def _files(self, key: str) -> Iterator[TableFile]:
         given = getattr(self, key)

@@ -9,18 +9,27 @@ from hkgis.study.base import Columns, InputFile, Number, Positive, Roles, Share,
 
 
 class DamSection(TableSection):
-    """A hydropower dam upstream. What it loses to the turbines' backwater is taken from their
-    energy: see [below a dam](dam.md)."""
+    """A hydropower dam upstream.
+
+    The river turbines raise the water below it, and the energy that the dam loses is subtracted
+    from theirs: see [below a dam](dam.md).
+    """
 
     distance: Annotated[Number, Field(ge=0)] = Dam.distance
     """How far the dam lies above the inlet, along the river, m."""
     efficiency: Share = Dam.efficiency
-    """Of its turbines and generators, as a fraction. The default is an assumption."""
+    """The efficiency of the dam's turbines and generators, as a fraction. The default is an
+    assumption.
+    """
     capacity: Positive | None = None
-    """The most that its turbines take, m³/s. It spills the rest. By default they take all."""
+    """The largest discharge that the dam's turbines take, m³/s. The dam spills the rest. By default
+    it spills nothing.
+    """
     tailwater: InputFile | None = None
-    """The water level just below it: dated levels, which need a dated `[record]`, or a rating of
-    level against discharge. They correct the flow, or if the dam is far, give the fall from it."""
+    """The water level just below the dam: dated levels, which need a dated `[record]`, or a rating
+    of level against discharge. If the dam is near, these levels correct the flow. If it is far,
+    they give the fall from the dam to the inlet.
+    """
     units: Units | None = None
     """Unit of the tailwater's levels, or of each column, as in
     `{ level = "ft", discharge = "cfs" }`. It overrules the file."""

@@ -108,8 +108,9 @@ class SoundingsSection(TableSection):
     kind: Literal["depth", "negative_depth", "elevation"] = "depth"
     """What the values are: depths positive down, depths negative down, or heights of the bed."""
     units: Units | None = None
-    """Unit of the values, which overrules the file; with neither, metres. It also serves a table
-    of levels that states none."""
+    """Unit of the values, which overrules the file; with neither, metres. It also applies to a
+    table of levels that states no unit.
+    """
     date: datetime.date | None = None
     """The day of the survey, where the file has no dates."""
     water_level: LevelOrTable | None = None
@@ -140,7 +141,7 @@ class SoundingsSection(TableSection):
 class BedSection(TableSection):
     """The bed's heights, as cross-sections or as a raster.
 
-    A raster serves alone, or for the banks beside depths from an image.
+    A raster gives the whole bed, or only the banks if the depths come from an image.
     """
 
     path: InputFile | None = None
@@ -154,8 +155,10 @@ class BedSection(TableSection):
     vertical_offset: Number = 0.0
     """Added to the heights to bring them to the study's datum, m."""
     sigma: Positive | None = None
-    """Standard error of the heights under water, m. By default that against any soundings, or
-    else 0.15 m and 3 % of the depth. Between sections, the interpolation's error is added."""
+    """Standard error of the heights under water, m. By default the error measured against the
+    soundings, or with no soundings 0.15 m and 3 % of the depth. Between sections, the
+    interpolation's error is added.
+    """
     sections: InputFile | None = None
     """[Cross-sections](your-own.md#cross-sections-as-the-bed), in place of a raster: a table of
     chainage, offset and elevation; one of section, x, y and elevation; or a HEC-RAS geometry
@@ -218,7 +221,9 @@ class BathymetrySection(TableSection):
     """`[m, c]` of depth = m × ratio + c, in metres, for clear water without soundings. Needs
     `bands`. Unless set, `form` is then Stumpf's, with no glint correction or smoothing."""
     deepest_visible: Positive | None = None
-    """The deepest water in which the image sees the bed, m. By default the soundings tell."""
+    """The deepest water in which the image sees the bed, m. By default it is found from the
+    soundings.
+    """
     columns: Columns = Field(default_factory=dict)
     """Names or positions of the `x`, `y` or `level` in `levels`, where unusual."""
 

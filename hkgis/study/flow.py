@@ -174,7 +174,9 @@ class ObservationsSection(TableSection):
     """The flow at which they were measured, m³/s, if not the design flow. A `discharge` column
     gives it row by row, and so does a `time` column with a [record]."""
     use: Literal["correct", "check"] = "correct"
-    """Whether they move the bed, the roughness and the split between arms, or only check them."""
+    """Whether the measurements correct the bed, the roughness and the split of the flow between
+    arms, or only check the result.
+    """
 
     def roles(self) -> dict[str, Roles]:
         day = {"discharge": "discharge", "time": None}
@@ -193,7 +195,7 @@ class RecordSection(TableSection):
     units: Units | None = None
     """Unit of its discharges, or of its stages, which overrules the file; with neither, SI."""
     factor: Positive = 1.0
-    """Scales the discharge from the gauge to the reach."""
+    """Multiplies the gauge's discharge to give that of the reach."""
     rating: TableOrPath | None = None
     """The gauge's table of stage and discharge. With it, `path` holds stages."""
     discharge_units: DischargeUnit | None = None

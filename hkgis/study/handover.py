@@ -26,7 +26,7 @@ _PASSED_ON = ("turbines", "plant", "cable", "economics", "uncertainty", "demand"
 _PAST_THE_BANK = 2.0  # m, so that rounding leaves no line short of it.
 _HEAD = """\
 # A reach from the screening of a whole river. It runs as it is, on a guessed bed.
-# Sound the lines in lines.geojson, save the depths as soundings.csv, and fill in [soundings].
+# Measure the depths along lines.geojson, save them as soundings.csv, and fill in [soundings].
 """
 _SOUNDINGS = """
 # [soundings]

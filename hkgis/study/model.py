@@ -21,9 +21,11 @@ class ModelSection(KeyGroup):
     path: InputFile
     """TELEMAC's Selafin, the UGRID netCDF of Delft3D FM or of hkgis, or a HEC-RAS 2D plan's HDF."""
     step: Annotated[int, Field(ge=0, strict=True)] | None = None
-    """The time step, counted from 0. By default the last; of hkgis's flow.nc, all its flows."""
+    """The time step, counted from 0. By default the last. From hkgis's own flow.nc, all flows are
+    read by default.
+    """
     discharge: Positive | None = None
-    """The discharge that it stands for, m³/s. By default what the result carries."""
+    """The discharge of this result, m³/s. By default it is measured from the result's flow."""
     units: LengthUnit | None = None
     """The model's unit of length. It overrules the file."""
 
@@ -37,7 +39,9 @@ def model_problem(study: Any) -> str | None:
             "unused: remove one or the other"
         )
     if study.flow.manning == "calibrate":
-        return 'no flow is solved with [[model]], so manning = "calibrate" cannot be: remove it'
+        return (
+            'no flow is solved with [[model]], so manning = "calibrate" cannot be used: remove it'
+        )
     return None
 
 

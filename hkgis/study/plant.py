@@ -111,9 +111,10 @@ class PlantSection(TableSection):
     target_kwh: Positive | None = None
     """Yearly energy to reach with the fewest units, kWh."""
     goal: Literal["count", "energy", "lcoe"] | None = None
-    """Place `max_units`, reach `target_kwh`, or take the number of units with the lowest LCOE
-    (with a `[demand]`, the number that saves the village most). By default `"energy"` if its key
-    is given; else `"count"` if its key is given and there is no `[supply]`; else `"lcoe"`."""
+    """Place `max_units`, reach `target_kwh`, or take the number of units with the lowest LCOE (with
+    a `[demand]`, the number that saves the village most). By default `"energy"` if `target_kwh` is
+    given; else `"count"` if `max_units` is given and there is no `[supply]`; else `"lcoe"`.
+    """
     exclude: FileOrFiles | None = None
     """A polygon file, or a list of them: places where no turbine may go, and which the cable goes
     round."""
@@ -137,7 +138,8 @@ class PlantSection(TableSection):
     """The river's turbulence, as a fraction. Wakes are shorter where it is higher."""
     availability: PositiveFraction = Losses.availability
     """The share of the time that a unit is in working order. Unless it is set, the conservative
-    end (P90) of its [range](uncertainty.md#availability) is 0.6."""
+    (P90) value of its [range](uncertainty.md#availability) is 0.6.
+    """
     debris_ice_loss: MonthlyFraction = Losses.debris_ice_loss
     """The share of the time lost to debris and ice: one number, or one for each month. In a month
     with 1 the units are out of the water, as in a `[[closure]]`."""
@@ -148,8 +150,9 @@ class PlantSection(TableSection):
     """The part of a unit's structure that is mooring, and so costs more in deep or fast water."""
     sites: InputFile | None = None
     """[Your own units](your-own.md#your-own-units), in place of a search: points, with any of
-    `name`, `turbine`, `diameter_m`, `rated_kw` and `hub_height_m`. An edited `sites` layer serves.
-    `max_units`, `target_kwh` and `goal` then go unused."""
+    `name`, `turbine`, `diameter_m`, `rated_kw` and `hub_height_m`. You can give an edited `sites`
+    layer. `max_units`, `target_kwh` and `goal` then go unused.
+    """
 
     def roles(self) -> dict[str, Roles]:
         sizes = {"diameter_m": "diameter", "rated_kw": "rating", "hub_height_m": "hub_height"}
@@ -167,7 +170,7 @@ class PlantSection(TableSection):
 
 
 class ClosureSection(KeyGroup):
-    """A yearly spell with the units out of the water. See [closures](siting.md#closures)."""
+    """A period of each year with the units out of the water. See [closures](siting.md#closures)."""
 
     name: str = ""
     """What it is for, such as ice or a run of fish."""
@@ -184,16 +187,20 @@ class CableSection(KeyGroup):
     money, and their defaults in US dollars of 2022."""
 
     land_per_m: NotNegative | None = None
-    """A metre of low-voltage line over land, without its conductors. By default 11.5."""
+    """The price of a metre of low-voltage line over land, without its conductors. By default 11.5.
+    """
     water_per_m: NotNegative | None = None
-    """A metre of armoured low-voltage cable laid in water, without its conductors. By default
-    21.5."""
+    """The price of a metre of armoured low-voltage cable laid in water, without its conductors. By
+    default 21.5.
+    """
     conductor_per_mm2_m: NotNegative | None = None
-    """A metre of all the conductors, for each mm² of one phase's section. By default 0.10."""
+    """The price of a metre of all the conductors, for each mm² of one phase's section. By default
+    0.10.
+    """
     transformer: NotNegative | None = None
     """The fixed part of a transformer's price. By default 6,600."""
     transformer_per_kva: NotNegative | None = None
-    """The rest of it, for each kVA. By default 32."""
+    """The part of a transformer's price that is paid for each kVA. By default 32."""
     medium_voltage_factor: Annotated[Number, Field(ge=1, le=100)] = CableTerms.medium_voltage_factor
     """Multiplies `land_per_m` and `water_per_m` above 1,000 V."""
     voltages: Annotated[
@@ -216,7 +223,9 @@ class UncertaintySection(KeyGroup):
     _FOUND_UNLESS_SET = ("cost",)
 
     members: Annotated[Whole, Field(ge=2, le=MOST_MEMBERS)] = EnsembleSettings.members
-    """How many rivers to draw for the map of the speed's error. P90 takes 600 or more."""
+    """How many random rivers (Monte Carlo draws) make the map of the speed's error. P90 always uses
+    600 draws or more.
+    """
     seed: Annotated[Whole, Field(ge=0)] = EnsembleSettings.seed
     """Seed of the random draws."""
     roughness: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.roughness
@@ -228,8 +237,9 @@ class UncertaintySection(KeyGroup):
     turbines without a quote has a [wider range](economics.md#without-a-quote)."""
     downtime: Fraction | None = None
     """The relative standard deviation of the time that a unit is out of order. By default 0 with
-    `performance = 0`, and 0.5 with a `[plant] availability`. Otherwise the range
-    [reaches toward what pilot plants got](uncertainty.md#availability)."""
+    `performance = 0`, and 0.5 with a `[plant] availability`. Otherwise the range [extends down
+    toward what pilot plants achieved](uncertainty.md#availability).
+    """
     gauge: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.gauge
     """The relative standard deviation of the discharges, common to the whole record."""
     model: Annotated[Fraction, Field(le=0.5)] = EnsembleSettings.model
@@ -248,7 +258,7 @@ class EconomicsSection(KeyGroup):
     discount_rate: Number = Finance.discount_rate
     """Real discount rate, as a fraction."""
     years: Whole = Finance.years
-    """The project's life; a turbine is replaced at the end of its own."""
+    """The project's life; a turbine is replaced when its own life ends."""
     first_year: Whole = Finance.first_year
     """1 counts each year's energy and OPEX at the year's end, 0 at its start."""
     tariff: Number | None = None
@@ -256,15 +266,16 @@ class EconomicsSection(KeyGroup):
     currency: str = Finance.currency
     """Currency of the results, and of the amounts in this section."""
     price_year: Whole = Finance.price_year
-    """The year whose prices those are."""
+    """The year of the prices in the results and in this section."""
     contingency: Number = Finance.contingency
     """A fraction added to all CAPEX."""
     cable_per_m: Number | None = None
     """One price for a metre of cable, laid, on land or in water, with any transformers. It takes
     the place of the prices in `[cable]`."""
     diesel_per_kwh: Number | None = None
-    """What a kilowatt-hour from diesel costs here. By default 0.22 to 0.54 US dollars of 2022,
-    with which no verdict is `promising`."""
+    """What a kilowatt-hour from diesel costs here. By default 0.22 to 0.54 US dollars of 2022. With
+    that default, the verdict cannot be `promising`.
+    """
     exchange_rates: dict[str, Number] = Field(default_factory=dict)
     """Units to the US dollar, as in `{ PEN = 3.8 }`, or for one year `{ "INR 2014" = 61 }`."""
     inflation: Number = Finance.inflation

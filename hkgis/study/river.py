@@ -33,20 +33,22 @@ class RiverSection(TableSection):
     upstream: Point
     """Where the river begins: a point in or near its water."""
     downstream: Point
-    """Where it ends."""
+    """Where the river ends."""
     water: Files = ()
     """Masks, rasters of water occurrence, or polygons: any number of tiles, each in any CRS."""
     images: Files = ()
-    """Satellite scenes of any dates, in place of `water`. With neither, the line and the widths
-    in `levels` stand in for banks."""
+    """Satellite scenes of any dates, in place of `water`. With neither, the line and the widths in
+    `levels` give the banks.
+    """
     bands: dict[str, Annotated[Whole, Field(ge=1)]] | None = None
     """Band numbers for `blue`, `green`, `red`, `nir`, `swir1`... in each of `images` that is a
     single raster."""
     water_values: Annotated[tuple[Number, ...], ONE_OR_MORE] = ()
     """The classes that are water in the rasters of `water`, as in `[80]` for ESA WorldCover."""
     threshold: Number | None = None
-    """The least value of a raster that is water. By default a mask's one value above 0, or half
-    of the time in a raster of occurrence."""
+    """The lowest raster value that counts as water. By default a mask's one value above 0, or, in a
+    raster of water occurrence, the value that means wet for half of the time.
+    """
     longest_gap: NotNegative | None = None
     """The longest gap in the water to bridge, m. By default the river's width, or 100 m."""
     slope: Slope | None = None
@@ -55,12 +57,15 @@ class RiverSection(TableSection):
     """In place of `slope`: SWORD's nodes, SWOT RiverSP files, Hydrocron's replies, or any points
     with a water level."""
     discharge: Positive | None = None
-    """The flow that the water shows, at the downstream end, m³/s. It and `[flow] discharge`
-    default to each other, or else to the record's median."""
+    """The discharge when the water was mapped, at the downstream end, m³/s. This key and `[flow]
+    discharge` default to each other, or else to the record's median.
+    """
     reach_length: Annotated[Number, Field(ge=1000)] | None = None
     """The length of the reaches that are solved side by side, m. By default sixty widths."""
     studies: Annotated[Whole, Field(ge=0, le=200)] = 5
-    """For how many of the best villages, or else stretches, to write a reach study."""
+    """How many reach studies to write: for the best villages, or with no villages the best
+    stretches.
+    """
     columns: Columns = Field(default_factory=dict)
     """Names or positions of the `x`, `y`, `level`, `width` or `time` in `levels`, where unusual."""
 
@@ -74,9 +79,9 @@ class RiverSection(TableSection):
         if self.water_values and self.threshold is not None:
             raise ValueError("water_values and threshold each say what is water: keep one")
         if self.water_values and all(is_vector(p) for p in self.water):
-            raise ValueError("water_values are the classes of a raster, and water names none")
+            raise ValueError("water_values are the classes of a raster, but water names no raster")
         if self.bands and not self.images:
-            raise ValueError("bands are those of images, and there are none")
+            raise ValueError("bands describes images, but no images are given")
         if self.slope and self.levels:
             raise ValueError("slope and levels each give the water surface: keep one")
         if not (self.slope or self.levels):
@@ -94,8 +99,9 @@ class GaugeSection(RecordSection):
     at: Point
     """Where the gauge is."""
     gaugings: TableOrPath | None = None
-    """Its [discharge measurements](input-files.md#gaugings). `station` and `factor` serve them
-    too."""
+    """Its [discharge measurements](input-files.md#gaugings). `station` and `factor` apply to them
+    too.
+    """
 
     def roles(self) -> dict[str, Roles]:
         return super().roles() | {"gaugings": GAUGING_ROLES}

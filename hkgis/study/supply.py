@@ -64,7 +64,7 @@ class DemandSection(TableSection):
 
 
 class SupplySection(TableSection):
-    """The village's [cheapest supply](supply.md). The table's presence switches it on.
+    """The village's [cheapest supply](supply.md). The comparison runs if the study has this table.
 
     Prices are in the study's currency, installed. Their defaults are US dollars of 2022.
     """
@@ -74,9 +74,10 @@ class SupplySection(TableSection):
     year's hours: PVGIS, EPW, TMY3, or a table of the irradiance (GHI) and perhaps the temperature.
     By default that of a half-clouded sky."""
     utc_offset: Annotated[Number, Field(ge=-12, le=14)] | None = None
-    """The hours by which the village's clock is ahead of UTC: -4 in Bolivia. With it a table of
-    sunshine is in UTC, and without it local; PVGIS, EPW and TMY3 state their own clock. It also
-    moves a load whose times are marked as UTC."""
+    """The hours by which the village's clock is ahead of UTC: -4 in Bolivia. If it is set, a table
+    of sunshine is read as UTC, and otherwise as local time; PVGIS, EPW and TMY3 state their own
+    clock. It also moves a load whose times are marked as UTC.
+    """
     columns: Columns = Field(default_factory=dict)
     """The headers of that file's `time`, `ghi` and `temperature`, where they are not recognised."""
     latitude: Annotated[Number, Field(ge=-90, le=90)] | None = None
@@ -90,35 +91,37 @@ class SupplySection(TableSection):
     existing_battery_kwh: NotNegative = 0.0
     """The rated energy of the battery that it owns."""
     fuel_per_litre: NotNegative | None = None
-    """Diesel fuel, delivered to the village. By default 1.43 dollars."""
+    """The price of a litre of diesel fuel, delivered to the village. By default 1.43 dollars."""
     solar_per_kw: Positive | None = None
-    """Panels with their inverter. By default 1,200 dollars."""
+    """The price of a kW of panels, with their inverter. By default 1,200 dollars."""
     solar_upkeep: NotNegative | None = None
-    """For a kW of panels in a year. By default 20 dollars."""
+    """The yearly upkeep of a kW of panels. By default 20 dollars."""
     solar_years: Positive = Equipment.solar_years
     """The life of panels."""
     battery_per_kwh: Positive | None = None
-    """A battery. A price that is set holds its inverter, unless that has its own. By default 350
-    dollars."""
+    """The price of a kWh of battery. If you set it, it includes the inverter, unless you set the
+    inverter's price too. By default 350 dollars.
+    """
     battery_inverter_per_kw: NotNegative | None = None
-    """The battery's inverter, for each kW of the peak load. By default 150 dollars, or 0 where
-    `battery_per_kwh` is set."""
+    """The price of the battery's inverter, for each kW of the peak load. By default 150 dollars, or
+    0 where `battery_per_kwh` is set.
+    """
     battery_upkeep: NotNegative | None = None
-    """For a kWh of battery in a year. By default 10 dollars."""
+    """The yearly upkeep of a kWh of battery. By default 10 dollars."""
     battery_years: Positive = Equipment.battery_years
     """The longest life of a battery."""
     battery_cycles: Positive = Equipment.battery_cycles
-    """The full cycles that wear it out sooner."""
+    """The battery's life in full cycles. It is replaced after these, if that comes sooner."""
     battery_loss: Annotated[Fraction, Field(le=0.4)] = Equipment.battery_loss
-    """The share of the energy that is lost on the way in, and again on the way out."""
+    """The share of the energy that is lost in charging the battery, and again in discharging it."""
     diesel_per_kw: NotNegative | None = None
-    """A diesel set. By default 400 dollars."""
+    """The price of a kW of diesel set. By default 400 dollars."""
     diesel_upkeep: NotNegative | None = None
-    """For each kW of the set in an hour of running. By default 0.02 dollars."""
+    """The upkeep of a kW of diesel set for an hour of running. By default 0.02 dollars."""
     diesel_hours: Positive = Equipment.diesel_hours
-    """The hours of running that wear it out."""
+    """The life of the diesel set, in hours of running."""
     diesel_least_load: Fraction = Equipment.diesel_least_load
-    """The share of its size below which it may not run."""
+    """The diesel set's minimum load, as a share of its rated power."""
 
     @property
     def existing(self) -> Existing:

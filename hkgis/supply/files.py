@@ -128,7 +128,10 @@ def _from_weather(
     source, told = str(path), []
     if utc_offset is None and weather.zone is None:
         utc_offset = round(weather.longitude / 15)
-        message = f"{path} keeps UTC. By its longitude, local time is taken as UTC{utc_offset:+d}."
+        message = (
+            f"{path} gives its times in UTC. From its longitude, local time is taken as "
+            f"UTC{utc_offset:+d}."
+        )
         told.append(Notice("sun_zone_assumed", message, "note"))
     if latitude is not None and abs(weather.latitude - latitude) > _SAME_SKY:
         message = (

@@ -120,8 +120,8 @@ def supply_hours(supply: Supply, *, own_sites: bool = False) -> SupplyHours:
     warnings = []
     if supply.is_tie:
         message = (
-            "The village's cheapest supplies with and without turbines are a tie. The plant shown "
-            "is that of the first."
+            "The village's cheapest supplies with and without turbines are a tie: they cost about "
+            "the same. The plant shown is that of the supply with turbines."
         )
         warnings.append(Notice("supplies_tie", message))
     elif supply.with_turbines and not supply.options[-1].units:

@@ -84,7 +84,7 @@ def filled(year: Floats, source: str) -> tuple[Floats, list[Notice]]:
     if known.mean() > 1 - _NOTABLE_GAP:
         return whole.ravel(), []
     months = unknown_months(year)
-    seasons = f" It says little or nothing of {', '.join(months)}." if months else ""
+    seasons = f" It has few or no values for {', '.join(months)}." if months else ""
     message = (
         f"{source} covers only part of a year: {known.sum() / 24:.0f} of its {DAYS} days.{seasons} "
         "The rest repeats the days that it has."
@@ -99,8 +99,8 @@ def load_warnings(load_kw: Floats, source: str, *, confirmed: bool) -> list[Noti
         return []
     notice = Notice(
         "load_too_large",
-        f"{source} gives a mean load of {mean:,.0f} kW, or {24 * mean:,.0f} kWh a day, which is a "
-        "town's. Is it in W for kW, or Wh for kWh?",
+        f"{source} gives a mean load of {mean:,.0f} kW, or {24 * mean:,.0f} kWh a day, which is "
+        "the load of a town. Are the values in W and not kW, or in Wh and not kWh?",
     )
     if mean > _TOWN_KW and not confirmed:
         raise InputError(notice)

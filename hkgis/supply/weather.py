@@ -116,8 +116,9 @@ def _pvgis(text: str, layout: str, path: Path) -> Weather:
         if not _is_level(about["inputs"]) or parts[0] not in data:
             raise InputError(
                 f"{path} holds the sunshine on tilted or tracking panels, or only their power. "
-                "hkgis needs that on level ground, and tilts the panels itself. From PVGIS, "
-                "download the typical year (TMY), or the hourly data of a fixed plane of slope 0."
+                "hkgis needs the sunshine on level ground, and tilts the panels itself. From "
+                "PVGIS, download the typical year (TMY), or the hourly data of a fixed plane of "
+                "slope 0."
             )
     place = about["inputs"].get("location", about["inputs"])
     ghi, air = _numbers(data[parts].sum(axis=1, skipna=False)), _numbers(data["T2m"])

@@ -37,7 +37,9 @@ class TableFormat:
 
     def refusal(self, key: Literal["decimal", "date_order", "sheet"], cause: str) -> InputError:
         """For a key that the file at hand cannot honour."""
-        return InputError(f'{cause}, so {key} = "{getattr(self, key)}" cannot hold. Remove {key}.')
+        return InputError(
+            f'{cause}, so {key} = "{getattr(self, key)}" does not apply. Remove {key}.'
+        )
 
     def unit_for(self, quantity: Quantity) -> str | None:
         """The user's own unit of that quantity, if there is one."""

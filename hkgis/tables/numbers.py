@@ -85,7 +85,7 @@ def parse_numbers(column: str, stated: str | None, likely: str | None) -> Floats
     """
     column = tidy(column)
     if bad := _NOT_NUMBER.search(column):
-        raise BadCell(_row(column, bad), "is not a number. Mend it, or leave the cell empty.")
+        raise BadCell(_row(column, bad), "is not a number. Correct it, or leave the cell empty.")
     shown = marks_shown(column)
     mark = next(iter(shown)) if len(shown) == 1 else None
     if unclear := _AMBIGUOUS.search(column):
@@ -133,7 +133,7 @@ def _settle(shown: set[str], stated: str | None, likely: str | None, row: int) -
     if mark is None:
         raise BadCell(
             row,
-            "may have a decimal mark or a thousands separator, and no other number tells. "
+            "may have a decimal mark or a thousands separator, and no other number shows which. "
             'Set decimal = "." or decimal = ",".',
         )
     return mark

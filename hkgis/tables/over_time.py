@@ -85,7 +85,10 @@ def rates_over_time(
         told += repeats
         if is_total and (found.is_amount or not found.unit):
             unit = unit or next(iter(DIMENSIONS[str(of.amount)]))
-            message = f"{rising}, so it is taken as a running total in {unit}. Its gains are used."
+            message = (
+                f"{rising}, so it is taken as a running total in {unit}. The increase from each "
+                "row to the next is used."
+            )
             told.append(Notice("running_total", message, "note"))
         elif is_total:
             message = (
@@ -152,8 +155,8 @@ def _together(parts: list[OverTime], of: Quantity, source: str) -> tuple[OverTim
     if of.shared_time != "sum" or lacking < 0.05:
         return series, []
     message = (
-        f"{source}: its {len(parts):,} meters lack {100 * lacking:.0f} % of their hours. There "
-        "each counts with its own mean for that time of day. If one meter replaced another, give "
-        "both one name."
+        f"{source}: its {len(parts):,} meters lack {100 * lacking:.0f} % of their hours. Each "
+        "missing hour is filled with that meter's mean for the same time of day. If one meter "
+        "replaced another, give both one name."
     )
     return series, [Notice("meters_incomplete", message)]

@@ -100,7 +100,8 @@ def each_time_once(
         return once, least, []
     is_many = repeated.sum() > _FEW * len(once)
     message = f"{table.source}: a time that comes more than once is counted once. " + (
-        f'{repeated.sum():,} times do. If they are of several meters, add a column "meter".'
+        f"{repeated.sum():,} times are repeated. If they are of several meters, add a column "
+        '"meter".'
         if is_many
         else f"The first is {once[repeated][0]}."
     )
@@ -144,7 +145,7 @@ def _of_several(source: str, header: str, labels: list[str], of: Quantity, is_su
     found = f'{source} holds {len(labels):,} series, by its column "{header}" ({shown}).'
     odd = [label for label in labels if _NO_PART.search(words_of(label))]
     if of.shared_time == "same" or odd or _NAMES_A_QUANTITY.search(words_of(header)):
-        doubt = f'"{odd[0]}" may be no part' if odd else "They may not all be parts"
+        doubt = f'"{odd[0]}" may not be a part' if odd else "They may not all be parts"
         raise InputError(f"{found} {doubt} of one {of.in_words}. Keep only the rows that count.")
     message = f"{found} Their {of.shared_time} is taken as the {of.in_words}."
     return Notice("several_series", message, "note" if is_sure else "warning")

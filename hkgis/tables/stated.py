@@ -50,8 +50,8 @@ def units_to_read_in(
         given = unit_given(units, quantity)
         if other := [unit for unit in stated if not _are_alike(unit, given, quantity)]:
             message = (
-                f"{about} is in {other[0]} by the file's own account, but is read in {units}, as "
-                "units says. Remove units unless the file is wrong."
+                f"{about} is in {other[0]} according to the file, but is read in {units} because "
+                "of the key units. Remove units unless the file is wrong."
             )
             table.unit_warnings.append(Notice("units_overrule_file", message, "grave"))
         return [given]
@@ -59,7 +59,7 @@ def units_to_read_in(
         raise InputError(
             f"{about} is in {foreign[0]}, which is not a unit of {quantity.in_words} that hkgis "
             f"reads ({', '.join(quantity.units)}). Convert the column, or set units if the file "
-            "misleads."
+            "states the wrong unit."
         )
     by_row = len(stated) == len(table) > 1 and _units_by_row(table, column, quantity)
     if by_row or len(set(stated)) == 1:

@@ -197,7 +197,7 @@ class Table:
             example = f'as in "{split_header(column)[0]} ({other})"'
             raise InputError(
                 f'{self.source}: the column "{column}" {said}. Most of it is then outside '
-                f"{least:,.0f} to {most:,.0f}, which is too far for {of.in_words}"
+                f"{least:,.0f} to {most:,.0f}, which is not credible for {of.in_words}"
                 + (f" in {of.unit}. " if of.unit else ". ")
                 + (f"Write the right unit in the header, {example}." if other else "Correct it.")
             )
@@ -297,7 +297,7 @@ class Table:
         if of.dimension and not (is_plainly(column, names) or stated_units(self, column, of)):
             message = (
                 f'{self.source}: the column "{column}" is taken as the {of.in_words} in {of.unit} '
-                "only by a word in its header, and it has no unit."
+                "only because of a word in its header. The column states no unit."
             )
             self.unit_warnings.append(Notice("column_guessed", message))
 

@@ -45,8 +45,9 @@ def fit_correlation(rated_kw: ArrayLike, speed: ArrayLike, per_kw: ArrayLike) ->
     log_a, b, c = exponents.tolist()
     if not (-1 < b < 3 and abs(c) <= 3):
         raise InputError(
-            f"the quotes give cost per kW ∝ P^{b:.2f} V^{c:.2f}, which no turbine follows. Are "
-            "prices per kW in a column named price, which is for the whole turbine?"
+            f"the quotes give cost per kW ∝ P^{b:.2f} V^{c:.2f}, which no turbine follows. A "
+            "column named price must hold the price of a whole turbine. Does it hold prices per "
+            "kW?"
         )
     spread = np.var(logs[2])
     # With no more quotes than coefficients the fit is exact, and R² would flatter it.

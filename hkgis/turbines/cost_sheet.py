@@ -41,8 +41,8 @@ def with_fixed_price(file: TurbineFile, designs: tuple[Design, ...]) -> TurbineF
     """A price holds for the one machine that it was given for."""
     if len(designs) > 1:
         raise InputError(
-            f"One price cannot hold for {len(designs)} sizes and ratings. Keep one of each, or use "
-            "per_kw or quotes under [cost]."
+            f"One price cannot be right for {len(designs)} sizes and ratings. Keep one of each, "
+            "or use per_kw or quotes under [cost]."
         )
     sizes = designs[0].sizes
     own = {key: (float(sizes[key]),) * 2 for key in ("diameter", "rotor_kw", "count")}

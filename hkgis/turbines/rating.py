@@ -110,8 +110,9 @@ def _rated_by_bench(design: Design, bench: Bench, file: TurbineFile) -> Design:
         raise InputError("The generator gives no power at the speeds that this rotor turns it.")
     if np.any(line > 1.01 * shaft):
         message = (
-            f"The bench load of {design.name} asks more than its rotor delivers at some speeds. "
-            "Power is held to the shaft's there, which is still too hopeful: the rotor will slow."
+            f"The bench load of {design.name} needs more power than its rotor delivers at some "
+            "speeds. At those speeds the power is limited to the shaft power. That is still too "
+            "high, because the rotor will slow."
         )
         warnings += (Notice("bench_load_too_high", message),)
     curve = PowerCurve(tuple(speeds.tolist()), tuple(power.tolist()))

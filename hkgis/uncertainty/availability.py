@@ -39,7 +39,10 @@ def _spread(losses: Losses, settings: EnsembleSettings) -> tuple[float, str]:
     if settings.availability_given or losses.availability != Losses.availability:
         return log_deviation(_VOUCHED_FOR), "assumption; set downtime"
     spread = float(logit(losses.availability) - logit(_UNPROVEN)) / _TENTH
-    return spread, "assumption, where none is given: it reaches toward what pilot plants got"
+    return (
+        spread,
+        "assumption, where none is given: the low end is a little above what pilot plants achieved",
+    )
 
 
 def availability_assumptions(losses: Losses, settings: EnsembleSettings) -> list[Assumption]:

@@ -108,8 +108,8 @@ class _Fit:
             )
             if not self._move(step):
                 message = (
-                    "The flow was not found over the bed that the measurements ask for, so they "
-                    f"correct it {'only in part' if count else 'not at all'}."
+                    "The flow could not be solved over the bed that fits the measurements, so the "
+                    f"measurements correct the flow {'only in part' if count else 'not at all'}."
                 )
                 if not count:
                     self.inference = replace(inference, noise=1e6 * inference.noise)

@@ -27,7 +27,7 @@ def capex_assumption(finance: Finance) -> Assumption:
     (low, high), (cheapest, dearest) = capex_factors([0.1, 0.9]), published_per_kw(finance)
     return Assumption(
         "Range of CAPEX without a quote",
-        f"{low:.2f} to {high:.2f} times the estimate, cable apart (P10 to P90)",
+        f"{low:.2f} to {high:.2f} times the estimate, without the cable (P10 to P90)",
         f"the {cheapest:,.0f} to {dearest:,.0f} {finance.currency}/kW of the two plants of Nunes "
         "et al., against the default costs on a fast river; get a quote, or set cost",
     )

@@ -117,7 +117,7 @@ def _with_rise(
         notices += uneven_warnings(channel, design.problem.mesh, design.field)
     is_uncertain = kind == "natural" or bool(notices)
     if setup.clues.gaugings and kind != "natural":
-        message = "The outlet is not a natural one, so the gaugings do not set its level."
+        message = 'The outlet\'s control is not "natural", so the gaugings do not set its level.'
         notices.append(Notice("gaugings_not_followed", message))
     design = replace(design, rise=curve, warnings=(*design.warnings, *notices))
     return design, curve if is_uncertain else None

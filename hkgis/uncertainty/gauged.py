@@ -95,6 +95,6 @@ class GaugedDepth(Measurements):
             message = (
                 f"The gaugings' area is {rounded(np.exp(self.offsets(modelled)[0]), 3)} times "
                 "that of the bed at their place, which the bed's uncertainty cannot explain. The "
-                "bed does not follow them, and the range is widened instead."
+                "bed is not corrected by these gaugings, and the range is widened instead."
             )
             yield Notice("gauged_area_implausible", message, "grave")

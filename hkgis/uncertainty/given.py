@@ -132,15 +132,16 @@ def _missed_by(misfit: Misfit | None) -> tuple[float, float]:
 
 def _assumptions(common: float, local: float, is_stated: bool) -> Iterator[Assumption]:
     if is_stated:
-        value = "as the run that made it mapped it"
+        value = "as mapped by the run that made the flow"
         yield Assumption("Error of the given flow", value, "its file")
     else:
-        value = f"{SURVEY_ERROR}; speed errs by the same part as the depth"
+        value = f"{SURVEY_ERROR}; speed has the same relative error as the depth"
         yield Assumption(MESH_BED, value, "assumption: that of a good survey")
     value = (
-        f"{100 * local:.0f} % at each place in the stream, and {100 * common:.0f} % in all alike"
+        f"{100 * local:.0f} % at each place in the stream, and {100 * common:.0f} % common to all "
+        "places"
     )
-    yield Assumption("Error of the given speeds, over a true bed", value, "assumption")
+    yield Assumption("Error of the given speeds, if the bed were exact", value, "assumption")
 
 
 class GivenWater:

@@ -112,8 +112,8 @@ class Measurements:
             )
             message = (
                 f"The {self.cells.quantity}s measured at {rounded(discharge)} m³/s are {gap}, "
-                "which no plausible bed or roughness explains. The flow does not follow them, and "
-                f"its range is widened instead."
+                "which no plausible bed or roughness explains. The flow is not corrected by these "
+                "measurements, and its range is widened instead."
             )
             if self.are_speeds:
                 yield Notice("speeds_implausible", message, "grave", discharge=discharge)

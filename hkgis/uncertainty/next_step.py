@@ -51,10 +51,11 @@ def other_season(
 def season_notice(wanted: OtherSeason) -> Notice:
     months = ", ".join(MONTH_NAMES[month - 1] for month in wanted.months)
     message = (
-        "What is least known of this river is how its level changes with the flow. Measure the "
-        f"level and the discharge when the river carries about {rounded(wanted.discharge_m3s, 2)} "
-        f"m³/s{f' (most often in {months})' * bool(months)}. That would remove about "
-        f"{100 * wanted.variance_removed:.0f} % of the variance that this causes."
+        "The largest uncertainty about this river is how its level changes with the flow. Measure "
+        "the level and the discharge when the river carries about "
+        f"{rounded(wanted.discharge_m3s, 2)} m³/s{f' (most often in {months})' * bool(months)}. "
+        f"That would remove about {100 * wanted.variance_removed:.0f} % of the variance that this "
+        "uncertainty causes."
     )
     return Notice("measure_other_season", message)
 

@@ -89,7 +89,7 @@ def test_a_sediment_front_is_not_taken_for_depth(wet_grid):
     front = image_of(wet_grid, 2.0 + 3 * (wet_grid.xy[:, 1] > 0.05 * wet_grid.xy[:, 0] - 25))
     found = fuse_depth(wet_grid, xy, pools(xy), image=front)
     assert not found.scores["band_ratio"]["usable"]
-    assert "holds little depth" in found.warnings[0]
+    assert "says little about depth" in found.warnings[0]
     assert found.depth == pytest.approx(fuse_depth(wet_grid, xy, pools(xy)).depth)
 
 

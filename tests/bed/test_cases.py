@@ -141,7 +141,7 @@ def test_san_joaquin_with_a_transect_left_out(cases, tmp_path):
     found = bed_of(
         cases / "san_joaquin/from_image.toml", soundings={"path": tmp_path / "three.csv"}
     )
-    assert says(found, "holds little depth")
+    assert says(found, "says little about depth")
     xy, depth = (table[table.transect == 5][names].to_numpy() for names in (["x", "y"], "depth_m"))
     assert np.mean(abs(found.depth.filled().at(xy) - depth) < 1.645 * found.sigma_at(xy)) > 0.8
 

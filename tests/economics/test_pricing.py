@@ -35,7 +35,7 @@ def test_a_large_axial_rotor_is_never_cheaper_per_square_metre(diameter, speed, 
     design = AXIAL.design(diameter=diameter, rated_speed=speed, count=count)
     known = AXIAL.design(diameter=2.2, rated_speed=2, count=min(count, 3))
     assert installed_per_m2(design) >= installed_per_m2(known) * (1 - 1e-9)
-    assert "held at the last known value" in price_design(design, Finance()).warnings[0]
+    assert "that at the limit of the model's range" in price_design(design, Finance()).warnings[0]
 
 
 @given(st.floats(0.3, 1.49))

@@ -40,7 +40,7 @@ def test_observations_that_cannot_fix_n_leave_it_alone():
     speeds = SPEED + 0.1 * np.random.default_rng(0).normal(size=10)
     fit = calibrate_manning(uniform(manning=0.025), Observations(velocity_xy=POINTS, speeds=speeds))
     assert fit.manning == pytest.approx(0.025)
-    assert "cannot fix it" in fit.warnings[0]
+    assert "cannot determine it" in fit.warnings[0]
 
 
 @pytest.mark.parametrize("offset", [-3, 100])

@@ -124,7 +124,7 @@ def test_viscosity_that_has_to_stay_is_reported_with_its_effect(monkeypatch):
     assert field.added_viscosity > 0
     assert not field.converged
     assert f"{field.added_viscosity:.2g} m²/s of added viscosity" in field.warnings[0]
-    assert "moves main-channel speeds" in field.warnings[0]
+    assert "changes main-channel speeds" in field.warnings[0]
     assert field.imbalance < 1e-4
 
 

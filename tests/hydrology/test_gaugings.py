@@ -178,7 +178,7 @@ def test_the_channel_measurements_of_one_gauging_add_up(tmp_path, form):
         ({"stage_m": 9 - STAGES}, "stage falls as the discharge rises.*down to the water"),
         ({"area_m2": 600 - AREAS}, "area falls as the discharge rises"),
         ({"area_m2": AREAS, "speed": FLOWS / AREAS / FT}, "speed is 3.28 times"),
-        ({"area_m2": AREAS / 35}, "no river's mean speed"),
+        ({"area_m2": AREAS / 35}, "not possible as the mean speed of a river"),
         ({"area_m2": AREAS, "flow_m3s": [-90, 80, -40]}, "tidal station"),
         ({"stage_m": STAGES, "flow_m3s": -FLOWS}, "every discharge is negative"),
     ],

@@ -105,7 +105,7 @@ def test_a_log_of_only_the_hours_of_release_is_warned_of():
     hours = np.arange(24 * 30)
     releasing = hours % 24 < 8
     assert any(
-        "silent for about 17 hours" in text
+        "has no value for about 17 hours" in text
         for text in cautions(at_hours(hours[releasing], np.full(releasing.sum(), 400)))
     )
     assert not any("silent" in text for text in cautions(at_hours(hours, 400 * releasing)))

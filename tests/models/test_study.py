@@ -119,7 +119,7 @@ def test_check_reads_the_results(tmp_path):
         (ONE + ONE, "are for 320 m³/s"),
         (ONE + '[mesh]\npath = "r.slf"\n', r"\[mesh\] would go unused"),
         (ONE + '[flow]\nmanning = "calibrate"\n', "No flow is solved"),
-        ('[[model]]\npath = "record.csv"\n', "is no result that hkgis reads"),
+        ('[[model]]\npath = "record.csv"\n', "is not a kind of result that hkgis reads"),
     ],
 )
 def test_what_cannot_go_with_a_model_is_refused(tmp_path, text, match):

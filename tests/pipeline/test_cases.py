@@ -48,7 +48,7 @@ def test_san_joaquins_speeds_from_the_image(cases, tmp_path):
     found = checked(cases, tmp_path, "from_image")
     errors, measured = main_stem_errors(found, cases)
     assert np.median(abs(errors) / measured) <= 0.15
-    assert any("little depth" in warning for warning in found.warnings)
+    assert any("little about depth" in warning for warning in found.warnings)
 
 
 @pytest.fixture(scope="module")

@@ -132,7 +132,9 @@ def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbin
 def test_the_report_states_what_the_steps_assumed(tmp_path):
     found = assess(tmp_path)
     page = (found.folder / "report.html").read_text(encoding="utf-8")
-    assert "Upkeep and life of the units" in page and "optimistic: planned figures" in page
+    assert (
+        "Upkeep and life of the units" in page and "optimistic: these are planned figures" in page
+    )
     assert f"over {len(found.tables['draws'])} draws" in page
     sites = found.sites
     assert "slower by 1.5 standard errors and shallower by 1" in page

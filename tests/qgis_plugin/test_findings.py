@@ -8,7 +8,7 @@ def test_the_gravest_notice_and_then_the_verdict_come_last():
     feedback = Feedback()
     findings.tell({"notices": notices, "verdict": verdict, "screening": True}, feedback)
     last = "Verdict: Measure first (screening estimate). No depth was measured."
-    assert feedback.log == ["note", "warning", "Grave: grave", last]
+    assert feedback.log == ["note", "warning", "Serious: grave", last]
 
 
 def test_an_older_programs_summary_is_still_told():

@@ -146,7 +146,7 @@ def test_assess_reach_runs_to_sites_and_loads_them_styled(used, sample_run):
     assert run["renderers"]["LCOE (USD/kWh)"] == "graduatedSymbol"
     assert len(set(run["percents"])) > 3 and run["percents"][-1] == 100
     assert summary["warnings"]
-    assert set(summary["warnings"]) <= {line.removeprefix("Grave: ") for line in run["log"]}
+    assert set(summary["warnings"]) <= {line.removeprefix("Serious: ") for line in run["log"]}
 
 
 def test_run_study_gives_the_command_lines_result_above_the_earlier_one(used, sample_run):

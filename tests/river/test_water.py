@@ -141,7 +141,7 @@ def test_a_rivers_scenes_can_have_their_bands_named(tmp_path):
     [
         ('water = "a.tif"\nwater_values = 80\nthreshold = 50', "keep one"),
         ('images = "a.tif"\nwater_values = 80', "classes of a raster"),
-        ('water = "a.tif"\nbands = { green = 1, nir = 2 }', "bands are those of images"),
+        ('water = "a.tif"\nbands = { green = 1, nir = 2 }', "bands describes images"),
     ],
 )
 def test_a_key_that_would_do_nothing_is_refused(tmp_path, keys, cause):

@@ -96,7 +96,7 @@ def test_a_part_of_a_year_of_load_is_repeated_with_a_warning(read):
 @pytest.mark.parametrize(
     ("given", "cause"),
     [
-        ({"load": {"load_kw": 1000 * LOAD}}, "W for kW"),
+        ({"load": {"load_kw": 1000 * LOAD}}, "in W and not kW"),
         ({"load": {"load": np.r_[LOAD[:5], -9, LOAD[6:]]}}, "line 7.*negative"),
         ({"load": {"load": 0 * LOAD}}, "0 in every hour"),
         ({"load": {"time": TIMES[::24], "load": LOAD[::24]}}, "every 24 hours"),

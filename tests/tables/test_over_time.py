@@ -131,7 +131,7 @@ def test_a_repeated_row_or_hour_is_counted_once(read):
     ("header", "labels", "cause"),
     [
         ("note", ["ok", "ok"], "several values.*several meters"),
-        ("meter", ["school", "Main"], '"Main" may be no part'),
+        ("meter", ["school", "Main"], '"Main" may not be a part'),
         ("variable", ["volts", "energy"], "may not all be parts"),
     ],
 )

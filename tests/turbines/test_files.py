@@ -28,7 +28,7 @@ CURVE = '[rotor]\ndiameter = 2.0\n[performance]\npower_curve = "curve.csv"\n'
         ("cp = 0.4", "cp = 0.4\nlife_years = 9", "above the first table"),
         ("rated_speed = 2.0", "", "rated_speed or rated_kw"),
         ("rated_speed = 2.0", "rated_kw = 5000", "Is rated_kw in kW"),
-        ("diameter = 2.0", "diameter = [1, 2]", "One price cannot hold for 2"),
+        ("diameter = 2.0", "diameter = [1, 2]", "One price cannot be right for 2"),
         ("diameter = 2.0", 'diameter = 2\nkind = "gorlov"', "height"),
         ("price = 10000", "price = -1", "cannot be negative"),
         ("price = 10000", "price = 1\nopex = { oil = -1 }", "cost.opex.oil = -1: a cost cannot"),

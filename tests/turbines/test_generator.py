@@ -47,7 +47,7 @@ def test_bench_lines_are_recovered_and_give_the_power(tmp_path):
 def test_a_bench_load_cannot_draw_more_than_the_shaft_gives(tmp_path):
     design = model_from(tmp_path, WITH_BENCH, bench=bench(2.0)).design()
     assert design.power(1) == pytest.approx(500 * np.pi * 0.09 * 0.25011 * 0.88, rel=1e-3)
-    assert "more than its rotor delivers" in design.warnings[0]
+    assert "more power than its rotor delivers" in design.warnings[0]
 
 
 def test_a_current_in_milliamperes_is_converted(tmp_path):

@@ -125,7 +125,10 @@ class RasReach:
             placed[k] = _square_to(axis, self.sections[k], where)
         if loose:
             names = _listed([self.sections[k].name for k in loose])
-            message = f"{self.source} has no cut line for {names}: reach lengths give the place."
+            message = (
+                f"{self.source} has no cut line for {names}, so the reach lengths are used for "
+                "the position on the map."
+            )
             told.append(Notice("cut_lines_missing", message))
         sections = [placed[k] for k in sorted(placed)]
         return course_of(self.source, sections, axis if line else None, told, knows_direction=True)
@@ -156,8 +159,8 @@ class RasReach:
         if not 1 / _OTHER_UNIT < usual < _OTHER_UNIT:
             message = (
                 f"On the map, the cut lines of {self.source} are {rounded(usual, 2)} times as "
-                "long as their sections. Its coordinates or its stations are in another unit "
-                "than was taken."
+                "long as their sections. Its coordinates or its stations are not in the unit that "
+                "hkgis assumed."
             )
             raise InputError.coded("cut_lines_off_scale", message)
         if off := [name for name, ratio in ratios.items() if abs(ratio - 1) > _SAME_LENGTH]:
@@ -173,8 +176,8 @@ def is_hecras(path: Path) -> bool:
     start = first_bytes(path, 4096).replace(b"\0", b"")
     if start.startswith(b"\x89HDF") or b"Proj Title=" in start[:20]:
         raise InputError(
-            f"{path} is no geometry file. Of a HEC-RAS project, name the text file that ends in "
-            ".g01, .g02 or the like."
+            f"{path} is not a geometry file. From a HEC-RAS project, name the text file that ends "
+            "in .g01, .g02 or the like."
         )
     return b"Geom Title=" in start or b"River Reach=" in start
 

@@ -72,8 +72,9 @@ class OffsetTable:
         along, told = fitted_to(centreline, chainages, self.source)
         if (span := np.ptp(chainages)) < _SMALL_PART * centreline.length:
             message = (
-                f"The chainages of {self.source} span only {rounded(span, 3)} m of a "
-                f"centreline of {centreline.length:,.0f} m. Do they count kilometres, or stakes?"
+                f"The chainages of {self.source} span only {rounded(span, 3)} m of a centreline "
+                f"of {centreline.length:,.0f} m. Are they in kilometres, or are they the numbers "
+                "of survey stakes?"
             )
             if span < usual_width(unplaced):
                 raise InputError.coded("chainage_short", message)

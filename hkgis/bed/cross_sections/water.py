@@ -96,9 +96,9 @@ class WaterOnGround:
             row = int(share.argmax())
             x, y = ground.xy[row, 1:][np.argmax(carried[row] * apart[row])].tolist()
             message = (
-                f"Behind a bank, as at ({x:.0f}, {y:.0f}), lies ground below the water's level "
-                "that no section joins to the channel. It is taken as dry. If it is an arm of the "
-                "river, the speeds are overstated: give only the main arm's discharge."
+                f"Behind a bank, as at ({x:.0f}, {y:.0f}), there is ground below the water level "
+                "that no section joins to the channel. That ground is taken as dry. If it is an "
+                "arm of the river, the speeds are overstated: give only the main arm's discharge."
             )
             yield Notice("side_channel_left_out", message, place=(x, y))
 

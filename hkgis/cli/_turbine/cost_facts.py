@@ -96,8 +96,8 @@ def of_design(design: Design, plant: PlantOptions, finance: Finance) -> Facts:
     result["warnings"] += price.warnings
     if plant.speed is not None:
         message = (
-            f"The energy takes {plant.speed:g} m/s at the rotor all year, with no outage, wake or "
-            "cable loss. `hkgis run` allows for those."
+            f"The energy assumes {plant.speed:g} m/s at the rotor all year, with no outage, wake "
+            "or cable loss. `hkgis run` allows for those."
         )
         result["warnings"].append(Notice("steady_speed_assumed", message, "note"))
     return result
@@ -109,7 +109,10 @@ def of_totals(
     for name, amount in (("--capex", capex), ("--opex", opex), ("--rated-kw", rated_kw)):
         check_amount(name, amount)
     if plant.units != 1 or plant.cable_m or plant.speed is not None:
-        raise InputError("--capex is the whole plant's: it takes no --units, --cable-m or --speed.")
+        raise InputError(
+            "--capex is the cost of the whole plant, so it cannot be used with --units, --cable-m "
+            "or --speed."
+        )
     costs = Costs(capex * (1 + finance.contingency), opex)
     return _appraised(costs, plant.energy(None, rated_kw), rated_kw, finance)
 

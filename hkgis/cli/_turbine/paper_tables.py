@@ -30,7 +30,7 @@ def print_checks(checks: tuple[Check, ...]) -> None:
             console.print(Text(f"{number:>2}. {note}"))
         console.print()
     counts = Counter(check.status.replace("_", " ") for check in checks)
-    console.print("† Not printed in the paper: worked from its equations apart from hkgis.")
+    console.print("† Not printed in the paper: calculated from its equations, without hkgis.")
     console.print(", ".join(f"{count} {status}" for status, count in counts.items()) + ".")
 
 

@@ -27,7 +27,7 @@ from hkgis.turbines.performance import BEM_RATIOS, DESIGN_RATIO
 from hkgis.turbines.validation import validate
 
 CURVE_ROWS = 50
-_UNCHECKED = "The blade's strength and cavitation are not checked, nor fouling allowed for."
+_UNCHECKED = "The blade's strength and cavitation are not checked, and fouling is not included."
 
 
 def catalogue() -> Facts:

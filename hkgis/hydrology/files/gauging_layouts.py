@@ -146,8 +146,8 @@ def _columns(table: Table, request: Request, layout: _Layout | None) -> dict[str
     if not {"level", "area", "speed"} & set(found) and not {"width", "depth"} <= set(found):
         raise InputError(
             f"{table.source} has a discharge, but no column for the stage, the area or the mean "
-            "speed that went with it. Is it a discharge record, and no file of gaugings? If it "
-            "has one of them, name it with the key columns."
+            "speed that went with it. Is it a discharge record, and not a file of gaugings? If it "
+            "does have such a column, name the column with the key columns."
         )
     return found
 

@@ -74,8 +74,8 @@ def _agreeing(rows: Rows) -> Rows:
     odd = _differs(rows, "speed", _size(rows, "discharge") / area, "discharge over area")
     odd |= _differs(rows, "depth", area / width, "area over width")
     cause = (
-        "that disagree with themselves: the discharge is not area times speed, or the area is not "
-        f"width times depth, within {100 * _AGREES:.0f} %"
+        "whose values contradict each other: the discharge is not area times speed, or the area "
+        f"is not width times depth, within {100 * _AGREES:.0f} %"
     )
     return rows.without(odd, "gaugings_disagree", cause)
 

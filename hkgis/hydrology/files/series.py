@@ -88,8 +88,8 @@ class Request:
         if self.station and "station" not in self.honoured and not is_titled:
             raise InputError(
                 f'{self.path} has no column of stations, so station "{self.station}" cannot be '
-                "picked, and no column of values is headed so. If the file holds one station, "
-                'remove station. Else head their column "station".'
+                "picked, and no column of values has that name. If the file holds one station, "
+                'remove station. Otherwise give the column of stations the header "station".'
             )
 
     def check_honoured(self, table: Table) -> None:
@@ -223,7 +223,7 @@ def in_order(series: Series, request: Request) -> Series:
     if differ.any():
         message = (
             f"{request.path}: {differ.sum():,} times come more than once with differing values, "
-            f"first {times[differ][0]}. The middle of those is used."
+            f"first {times[differ][0]}. The middle value is used."
         )
         warnings += (Notice("times_repeated", message),)
     if missing := np.isnan(lowest).sum():

@@ -104,7 +104,12 @@ def _from_duration_table(table: Table, column: str, values: Floats) -> Record:
         warnings += (Notice("duration_table_rises", message),)
     if (rises := np.diff(values) > 0).any():
         row = np.flatnonzero(keep)[order][rises.argmax() + 1]
-        raise table.error(int(row), column, "has a larger value than a smaller percentage has.")
+        raise table.error(
+            int(row),
+            column,
+            "has a larger value than the row of a smaller percentage. In a duration table, the "
+            "values must fall as the percentage rises.",
+        )
     if percent[0] > 5 or percent[-1] < 95:
         message = (
             f"{table.source} covers only {percent[0]:g} to {percent[-1]:g} % of the time. "

@@ -149,8 +149,8 @@ def _other_level(own: SceneWater, river: Bools, wet: Bools) -> Iterable[str]:
         yield Notice(
             "dates_disagree",
             f"The image and the other dates disagree on {share:.0%} of the river's area, and the "
-            "banks are those of the majority. Haze or glint does that, and so does another "
-            "water level, at which the banks would not be those of the image's day.",
+            "banks are those of the majority. The cause may be haze, sun glint or another water "
+            "level. If the level differed, these banks are not those of the image's day.",
         )
 
 

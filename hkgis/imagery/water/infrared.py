@@ -78,7 +78,7 @@ def classify_by_infrared(image: Image, seen: Bools) -> Classified:
     weak = Notice(
         "banks_faint",
         f"Land is only {ratio:.1f} times as bright as water in the image's infrared, so the banks "
-        "are doubtful.",
+        "are uncertain.",
     )
     return Classified(wet, contrast, (weak,) if ratio < _WEAK_SHORE else ())
 

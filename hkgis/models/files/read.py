@@ -63,8 +63,9 @@ def _opened(path: Path, unit: float | None) -> Iterator[RawResult]:
             reader = open_ugrid
         else:
             raise InputError(
-                f"{path} is no result that hkgis reads. It reads TELEMAC's Selafin, the UGRID "
-                "netCDF of Delft3D FM and of hkgis, and HEC-RAS's plan file, such as river.p01.hdf."
+                f"{path} is not a kind of result that hkgis reads. It reads TELEMAC's Selafin, "
+                "the UGRID netCDF of Delft3D FM and of hkgis, and HEC-RAS's plan file, such as "
+                "river.p01.hdf."
             )
         with reader(path, unit) as raw:
             yield raw

@@ -142,7 +142,10 @@ def _placed(
         message = f"With no place on this map, {few_of(unplaced)} can give only the discharge."
         told.append(Notice("adcp_unplaced", message))
     if unused:
-        message = f"No transect without positions is laid on the line for {few_of(unused)}."
+        message = (
+            f"The line for {few_of(unused)} is not used: it matches no transect that lacks "
+            "positions."
+        )
         told.append(Notice("adcp_line_unused", message))
     return tuple(placed)
 

@@ -120,7 +120,7 @@ def _manning(cell: object, path: Path, number: int) -> float:
         value = np.nan
     if not MANNING_RANGE[0] <= value <= MANNING_RANGE[1]:
         raise InputError(
-            f"{path}, zone {number}: {cell} is no Manning's n, which lies between "
+            f"{path}, zone {number}: {cell} is not a valid Manning's n, which lies between "
             f"{MANNING_RANGE[0]} and {MANNING_RANGE[1]}. For Strickler's K, write 1/K."
         )
     return value

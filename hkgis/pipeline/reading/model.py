@@ -89,13 +89,15 @@ def _notes(study: Study, river: GivenRiver, setup: FlowSetup) -> Iterator[Notice
     if study.dam:
         message = (
             "With no solve, the dam's loss is estimated from the work that the turbines' thrust "
-            "does on the water. It is not checked by drag."
+            "does on the water. That loss is not checked by solving the flow with the turbines' "
+            "drag."
         )
         yield Notice("dam_loss_not_solved", message)
     yield Notice(
         "model_not_solved",
         f"The flow is that of {river.main.program}, and is not solved again. Its error is "
         "assumed, and is in the range. Measurements can widen that error, but cannot correct the "
-        "flow. The plant has no check by drag, rise in level or map of the change in speed.",
+        "flow. The flow cannot be solved with the turbines' drag, so their wakes are not checked, "
+        "and there is no rise in level and no map of the change in speed.",
         "note",
     )

@@ -83,7 +83,7 @@ def _discharges(
     if column := table.column("discharge", name=names.get("discharge"), required=False):
         given = table.measure(column, "discharge")
         if (still := np.flatnonzero(given <= 0)).size:
-            raise table.error(int(still[0]), column, "is no discharge of a flowing river")
+            raise table.error(int(still[0]), column, "is not a valid discharge for a flowing river")
         found = np.where(np.isnan(given), found, given)
     column = table.column("time", name=names.get("time"), required=False)
     if not (np.isnan(found).any() and column and ("time" in names or table.holds_dates(column))):

@@ -170,7 +170,7 @@ def _designs(
 
 
 def _not_taken(table: Table, sizes: list[int], hubs: list[int]) -> Iterator[Notice]:
-    of_size = "the turbine comes in one size only, and keeps it in place of the size given."
+    of_size = "the turbine comes in one size only, so the size that you gave is not used."
     of_hub = "the hub height is not used, as the turbine floats or has a frame of its own."
     told = (Notice("site_size_fixed", of_size), sizes), (Notice("site_hub_fixed", of_hub), hubs)
     for said, rows in told:
