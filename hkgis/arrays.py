@@ -1,4 +1,4 @@
-"""Names for the array types in signatures, and for a stand-in for `map`."""
+"""Type names for arrays, and for a function that can replace `map`."""
 
 from collections.abc import Callable, Iterable
 from typing import Any

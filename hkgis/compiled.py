@@ -27,7 +27,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     """Compile `function` when it is first called, and keep the machine code on disk.
 
     Numba files that code under the function's name and watches only the function's own file. So the
-    name gains a checksum of what else is compiled in: the inlined files and the module's numbers.
+    name gets a checksum of everything else that is compiled into it: the inlined files and the
+    module's numbers.
     """
     numbers = [item for item in function.__globals__.items() if isinstance(item[1], int | float)]
     function.__qualname__ += f"_{zlib.crc32(repr(numbers).encode(), _INLINED_SUM):08x}"

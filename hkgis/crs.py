@@ -33,7 +33,7 @@ def parse_crs(text: str, key: str = "crs") -> CRS:
 
 
 def crs_text(crs: CRS) -> str:
-    """What `parse_crs` reads as `crs`."""
+    """The text that `parse_crs` reads as `crs`."""
     if crs.is_engineering:
         return "local"
     authority = crs.to_authority(min_confidence=90)

@@ -6,7 +6,7 @@ from hkgis.notices import Notice
 
 
 class HkgisError(Exception):
-    """Root of every error that hkgis raises on purpose."""
+    """The base class of every error that hkgis raises on purpose."""
 
     exit_status = 1
 
@@ -28,6 +28,6 @@ class InputError(HkgisError):
 
 
 class ConvergenceError(HkgisError):
-    """A flow solve failed. The message says where in the river it struggled."""
+    """A flow solve failed. The message says where in the river the error was largest."""
 
     exit_status = 3

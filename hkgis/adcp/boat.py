@@ -12,18 +12,21 @@ from hkgis.adcp.series import bridged, weighted_mean
 
 Reference = Literal["auto", "bottom", "gps"]
 
-LEAST_ACROSS = 0.3  # Discharge, over what it would be if the boat always ran square to the flow.
-_MOVING_BED = 0.01  # Of the water's speed: the USGS's threshold.
+# The discharge divided by what it would be if the boat always ran at right angles to the flow.
+LEAST_ACROSS = 0.3
+_MOVING_BED = 0.01  # A share of the water's speed: the USGS's threshold.
 _MOVING_IN_A_TEST = 0.02  # The same for a boat that may swing on its line.
 _GPS_WANDER = 1.0  # m over a crossing
-_ENOUGH = 0.8  # Of a crossing's time, for a reference to stand alone.
+_ENOUGH = 0.8  # A reference is enough by itself if it covers this share of a crossing's time.
 
 
 @dataclass(frozen=True, eq=False)
 class Boat:
-    """`velocity` is by true north, and NaN where unknown. `turn` makes the compass true.
+    """The boat's velocity during one run.
 
-    `bed_share` is the speed of a moving bed over that of the water, and 0 for a still one.
+    `velocity` is relative to true north, and NaN where unknown. `turn` is the angle from the
+    compass's north to true north. `bed_share` is the speed of a moving bed divided by that of the
+    water, and 0 for a still bed.
     """
 
     velocity: Vectors
@@ -34,10 +37,11 @@ class Boat:
 
 @dataclass(frozen=True)
 class Disagreement:
-    """How much more discharge GPS gives than bottom track, as shares of that by GPS.
+    """How much more discharge GPS gives than bottom track, as shares of the discharge by GPS.
 
-    `along` comes from their tracks' parting along the flow, as they do over a moving bed.
-    `across` comes from their parting across it, which only the compass or GPS can cause.
+    `along` is due to the two tracks moving apart along the flow, as they do over a moving bed.
+    `across` is due to their moving apart across the flow, which only an error of the compass or GPS
+    can cause.
     """
 
     along: float
@@ -55,7 +59,8 @@ def boat_of(
     by_bottom, by_gps = run.share_with(run.bottom_track), run.share_with(run.gps_velocity)
     if wanted == "auto":
         is_spoiled = bool(bed_share) or by_bottom < _ENOUGH
-        # With no true compass, bottom track with long gaps is still the lesser risk.
+        # If the compass cannot be corrected to true north, bottom track is the smaller risk, even
+        # with long gaps.
         is_better = is_spoiled if declination and not is_gps_worse else by_bottom < 1 - _ENOUGH
         wanted = "gps" if is_better and by_gps >= min(by_bottom, _ENOUGH) and by_gps else "bottom"
     turn = declination.degrees if declination else _turn_onto_gps(run) * (wanted == "bottom")
@@ -69,7 +74,10 @@ def boat_of(
 
 
 def compare(run: Run, declination: Declination | None) -> Disagreement | None:
-    """Over the ensembles that have both. None if they are few, or the run is no crossing."""
+    """Compares bottom track with GPS, over the ensembles that have both.
+
+    None if there are few such ensembles, or if the run does not cross the river.
+    """
     if declination is None:
         return None
     past, gps = turned(run.verticals.mean_water, declination.degrees), run.gps_velocity
@@ -87,7 +95,7 @@ def compare(run: Run, declination: Declination | None) -> Disagreement | None:
 
 
 def gps_errs_more(section: list[Disagreement]) -> bool:
-    """Whether the compass and GPS cost the mean discharge more than the bed's movement does."""
+    """Whether the compass and GPS put more error in the mean discharge than the moving bed does."""
     if not section:
         return False
     along, across = np.mean([(one.along, one.across) for one in section], axis=0)
@@ -97,9 +105,10 @@ def gps_errs_more(section: list[Disagreement]) -> bool:
 def bed_share_by_gps(
     section: list[Run], declinations: dict[Run, Declination | None]
 ) -> float | None:
-    """A moving bed makes bottom track drift upstream of GPS. None if that cannot be seen.
+    """The bed's speed as a share of the water's, or None if the data do not show it.
 
-    The runs cross one section. The compass's error cancels between opposite ones.
+    A moving bed makes bottom track drift upstream of GPS. The runs cross one section, and the
+    compass's error cancels between runs in opposite directions.
     """
     drift = flow = sideways = angle = 0.0
     for run in section:
@@ -123,7 +132,10 @@ def bed_share_by_gps(
 
 
 def bed_share_by_tests(tests: list[Run]) -> float | None:
-    """From runs that end where they began, so that all of bottom track's drift is the bed's."""
+    """The bed's speed as a share of the water's, from moving-bed tests.
+
+    These runs end where they began, so all the drift of bottom track is due to the bed.
+    """
     shares = []
     for run in tests:
         time, seconds = run.recording.durations, run.recording.seconds
@@ -138,5 +150,5 @@ def bed_share_by_tests(tests: list[Run]) -> float | None:
 
 
 def _turn_onto_gps(run: Run) -> float:
-    """What lays bottom track along the GPS track. It sets directions, and changes no speed."""
+    """The angle that turns bottom track onto the GPS track. It changes directions, not speeds."""
     return float(np.angle(np.nansum(run.bottom_track * run.gps_velocity.conj()), deg=True))

@@ -1,4 +1,4 @@
-"""What the user should hear about a set of transects."""
+"""Warnings about a set of transects."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -12,7 +12,7 @@ from hkgis.adcp.transect import Transect
 from hkgis.notices import Notice, Severity
 
 _CLEARLY_OFF = 5.0  # Degrees
-_REFERENCES_APART = 0.05  # Of the discharge.
+_REFERENCES_APART = 0.05  # A share of the discharge.
 
 
 def few_of(names: Iterable[str]) -> str:
@@ -137,7 +137,7 @@ def _disagree(used: Declination, found: Declination) -> bool:
 def of_references(
     made: Mapping[Run, Transect], compared: Mapping[Run, Disagreement]
 ) -> Iterator[Notice]:
-    """Where bottom track and GPS give discharges that no moving bed reconciles."""
+    """Warns where bottom track and GPS differ in discharge by more than a moving bed explains."""
     for run, one in made.items():
         if (found := compared.get(run)) is None or not one.is_crossing:
             continue

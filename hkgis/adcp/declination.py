@@ -9,11 +9,11 @@ from hkgis.adcp.recording import Vectors
 from hkgis.adcp.run import Run, by_section
 from hkgis.adcp.series import bridged
 
-COMPASS_ERROR = 2.0  # Degrees that a calibrated compass on a boat may still be out.
+COMPASS_ERROR = 2.0  # The error that a calibrated compass on a boat may still have, in degrees.
 _USABLE_ERROR = 4.0
-_TRANSECT_SCATTER = 0.03  # Of discharge, between crossings of one section.
+_TRANSECT_SCATTER = 0.03  # The relative scatter of discharge between crossings of one section.
 _STRETCHES = 8  # Parts of a run, left out in turn to find the error of a fit.
-_FASTEST_BED = 0.5  # Of the water's speed.
+_FASTEST_BED = 0.5  # A share of the water's speed.
 
 
 @dataclass(frozen=True)
@@ -24,21 +24,21 @@ class Declination:
 
 
 def find_declination(runs: list[Run]) -> Declination | None:
-    """The surest of the estimates from one outing's runs, if any is sure enough."""
+    """The most precise declination from one outing's runs, if any is precise enough."""
     found = [*_from_receiver(runs), *_from_opposite_crossings(runs), *_from_bottom_track(runs)]
     usable = [one for one in found if one.error <= _USABLE_ERROR]
     return min(usable, key=lambda one: one.error, default=None)
 
 
 def _from_receiver(runs: list[Run]) -> Iterator[Declination]:
-    """Some receivers give their course by both norths, from a model of the Earth's field."""
+    """Some receivers give both a true and a magnetic course, from a model of the Earth's field."""
     heard = [run.recording.receiver_declination for run in runs]
     if known := [angle for angle in heard if angle is not None]:
         yield Declination(float(np.median(known)), "the GPS receiver")
 
 
 def _from_opposite_crossings(runs: list[Run]) -> Iterator[Declination]:
-    """A wrong angle adds to the discharge one way what it takes away the other."""
+    """A wrong angle raises the discharge in one direction as much as it lowers it in the other."""
     total, variance = 0j, 0.0
     for section in by_section([run for run in runs if run.share_with(run.gps_velocity) > 0.8]):
         chords = np.array(
@@ -58,7 +58,7 @@ def _from_opposite_crossings(runs: list[Run]) -> Iterator[Declination]:
 
 
 def _discharge_and_sensitivity(run: Run) -> complex:
-    """Its imaginary part is the discharge by GPS, and it turns with the declination."""
+    """A complex number whose imaginary part is the discharge by GPS. The declination rotates it."""
     seconds = run.recording.seconds
     water, boat = bridged(run.verticals.mean_water, seconds), bridged(run.gps_velocity, seconds)
     return complex(np.sum(water.conj() * boat * run.verticals.depth * run.recording.durations))
@@ -83,9 +83,10 @@ def _from_bottom_track(runs: list[Run]) -> Iterator[Declination]:
     angle, bed_share = _fitted_turn(gps, bottom, water)
     boat = bottom + bed_share * water
     misfit = gps * np.exp(1j * angle) - boat
-    # What a turn does to the track, less all that a moving bed could do as well.
+    # The effect of a rotation on the track, minus the part that a moving bed could also cause.
     turn = 1j * boat - water * np.vdot(water, 1j * boat).real / (np.vdot(water, water).real + 1e-12)
-    # However good the fit, the compass errs, and no bed moves in strict proportion to the water.
+    # Even with a perfect fit, the compass has an error, and no bed moves in strict proportion to
+    # the water.
     floor = np.hypot(
         np.radians(COMPASS_ERROR) * np.abs(gps), (bed_share + 0.02) / 2 * np.abs(water)
     )

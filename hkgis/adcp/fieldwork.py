@@ -33,7 +33,7 @@ _BETWEEN_OUTINGS = np.timedelta64(6, "h")
 
 @dataclass(frozen=True, eq=False)
 class Fieldwork:
-    """Transects in the order of their files, and what the user should hear of them."""
+    """Transects in the order of their files, and the warnings about them."""
 
     transects: tuple[Transect, ...]
     warnings: tuple[Notice, ...] = ()
@@ -63,11 +63,12 @@ def read_transects(
     draft: float | None = None,
     reference: Reference = "auto",
 ) -> Fieldwork:
-    """The transects in these files and folders. docs/adcp.md has the formats and methods.
+    """The transects in these ADCP files and folders. docs/adcp.md has the formats and methods.
 
-    declination: degrees east of true north; by default the files', or else found from the data.
-    draft: metres of water above the transducer; by default the files'.
-    reference: what gives the boat's velocity. "auto" is bottom track, or GPS on a moving bed.
+    declination (degrees east of true north): by default that of the files, or else it is found from
+        the data.
+    draft (m): the depth of the transducer below the surface; by default that of the files.
+    reference: the source of the boat's velocity. "auto" is bottom track, or GPS on a moving bed.
     """
     _check_options(declination, draft, reference)
     paths = [paths] if isinstance(paths, str | PathLike) else paths
@@ -105,7 +106,7 @@ def _check_options(declination: float | None, draft: float | None, reference: st
 
 
 def _each_once(recordings: list[Recording]) -> list[Recording]:
-    """Without the exports of PD0 files that are there themselves."""
+    """Leaves out a file that was exported from a PD0 file, if that PD0 file is there too."""
     raw = [one.start for one in recordings if one.format == "PD0"]
     return [
         one

@@ -10,18 +10,17 @@ from hkgis.adcp.transect import Transect
 from hkgis.digits import rounded
 from hkgis.notices import Notice
 
-_WHOLE_RIVER = (
-    0.8  # Of the river's discharge or width. A crossing with less is of an arm or a part.
-)
-_AGREE = 0.9  # The smaller of two discharges over the larger.
-_WIDE_SCATTER = 0.08  # Standard deviation of a day's discharges, over their mean.
-_YEARS_APART = 1.5  # More than from one high water to the next year's low water.
+# A crossing with less than this share of the river's discharge or width covers only a part of it.
+_WHOLE_RIVER = 0.8
+_AGREE = 0.9  # Two discharges agree if the smaller is at least this share of the larger.
+_WIDE_SCATTER = 0.08  # Standard deviation of a day's discharges, divided by their mean.
+_YEARS_APART = 1.5  # In years: longer than from one high water to the next year's low water.
 
 
 def of_whole_river(crossings: Sequence[Transect]) -> list[Transect]:
-    """Those near the largest discharge that the others do not outvote.
+    """The crossings near the largest discharge that the other crossings do not contradict.
 
-    One that is damaged or in doubt counts only where there is no other.
+    A damaged or suspect crossing counts only where there is no other.
     """
     ranked = sorted(crossings, key=lambda one: -one.discharge_m3s)
     largest = next(one for one in ranked if not _is_outvoted(one, crossings))
@@ -30,7 +29,7 @@ def of_whole_river(crossings: Sequence[Transect]) -> list[Transect]:
 
 
 def _is_outvoted(one: Transect, crossings: Sequence[Transect]) -> bool:
-    """Crossings much shorter than a sound one may be of one arm, and have no say against it."""
+    """Crossings much shorter than a good one may cover one arm, so they do not count against it."""
     own = _votes(_near(one, crossings, _AGREE))
     lower = [other for other in crossings if other.discharge_m3s < _AGREE * one.discharge_m3s]
     return any(
@@ -49,7 +48,7 @@ def _votes(crossings: Sequence[Transect]) -> tuple[int, int]:
 
 
 def _is_wider(one: Transect, others: Sequence[Transect]) -> bool:
-    """By the track, since a distance to the bank may be mistyped."""
+    """Compares the lengths of the tracks, since a distance to the bank may be mistyped."""
     return all(np.ptp(other.offset) < _WHOLE_RIVER * np.ptp(one.offset) for other in others)
 
 

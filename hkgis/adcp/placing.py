@@ -20,7 +20,7 @@ from hkgis.notices import Notice
 from hkgis.reach import Channel
 
 _POINTS_ACROSS = 25
-_SAME_SECTION = 0.25  # Of the width, between two tracks at their furthest.
+_SAME_SECTION = 0.25  # A share of the width, between two tracks at their furthest.
 _MOST_OF_THE_RIVER = 0.75
 _STRETCHED = 0.2
 _FAR_FROM_GAUGE = 0.2
@@ -104,7 +104,7 @@ def observations_of(
 
 
 def joined(others: Observations | None, own: Observations) -> Observations:
-    """`others` with the velocities of `observations_of`. A bare speed's velocity is NaN."""
+    """`others` with the velocities of `observations_of`. A speed with no direction gets NaN."""
     assert own.velocity_xy is not None and own.velocities is not None and own.transect is not None
     assert own.velocity_discharge is not None
     if others is None or others.velocity_xy is None:

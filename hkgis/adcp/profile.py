@@ -14,12 +14,12 @@ _VERTICALS_IN_A_SECTION = 20
 _BOUNDS = (
     [0.0, -0.6, -0.6],
     [0.4, 0.6, 0.6],
-)  # Of the coefficients. They keep the shape a river's.
+)  # Limits on the coefficients. They keep the shape realistic for a river.
 _STIFFNESS = 0.02  # Holds the shape logarithmic where cells span little of the depth.
 
 
 def measured_profile(transects: Sequence[Transect]) -> MeasuredProfile | None:
-    """Fits u/U against height over depth. Fast water weighs most, as turbines stand in it."""
+    """Fits u/U against relative height. Fast water has most weight, as turbines stand in it."""
     terms, excess, sections = [], [], 0.0
     for one in transects:
         speed = np.hypot(*one.velocity.T)

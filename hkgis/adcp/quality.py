@@ -15,17 +15,18 @@ from hkgis.adcp.transect import Transect
 from hkgis.digits import rounded
 from hkgis.notices import Notice, Severity
 
-_MUCH_BRIDGED, _LONG_GAP = 0.25, 0.05  # Of the discharge: in all, and in one stretch.
+# Shares of the discharge: in all gaps together, and in one gap.
+_MUCH_BRIDGED, _LONG_GAP = 0.25, 0.05
 _STRIPS = 25
-_FULL_CURRENT, _SLACK = 1.1, 0.7  # Discharge per unit width, over its mean.
-_LEAST_MEASURED = 0.5  # Of the discharge between the edges.
-_DEEP_DRAFT, _TELLING_DRAFT = 0.25, 0.1  # Of the mean depth.
+_FULL_CURRENT, _SLACK = 1.1, 0.7  # Discharge per unit width, divided by its mean.
+_LEAST_MEASURED = 0.5  # A share of the discharge between the edges.
+_DEEP_DRAFT, _TELLING_DRAFT = 0.25, 0.1  # A share of the mean depth.
 _SHALLOW_MOUNT = 0.1  # m. No draft this small can be much too large.
-_DRAFTS_APART = 0.02  # Of the mean depth, and so about as much of the discharge.
+_DRAFTS_APART = 0.02  # A share of the mean depth, and so about as much of the discharge.
 
 
 def is_doubtful(run: Run, one: Transect) -> bool:
-    """Whether its discharge may be far out."""
+    """Whether the transect's discharge may be very wrong."""
     is_broken = any(_breaks(run, one)) or one.bridged_share > _MUCH_BRIDGED
     return is_broken or _hangs_too_deep(one)
 
@@ -110,7 +111,10 @@ def _breaks(run: Run, one: Transect) -> Iterator[Notice]:
 
 
 def _end_in_full_current(run: Run, one: Transect) -> str | None:
-    """The flow slackens toward a sloping bank. Between two walls it does so at neither end."""
+    """Finds a track that ends in fast water, and so may stop short of the bank.
+
+    The flow slows toward a sloping bank. Between two walls it slows at neither end.
+    """
     if not one.is_crossing:
         return None
     flow = bridged(np.hypot(*one.velocity.T), run.recording.seconds) * run.verticals.depth
@@ -139,6 +143,6 @@ def _measured_share(one: Transect) -> float:
 
 
 def _mean_depth(one: Transect) -> float:
-    """Under the track, so that waiting at a bank does not count."""
+    """The mean depth by distance along the track, so that waiting at a bank does not count."""
     steps = np.abs(np.gradient(one.offset))
     return float(weighted_mean(one.depth, steps))

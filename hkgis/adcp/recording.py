@@ -15,7 +15,8 @@ from hkgis.arrays import Bools, Floats, Ints, Times
 
 Vectors = NDArray[np.complexfloating[Any, Any]]
 
-TRIANGULAR, RECTANGULAR = 0.3535, 0.91  # An edge's discharge over speed × depth × distance.
+# An edge's discharge is this coefficient × speed × depth × distance.
+TRIANGULAR, RECTANGULAR = 0.3535, 0.91
 _LONGEST_PAUSE = 600.0  # s. A longer step, or one backward, is a fault of the clock.
 _FEW = 3  # Ensembles
 
@@ -96,8 +97,8 @@ class Recording:
     def seams(self) -> Ints:
         """The rows after which another recording seems to start.
 
-        A clock may be set during a run, but the count then goes on. With no count, a jump must
-        last, and lie away from the ends.
+        A clock may be reset during a run, but the ensemble numbers then continue. If there are no
+        numbers, a jump in time counts only if it lasts and is not near either end.
         """
         rows = np.flatnonzero(~self._is_timed & (self._steps != 0))
         if self.numbers is not None:
@@ -116,18 +117,23 @@ class Recording:
 
     @property
     def start(self) -> np.datetime64:
-        """By the middle ensemble, since a clock may be set during the first."""
+        """The start time, counted back from the middle ensemble: the clock may be set early in a
+        run.
+        """
         middle = len(self.times) // 2
         return self.times[middle] - np.timedelta64(round(1000 * self.seconds[middle]), "ms")
 
     def without_repeats(self) -> "Recording":
-        """With the first only of ensembles that have the same time and the same readings."""
+        """The recording without copies: ensembles with the same time and readings as an earlier
+        one.
+        """
         firsts: dict[bytes, int] = {}
         readings = zip(self.times, self.water, self.bottom_track, self.beam_range, strict=True)
         for row, values in enumerate(readings):
             firsts.setdefault(b"".join(value.tobytes() for value in values), row)
         if not (repeated := len(self.times) - len(firsts)) or not self._steps.any():
-            return self  # A clock that stands still tells no ensemble from another.
+            # If the clock has stopped, the times cannot show which ensembles are copies.
+            return self
         arrays: dict[str, Any] = {
             field.name: value[list(firsts.values())]
             for field in fields(self)
@@ -141,7 +147,7 @@ class Recording:
 
     @cached_property
     def _is_timed(self) -> Bools:
-        """Which steps the clock gives rightly: a long one too, if the count bears it out."""
+        """Which time steps are credible. A long step is, if the ensemble numbers confirm it."""
         counted = 0 if self.numbers is None else np.diff(self.numbers) * self.usual_step
         is_borne_out = np.abs(self._steps - counted) < self._steps / 2
         return (self._steps > 0) & ((self._steps < _LONGEST_PAUSE) | is_borne_out)
@@ -153,7 +159,7 @@ def turned(vectors: Vectors, degrees: Floats | float) -> Vectors:
 
 
 def vectors_of(xy: Floats) -> Vectors:
-    """From east and north, the first two along the last axis."""
+    """Complex vectors from east and north, which are the first two entries of the last axis."""
     return xy[..., 0] + 1j * xy[..., 1]
 
 

@@ -1,4 +1,4 @@
-"""One run of the boat with its wild values removed, before its reference is chosen."""
+"""One run of the boat with its outliers removed, before its reference is chosen."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -32,7 +32,10 @@ class Run:
 
     @cached_property
     def draft(self) -> float:
-        """As given or recorded. Else it is guessed: a deeper river takes a larger boat."""
+        """The draft as given or recorded.
+
+        Otherwise it is guessed: a deeper river has a larger boat.
+        """
         if self.knows_draft:
             return self.recording.draft or 0.0 if self.given_draft is None else self.given_draft
         deepest = np.nan_to_num(verticals_of(self.recording, 0.0).depth.max())
@@ -70,7 +73,9 @@ class Run:
 
     @cached_property
     def gps_velocity(self) -> Vectors:
-        """The receiver's own where it gives one, and else that between its fixes."""
+        """The receiver's own velocity where it gives one, and otherwise that between its
+        positions.
+        """
         seconds, known = self.recording.seconds, np.isfinite(self.fixes)
         own = _without_jerks(self.recording.gps_velocity)
         if known.sum() < 2:

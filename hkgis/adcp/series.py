@@ -1,4 +1,4 @@
-"""Finding wild values in a series of ensembles, and bridging its gaps."""
+"""Finding outliers in a series of ensembles, and filling its gaps."""
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ def bridged(values: np.ndarray, along: Floats) -> np.ndarray:
 
 
 def running_median(values: np.ndarray, count: int = 9) -> np.ndarray:
-    """Of `count` rows about each, without the NaNs; of a vector, part by part."""
+    """The median of `count` rows around each row, without NaNs. A vector's parts are separate."""
     if np.iscomplexobj(values):
         return running_median(values.real, count) + 1j * running_median(values.imag, count)
     rolling = pd.DataFrame(values).rolling(count, center=True, min_periods=1)

@@ -16,7 +16,8 @@ from hkgis.errors import InputError
 
 _FEWEST_ENSEMBLES = 3
 _BEYOND_ANY_RIVER = (1e5, 600, 1e7, 20, 720)  # Width, depth, discharge, draft and declination.
-_GAP = 2.5  # Usual steps between two velocities. Instruments vary their own pace by less.
+# A gap is longer than this many usual time steps. An instrument's own pace varies by less.
+_GAP = 2.5
 
 
 @dataclass(frozen=True)

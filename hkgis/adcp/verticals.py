@@ -1,4 +1,4 @@
-"""The water under each ensemble: its depth, its sound cells, and its depth-mean velocity."""
+"""The water under each ensemble: its depth, its valid cells, and its depth-mean velocity."""
 
 from dataclasses import dataclass
 
@@ -13,9 +13,9 @@ USUAL_EXPONENT = 1 / 6
 _EXPONENT_SPREAD = 0.1  # How far a river's own exponent is expected to lie from the usual one.
 _PINGS_ALIKE = 4.0  # Neighbouring cells and ensembles share their eddies.
 _TOP_EXPONENTS, _BOTTOM_EXPONENTS = (0.0, 0.5), (0.05, 0.5)
-_FITTED_PART = 0.4  # Of the depth, at the top and at the bottom.
+_FITTED_PART = 0.4  # A share of the depth, at the top and at the bottom.
 _ANCHOR_PART = 0.2
-_SPIKE = 0.35  # Of the depth nearby. A second echo doubles a range, and a fish shortens it.
+_SPIKE = 0.35  # A share of the depth nearby. A second echo doubles a range, and a fish shortens it.
 _FASTEST = 12.0  # m/s past the boat
 _DEEPEST = 500.0  # m
 
@@ -24,8 +24,8 @@ _DEEPEST = 500.0  # m
 class Verticals:
     """`depth` (m) has its gaps bridged, and `is_sounded` tells where it was measured.
 
-    `water` (ensembles, cells) is the velocity past the boat in each sound cell, by the compass.
-    The cell's centre is `height` above the bed, and it is `size` tall.
+    `water` (ensembles, cells) is the velocity past the boat in each valid cell, by the compass. The
+    cell's centre is `height` above the bed, and it is `size` tall.
     """
 
     depth: Floats
@@ -96,7 +96,7 @@ def _without_spikes(ranges: Floats) -> Floats:
 
 
 def _bridged_cells(velocity: Vectors) -> Vectors:
-    """With the lost cells between sound ones interpolated."""
+    """With the missing cells between valid ones interpolated."""
     sound = np.isfinite(velocity)
     between = np.maximum.accumulate(sound, 1) & np.maximum.accumulate(sound[:, ::-1], 1)[:, ::-1]
     filled = bridged(velocity.ravel(), np.arange(velocity.size, dtype=float))

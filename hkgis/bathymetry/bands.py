@@ -67,7 +67,7 @@ class WaterPixels:
         return top / bottom if ratio.form == "stumpf" else top - bottom
 
     def brightness(self, ratio: Ratio, rows: slice | Ints = slice(None)) -> Floats:
-        """The logarithm of the band that carries furthest in rivers, prepared as for `ratio`."""
+        """The logarithm of the band that reaches deepest in rivers, prepared as for `ratio`."""
         name = "green" if "green" in self.bands else ratio.bands[0]
         values = self._band(name, ratio.glint, ratio.smoothing)[rows]
         return np.log(np.where(values > 0, values, np.nan), dtype=float)
@@ -87,7 +87,7 @@ class WaterPixels:
         return self._prepared[key]
 
     def _smoothed(self, values: Floats, sigma: float) -> Floats:
-        """Over clear water only, so that no land leaks in."""
+        """Smooths over clear water only, so that no value from land is mixed in."""
         layers = np.zeros((2, *self.grid.shape), np.float32)
         layers[:, self.clear] = np.nan_to_num(values), np.isfinite(values)
         total, weight = ndimage.gaussian_filter(layers, (0, sigma, sigma), truncate=3)[

@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.errors import InputError
 from hkgis.reach import Reach, cut_reach, edge_on, lengthened, polygons, without_islets
 
-_NARROWEST_BANK = 0.04  # Of the river's width: a strip of land that is not worth meshing.
-# Knolls of a few pixels are left to the solver's drying, which needs no finer mesh.
+_NARROWEST_BANK = 0.04  # A share of the river's width: a strip of land that is not worth meshing.
+# Small hills of a few pixels are left to the solver's drying, which needs no finer mesh.
 KNOLL_PIXELS = 25
 
 
@@ -23,8 +23,8 @@ def with_banks(
 ) -> Reach:
     """`water` and the `flooded` land that is joined to it, within `distance` metres.
 
-    `lines`, the inlets' and then the outlets', are carried on over that land. Where they cannot
-    close it off, as inside a meander, the distance is halved. Structures stay out of the water.
+    `lines`, the inlets' and then the outlets', are extended over that land. Where they cannot close
+    it off, as inside a meander, the distance is halved. Structures stay out of the water.
     """
     river = water.between_banks
     low = flooded.union(river)

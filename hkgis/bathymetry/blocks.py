@@ -1,8 +1,8 @@
 """Spatial blocks for cross-validation.
 
-Neighbouring soundings nearly repeat one another, so a random split flatters any method
-(Roberts and others, 2017). Blocks are sized so that a held-out sounding is at least as far from
-the rest as a typical pixel is from the survey.
+Neighbouring soundings nearly repeat one another, so a random split makes any method look too good
+(Roberts and others, 2017). Blocks are sized so that a held-out sounding is at least as far from the
+rest as a typical pixel is from the survey.
 """
 
 import numpy as np

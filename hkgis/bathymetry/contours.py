@@ -13,7 +13,8 @@ from hkgis.imagery import traced
 from hkgis.reach import polygons
 
 _STAIRS = (3, 8, 24)  # Lengths, in pixels, over which an edge is smoothed.
-_WITHIN = 0.6  # Pixels: the half by which stairs miss their wall, and the error of tracing them.
+# In pixels: half a pixel by which the steps miss the true wall, plus the error of tracing.
+_WITHIN = 0.6
 
 
 def region(grid: Grid, values: Floats) -> BaseGeometry:
@@ -31,7 +32,8 @@ def region(grid: Grid, values: Floats) -> BaseGeometry:
 def without_steps(area: BaseGeometry, grid: Grid) -> BaseGeometry:
     """`area`, traced from `grid`, with its edges smoothed by about half a pixel at most.
 
-    A wall that runs aslant a raster is traced as stairs, which would drag on the flow like groynes.
+    A wall that runs diagonally over a raster is traced as steps, which would drag on the flow like
+    groynes.
     """
     parts = []
     for part in polygons(area):
@@ -42,9 +44,9 @@ def without_steps(area: BaseGeometry, grid: Grid) -> BaseGeometry:
 
 
 def _smoothed(ring: shapely.LinearRing, grid: Grid) -> Floats:
-    """The nearer a wall is to the grid's axes, the longer its stairs.
+    """Smooths each part over the greatest length that keeps it within its own pixels.
 
-    So each stretch is smoothed over the greatest length that keeps it within its own pixels.
+    The length must vary, because a wall that is nearly parallel to the grid has longer steps.
     """
     corners = shapely.get_coordinates(ring)
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(corners, axis=0).T))] / grid.pixel

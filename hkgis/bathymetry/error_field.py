@@ -1,4 +1,4 @@
-"""How the errors of a bed hang together from place to place."""
+"""The spatial correlation of the errors of a bed."""
 
 from dataclasses import dataclass
 
@@ -73,7 +73,7 @@ class ErrorField:
     reach_share: float = 0.0
 
     def relief(self, coordinates: Floats, along: float | None = None) -> SmoothField:
-        """All but the part that the whole reach shares, scaled to unit variance."""
+        """The field without the part that the whole reach shares, scaled to unit variance."""
         share = min(self.section_share / max(1 - self.reach_share, 1e-9), 1)
         return SmoothField.of(coordinates, along or self.along, self.across, share)
 
@@ -84,7 +84,7 @@ def survey_sigma(depth: Floats) -> Floats:
 
 
 def survey_errors(width: float) -> ErrorField:
-    """How those errors hang together in a river of that width."""
+    """The spatial correlation of a survey's errors, in a river of that width."""
     return ErrorField(width, 0.2 * width, 0.2, 0.2)
 
 

@@ -25,8 +25,8 @@ from hkgis.errors import InputError
 from hkgis.notices import Notice
 
 FEWEST_SOUNDINGS = 5
-# In held-out blocks ratios have explained up to half the variance in muddy water, through the
-# banks' glow and plumes that move. Less than half, and the image must prove that it helps.
+# Even in muddy water, ratios have explained up to half the variance in held-out blocks, because of
+# light from the banks and moving plumes. Below half, the image is used only if it lowers the error.
 _CONVINCING_R2, _HOPEFUL_R2, _HELPS = 0.5, 0.2, 0.9
 _LEAST_SIGMA = 0.05  # m, about the best that an echo sounder does.
 
@@ -39,11 +39,14 @@ def fuse_depth(
     image: ImageEvidence | None = None,
     trust_image: bool = False,
 ) -> DepthMap:
-    """Depth at every wet pixel from soundings `depth` (m) at `xy`, and the image if it helps.
+    """Depth at every wet pixel, from soundings and from the image if that helps.
 
-    Three estimates are mixed in the proportions that predict held-out blocks best: kriging of
-    the soundings alone, of what the band ratio leaves unexplained, and with the ratio as an
-    external drift (Hengl, Heuvelink and Rossiter, 2007). `trust_image` takes the second alone.
+    The soundings are `depth` (m) at the points `xy` (m).
+
+    Three estimates are mixed in the proportions that predict held-out blocks best: kriging of the
+    soundings alone, kriging of what the band ratio leaves unexplained, and kriging with the ratio
+    as an external drift (Hengl, Heuvelink and Rossiter, 2007). `trust_image` takes the second
+    alone.
     """
     validation = CrossValidation.of(wet_grid, sounded_pixels(wet_grid, xy, depth))
     trials = [validation.trial("planform", validation.places, lambda _: validation.places)]
@@ -130,7 +133,7 @@ def _trials_with(
 
 
 def _mixed(weights: Floats, estimates: list[Floats]) -> Floats:
-    """The estimates share their soundings, so their errors are taken to go together."""
+    """The estimates use the same soundings, so their errors are taken as fully correlated."""
     return np.tensordot(weights, np.array(estimates), 1)
 
 

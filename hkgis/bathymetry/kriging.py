@@ -1,7 +1,8 @@
 """Kriging of any number of soundings, a tile of pixels at a time.
 
-Each tile takes every sounding close to it and ever sparser ones further off. The nearest few
-alone would all lie on one survey line, and leave a step half way to the next.
+Each tile takes every sounding close to it and ever sparser ones further off. If it took only the
+nearest few, they would all lie on one survey line, and the map would have a step half way to the
+next line.
 """
 
 from collections.abc import Iterator
@@ -44,7 +45,9 @@ def krige(model: Model, sounded: Places, depth: Floats, wanted: Places) -> Float
 
 
 def _given_wet(mean: Floats, sigma: Floats) -> Floats:
-    """The median of the normal distribution cut off at zero: there is water here."""
+    """The median of the normal distribution truncated at zero, since the place is known
+    to be wet.
+    """
     return np.maximum(mean - sigma * ndtri_exp(log_ndtr(mean / sigma) - np.log(2)), 0)
 
 

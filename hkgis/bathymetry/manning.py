@@ -1,4 +1,4 @@
-"""Manning's law for a bed that nobody has measured, and how far measured rivers bear it out."""
+"""Manning's law for a bed that nobody has measured, and its error in measured rivers."""
 
 from typing import NamedTuple
 
@@ -9,11 +9,13 @@ from hkgis.arrays import Floats
 # The standard error of ln(speed) with the true slope, over 1,062 measured sections of rivers
 # over 50 m wide and 100 m³/s. benchmarks/river.py derives it.
 SECTION_ERROR = 0.24
-BORROWED_SLOPE = 0.5  # Standard error of ln(slope), where a long river's mean stands in for it.
-_SLOPE_POWER = 0.3  # Speed goes as this power of the slope.
-# Of a section's mean speed. A guessed bed cannot support more.
+# Standard error of ln(slope), where a long river's mean slope replaces the local one.
+BORROWED_SLOPE = 0.5
+_SLOPE_POWER = 0.3  # Speed is proportional to this power of the slope.
+# The largest speed, as a multiple of a section's mean speed. A guessed bed cannot justify more.
 FASTEST_PLACE = float(np.exp(2 * SECTION_ERROR))
-# Sections that are steeper, or narrower for the root of their discharge, are no faster for it.
+# Limits on slope, and on width divided by √discharge. A steeper or narrower section gains no more
+# speed.
 STEEPEST_GAIN, NARROWEST_GAIN = 0.003, 3.5
 # Places are ranked by speed in so many equal groups. A group's mean stands for what a survey would
 # find, because the very fastest place is where the guessed bed errs most.
@@ -38,9 +40,9 @@ def manning_depth(
 def mean_speed(
     discharge: Floats | float, width: Floats, slope: Floats | float, manning: float
 ) -> Floats:
-    """Discharge over area (m/s) by Manning's law, as far as measured sections bear it out.
+    """Discharge divided by area (m/s) by Manning's law, within limits from measured sections.
 
-    A ranking is drawn to narrows and rapids, where the plain law is too fast by up to a third.
+    A ranking favours narrows and rapids, where the plain law is too fast by up to a third.
     """
     width = np.maximum(width, NARROWEST_GAIN * np.sqrt(discharge))
     depth = manning_depth(discharge, width, np.minimum(slope, STEEPEST_GAIN), manning)

@@ -1,8 +1,8 @@
 """Depth as a Gaussian process in channel coordinates, fitted by maximum marginal likelihood.
 
-The trend falls to the banks, deepens in narrows and on the outside of bends, and follows the
-band ratio where there is one. About it vary the mean depth of each section, the section's
-shape, and local relief. Each parameter has a broad prior, scaled by the river's width and
+The trend falls to the banks, deepens in narrows and on the outside of bends, and follows the band
+ratio where there is one. Three things vary around the trend: the mean depth of each section, the
+section's shape, and local relief. Each parameter has a broad prior, scaled by the river's width and
 depth, which decides whatever a few soundings cannot (Rasmussen and Williams, 2006, chapter 5).
 """
 
@@ -19,17 +19,18 @@ from hkgis.bathymetry.blocks import spread_out
 from hkgis.bathymetry.error_field import matern
 from hkgis.bathymetry.places import Places
 
-# With "ratio", depth follows the band ratio one for one. With "drift", the soundings say how far.
+# With "ratio", depth follows the band ratio exactly. With "drift", the factor on the ratio is
+# fitted to the soundings.
 Trend = Literal["planform", "ratio", "drift"]
 
 _NOISE, _SCALE, _BLIND = -5, -4, -3  # Columns of `terms`; the coordinates come last.
 _FITTED_POINTS = 260
-# No bed is quite Gaussian, and a crowd of soundings on one odd feature would outvote every prior.
-# So the likelihood is tempered to count as this many (Grünwald and van Ommen, 2017).
+# No bed is quite Gaussian, and many soundings on one odd feature would outweigh every prior. So the
+# likelihood is tempered to count as this many independent points (Grünwald and van Ommen, 2017).
 _INDEPENDENT_POINTS = 40
 # Manning's law at one slope gives 0.6; a narrows also steepens the surface, which gives less.
 _NARROWS_EXPONENT = 0.4
-_BANK_ERROR = 0.01  # Of the width: how well the water line is known.
+_BANK_ERROR = 0.01  # A share of the width: how well the water line is known.
 _BEND_FACTOR = 2.0  # Half of an alluvial bed's, since many banks are rock or riprap.
 
 
@@ -40,11 +41,11 @@ class Model:
     trend: Trend
     depth: float
     width: float
-    bank_length: float  # Over which the bed falls from the bank.
-    bank_step: float  # Depth right at the bank, over that in the open.
+    bank_length: float  # The distance over which the bed falls from the bank.
+    bank_step: float  # Depth right at the bank, as a share of that in open water.
     along: float
     bar_length: float
-    brief_share: float  # Of the relief, that which is over within a bar's length.
+    brief_share: float  # The share of the relief that is correlated only over a bar's length.
     across: float
     local_length: float
     section_sd: float
@@ -102,7 +103,8 @@ class Model:
     def covariance(self, a: Floats, b: Floats) -> Floats:
         """Between two sets of `terms`, without the noise."""
         along, across = (np.abs(a[:, [i]] - b[:, i]).astype(np.float64) for i in (-2, -1))
-        # The brief part is rough, so that a slanting line sets no gradient along the river.
+        # The short-range part is rough, so that a diagonal line implies no gradient along the
+        # river.
         brief = min(self.brief_share, 1.0)
         onward = (1 - brief) * matern(along / self.along) + brief * np.exp(-along / self.bar_length)
         shape = onward * matern(across / self.across)
@@ -173,7 +175,8 @@ def _priors(
         "bank_length": (0.1 * width, 0.8),
         "bank_step": (0.1, 0.7),
         "along": (0.3 * width, 0.8) if is_open else (2 * width, 0.5),
-        # Lines far apart cannot show how fast the bed changes between them; these two say.
+        # Lines far apart cannot show how fast the bed changes between them, so these two priors
+        # decide.
         "bar_length": (0.1 * width, 0.5) if is_open else (0.5 * width, 0.25),
         "brief_share": (0.05, 0.5) if is_open else (0.4, 0.35),
         "across": (0.3 * width, 0.8 if is_open else 0.5),
@@ -189,7 +192,7 @@ def _priors(
 
 
 def _telling_rows(places: Places) -> Ints:
-    """Rows spread over the survey, and close neighbours of some, which tell noise from relief."""
+    """Rows spread over the survey, plus some close neighbours, which separate noise from relief."""
     if len(places) <= _FITTED_POINTS:
         return np.arange(len(places))
     rows = spread_out(places.coordinates, _FITTED_POINTS * 4 // 5)

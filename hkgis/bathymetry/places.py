@@ -1,4 +1,4 @@
-"""What is known of a place in the river before it is sounded."""
+"""What is known of a place in the river before its depth is measured."""
 
 from dataclasses import dataclass, fields
 
@@ -17,8 +17,9 @@ class Places:
 
     coordinates: Floats  # (n, 2) along and across the channel, m.
     bank: Floats  # Distance to the nearest bank, m.
-    narrowness: Floats  # Logarithm of the discharge per metre of width, over the reach's usual.
-    bend: Floats  # Offset toward the outside of a bend, over the bend's radius.
+    # Logarithm of the discharge per metre of width, relative to the reach's usual value.
+    narrowness: Floats
+    bend: Floats  # Offset toward the outside of a bend, divided by the bend's radius.
     seen: Floats  # Depth by the band ratio, m; 0 where no image is used.
     too_deep: Floats  # From 0 where the image sees the bed to 1 where it cannot.
     hidden: Floats  # From 0 on clear pixels to 1 far under a cloud or bridge, and 2 in the dark.

@@ -11,13 +11,14 @@ from hkgis.notices import Notice
 
 # Depth goes as (r / radius)^A across an alluvial bend; Engelund (1974) has A = 7 tan φ, about 4.
 _BEND_EXPONENT = 4.0
-_BANK_LENGTH = 0.1  # Of the width; the deepest point of a straight section is 1.25 of the mean.
-_UNSOUNDED_ARM = 0.35  # Of the depth: about the error of a screening estimate.
-_UNSEEN_RIFFLE = 0.1  # Of the depth. Smooth lines do not prove the bed smooth between them.
+# A share of the width; the deepest point of a straight section is 1.25 of the mean.
+_BANK_LENGTH = 0.1
+_UNSOUNDED_ARM = 0.35  # A share of the depth: about the error of a screening estimate.
+_UNSEEN_RIFFLE = 0.1  # A share of the depth. Smooth lines do not prove the bed smooth between them.
 
 
 def relative_depth(wet_grid: WetGrid) -> Floats:
-    """Depth at each wet pixel, over the mean depth of a section of the river's usual width.
+    """Depth at each wet pixel, relative to the mean depth of a section of the river's usual width.
 
     Each section's mean follows Manning's law at one slope: (discharge per metre of width)^0.6.
     """
@@ -27,7 +28,7 @@ def relative_depth(wet_grid: WetGrid) -> Floats:
 
 
 def section_means(wet_grid: WetGrid, values: Floats) -> Floats:
-    """The mean of `values` over the water abreast of each pixel, in its own arm."""
+    """The mean of `values` over the cross-section through each pixel, within its own arm."""
     along, step = wet_grid.places.coordinates[:, 0], wet_grid.channel.width / 8
     position = (along - along.min()) / step
     wet = wet_grid.places.bank > 0
@@ -47,11 +48,11 @@ def section_means(wet_grid: WetGrid, values: Floats) -> Floats:
 def beyond_survey(
     wet_grid: WetGrid, soundings: PixelSoundings, depth: Floats
 ) -> tuple[Floats, Floats, list[str]]:
-    """`depth` made plausible where no sounding holds it; its least error (m); and warnings.
+    """`depth` made plausible far from soundings; its least error (m); and warnings.
 
-    Held-out blocks test only the sounded parts. A search for fast water is drawn to wherever the
-    map is too shallow, so far from soundings no section is left smaller than the plan suggests,
-    and an arm, or a side of the river, without soundings takes the plan's bed outright.
+    Held-out blocks test only the parts with soundings. A search for fast water favours places where
+    the map is too shallow. So, far from soundings, no section may be smaller than the planform
+    suggests. An arm, or a side of the river, that has no soundings takes the bed of the planform.
     """
     channel = wet_grid.channel
     plan = relative_depth(wet_grid)
@@ -66,7 +67,7 @@ def beyond_survey(
     past = np.minimum(_past_soundings(wet_grid, soundings), 2 * apart)
     loose = _softened(wet_grid, np.clip(np.maximum(2 * past, (apart - 1.5) / 2), 0, 1))
     lack = np.maximum(section_means(wet_grid, plan - depth), 0)
-    # What a section lacks goes to its loose part, unless that is too small to take it.
+    # A section's missing area is added where it has no soundings, unless that part is too small.
     depth = depth + loose * plan * lack / np.maximum(
         section_means(wet_grid, loose * plan), lack + 0.1
     )
@@ -91,7 +92,7 @@ def beyond_survey(
 
 
 def _aside_of_soundings(wet_grid: WetGrid, soundings: PixelSoundings) -> Floats:
-    """From 0 on streamlines near one that is sounded anywhere, to 1 a quarter of the width off."""
+    """0 on streamlines near one that has a sounding, rising to 1 a quarter of the width away."""
     channel = wet_grid.channel
     sounded = cKDTree(channel.coordinates(soundings.xy)[:, 1:])
     aside = sounded.query(wet_grid.places.coordinates[:, 1:])[0] / channel.width
@@ -110,7 +111,10 @@ def _past_soundings(wet_grid: WetGrid, soundings: PixelSoundings) -> Floats:
 
 
 def _unsounded_arms(wet_grid: WetGrid, soundings: PixelSoundings) -> Bools:
-    """A line across a fork grazes every arm, so soundings by its forks and banks do not count."""
+    """The arms without soundings. Those near forks and banks do not count.
+
+    A line across a fork touches every arm, but measures none of them.
+    """
     channel = wet_grid.channel
     if len(channel.branches) == 1:
         return np.zeros(1, bool)

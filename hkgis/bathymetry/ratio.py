@@ -17,8 +17,8 @@ _BETTER = 0.02
 class RatioFit:
     """depth = `slope` × ratio + `intercept`, in metres, trusted down to `deepest`.
 
-    `saturates` says that soundings showed the image to see no deeper; otherwise `deepest` is
-    only as deep as the fit was tried.
+    `saturates` is True if the soundings showed that the image sees no deeper. Otherwise `deepest`
+    is only the greatest depth at which the fit was tested.
     """
 
     ratio: Ratio
@@ -26,7 +26,7 @@ class RatioFit:
     intercept: float
     deepest: float
     saturates: bool = False
-    darkest: float | None = None  # The `brightness` of the darkest pixel sounded.
+    darkest: float | None = None  # The `brightness` of the darkest pixel that has a sounding.
 
     def depth(self, values: Floats) -> Floats:
         return np.clip(self.slope * values + self.intercept, 0, 1.25 * self.deepest)
@@ -39,7 +39,8 @@ def fit_ratio(ratios: list[Ratio], values: Floats, depth: Floats) -> RatioFit | 
     if not enough.any():
         return None
     slope, intercept = robust_lines(values, depth)
-    # A masked pixel is scored as a guess of the mean, so that masking earns nothing.
+    # A masked pixel is scored as if it predicted the mean, so that masking cannot improve the
+    # score.
     fitted = np.where(known, slope[:, None] * values + intercept[:, None], depth.mean())
     best = int(np.argmin(np.where(enough, np.abs(fitted - depth).mean(axis=1), np.inf)))
     return RatioFit(ratios[best], float(slope[best]), float(intercept[best]), float(depth.max()))

@@ -50,11 +50,11 @@ class RatioSampler:
         seen = pixels.grid.sample(depth, self._xy)
         lent = depth[pixels.clear][self._lenders] * self._shoaling
         seen[self._gap] = (self._weight * lent).sum(axis=1)
-        # Noise hides the limit, so the doubt sets in a little above it.
+        # Noise hides the limit, so the uncertainty starts to grow at a slightly smaller depth.
         start, end = (0.85, 1.05) if fit.saturates else (1.0, 1.25)
         too_deep = np.clip((seen / max(fit.deepest, 0.1) - start) / (end - start), 0, 1)
-        # A ratio turns back where the bed fades, so that a pool can pass for a shoal. Water that
-        # is darker than any sounded is taken as deep, and as unknown.
+        # The ratio reverses where the bed fades from sight, so a pool can look like a shoal. Water
+        # that is darker than any with a sounding is taken as deep, and as unknown.
         dark = self._darkness(fit)
         seen += dark * np.maximum(1.25 * fit.deepest - seen, 0)
         too_deep = np.maximum(too_deep, dark)

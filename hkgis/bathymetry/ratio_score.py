@@ -27,7 +27,10 @@ class ImageEvidence:
 
 @dataclass(frozen=True)
 class RatioScore:
-    """`fit` uses all the soundings, and `by_fold[k]` all but fold k, even to choose its ratio."""
+    """The fits of the ratio, and their held-out score.
+
+    `fit` uses all the soundings. `by_fold[k]` leaves out fold k, even when it chooses its ratio.
+    """
 
     fit: RatioFit
     by_fold: dict[int, RatioFit]
@@ -68,7 +71,7 @@ def _with_darkest(fit: RatioFit, pixels: WaterPixels, sounded: Ints) -> RatioFit
 
 
 def _fits(image: ImageEvidence, values: Floats, depth: Floats) -> tuple[RatioFit, RatioFit] | None:
-    """The line through all depths, which is scored, and through those in sight, which is used."""
+    """Two lines: one through all depths, for the score, and one through visible depths, for use."""
     if image.coefficients:
         deepest = image.deepest or float(depth.max(initial=0.1))
         fixed = RatioFit(image.ratios[0], *image.coefficients, deepest, bool(image.deepest))
@@ -81,7 +84,7 @@ def _fits(image: ImageEvidence, values: Floats, depth: Floats) -> tuple[RatioFit
 def _on_clear_pixels(
     pixels: WaterPixels, soundings: PixelSoundings, fold: Ints
 ) -> tuple[Ints, Floats, Ints]:
-    """Which clear pixels are sounded, their mean depths, and their folds."""
+    """Which clear pixels have soundings, their mean depths, and their folds."""
     rows, columns, inside = pixels.grid.cells(soundings.xy)
     on = inside & pixels.clear[rows, columns]
     number = (np.cumsum(pixels.clear) - 1).reshape(pixels.grid.shape)[rows[on], columns[on]]

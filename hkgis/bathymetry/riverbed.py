@@ -28,23 +28,23 @@ class Source(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Riverbed:
-    """What the depth stage finds. All rasters share one grid, in metres.
+    """The bed of a reach, with its error. All rasters share one grid, in metres.
 
-    - `reach` is what to mesh, with the banks where there is terrain; `channel` is the shape of
-      the water alone.
-    - `depth` lies below the surveyed `surface`, and `sigma` is its standard error. `source`
-      holds `Source` codes. `bed` also covers the banks.
-    - `surveyed_levels` is that surface at each outlet. `outlet_levels` is the level at each
-      outlet at the design flow, for outlets whose level the study leaves out.
-    - `wall_level` is how high the water may stand at the edge of `reach` before it would leave
-      it: the image's water line, or the terrain there.
-    - `soundings` has `depth_m`, `fitted_m`, `held_out_m` (predicted without the soundings near
-      it) and `count`, one row for each pixel sounded.
+    - `reach` is what to mesh, with the banks where there is terrain; `channel` is the shape of the
+        water alone.
+    - `depth` lies below the surveyed `surface`, and `sigma` is its standard error. `source` holds
+        `Source` codes. `bed` also covers the banks.
+    - `surveyed_levels` is that surface at each outlet. `outlet_levels` is the level at each outlet
+        at the design flow, for outlets whose level the study leaves out.
+    - `wall_level` is how high the water may stand at the edge of `reach` before it would leave it:
+        the image's water line, or the terrain there.
+    - `soundings` has `depth_m`, `fitted_m`, `held_out_m` (predicted without the soundings near it)
+        and `count`, one row for each pixel with soundings.
     - With `hangs_from_surface`, the bed is depths below a modelled surface, so another roughness
-      would move the bed and leave the depths.
+        would move the bed and keep the depths.
     - A stage is a discharge (m³/s) and the main outlet's level. Both were given for each of
-      `measured_stages`. `survey_stage` is that of the `surface`, measured or not.
-    - `guessed_from` is there where the depths come from Manning's law alone.
+        `measured_stages`. `survey_stage` is that of the `surface`, measured or not.
+    - `guessed_from` is set where the depths come from Manning's law alone.
     """
 
     reach: Reach

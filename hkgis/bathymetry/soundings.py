@@ -14,7 +14,7 @@ from hkgis.grid import Grid
 Kind = Literal["depth", "negative_depth", "elevation"]
 
 DEEPEST_RIVER = 230.0  # m. The Congo, the deepest known, reaches about 220.
-# A boat or a staff at the water's edge may read a little the wrong side of zero.
+# At the water's edge, a boat or a staff may read a slightly negative depth.
 _EDGE_SLACK = 0.1  # m
 _NEIGHBOURS = 8
 
@@ -54,7 +54,7 @@ def as_depths(metres: Floats, kind: Kind, lines: Ints, name: str) -> Floats:
 
 
 def spikes(xy: Floats, depth: Floats, within: float) -> Bools:
-    """Lone readings unlike their neighbours `within` so many metres: weed, fish, lost echoes."""
+    """Single readings that differ from their neighbours `within` m: weed, fish or lost echoes."""
     if len(depth) <= _NEIGHBOURS:
         return np.zeros(len(depth), bool)
     distance, near = cKDTree(xy).query(xy, k=_NEIGHBOURS + 1)
@@ -68,7 +68,7 @@ def spikes(xy: Floats, depth: Floats, within: float) -> Bools:
 
 
 def per_pixel(grid: Grid, xy: Floats, depth: Floats) -> PixelSoundings:
-    """Means per pixel, so that a boat that lingers has no more say than one that passes."""
+    """Means per pixel, so that a place where the boat waited gets no more weight than others."""
     cell = np.floor((xy - [grid.left, grid.top]) / grid.pixel).astype(np.int64)
     table = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "depth": depth})
     groups = table.groupby([cell[:, 0], cell[:, 1]])

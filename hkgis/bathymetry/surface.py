@@ -18,7 +18,7 @@ _THALWEG_PIXELS = 150_000
 
 @dataclass(frozen=True, eq=False)
 class SurfaceProfile:
-    """Water levels (m) at distances along the channel, carried straight on past both ends."""
+    """Water levels (m) at distances along the channel, extrapolated linearly past both ends."""
 
     along: Floats
     level: Floats
@@ -45,7 +45,7 @@ def measured_profile(along: Floats, level: Floats, width: float) -> SurfaceProfi
 def friction_profile(
     wet_grid: WetGrid, depth: Floats, discharge: float, manning: float
 ) -> SurfaceProfile:
-    """The surface whose slope pays for Manning friction over these depths; 0 at its lower end."""
+    """The surface whose slope balances Manning friction over these depths; 0 at its lower end."""
     channel, step = wet_grid.channel, max(wet_grid.channel.width / 4, 2 * wet_grid.grid.pixel)
     along = wet_grid.places.coordinates[:, 0]
     slab = ((along - along.min()) // step).astype(int)
@@ -57,7 +57,7 @@ def friction_profile(
     )
     count = ndimage.gaussian_filter1d(np.bincount(slab).astype(float), 1.0) + 1e-9
     unit_discharge, mean_power = discharge * width / count, power / count + 1e-9
-    # No steeper than critical flow: past that the depths are too few to be believed.
+    # The slope is limited to that of critical flow. Depths that imply more are not credible.
     critical = GRAVITY * manning**2 / mean_power**0.2
     slope = np.minimum((manning * unit_discharge / mean_power) ** 2, critical)
     fall = np.r_[np.cumsum(slope[::-1] * step)[::-1], 0]

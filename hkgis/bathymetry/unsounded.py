@@ -17,14 +17,16 @@ from hkgis.notices import Notice
 # Errors as fractions of depth. Manning's n within 30 %, the slope within a factor of two and the
 # discharge within 20 % give 0.3 for the whole reach; pools and riffles, and then bars, add more.
 _REACH_ERROR, _SECTION_ERROR, _SHAPE_ERROR = 0.3, 0.2, 0.3
-# A line fitted on another day or in other water, as a fraction of depth and in metres.
+# The error of a line fitted on another day or in other water: a fraction of depth, and metres.
 _BORROWED_ERROR, _BORROWED_FLOOR = 0.3, 0.3
 
 
 def hydraulic_depth(wet_grid: WetGrid, discharge: float, slope: float, manning: float) -> DepthMap:
-    """A screening estimate: Manning's mean depth, in sections that deepen outside bends.
+    """A screening estimate of depth: Manning's mean depth, deeper on the outside of bends.
 
-    `discharge` (m³/s) is that at which the water had the channel's outline.
+    discharge (m³/s): the flow at which the water had the channel's outline.
+    slope (m/m): that of the water surface.
+    manning (s/m^(1/3)): Manning's n.
     """
     channel = wet_grid.channel
     if channel.is_open:

@@ -85,21 +85,24 @@ class CrossValidation:
     def widening(self, held_out: Floats) -> float:
         """The factor on sigma that puts 90 % of held-out errors inside the 90 % interval.
 
-        A few blocks can be lucky, so they may widen the error freely but narrow it only a little.
+        A few blocks can fit well by chance, so they may widen the error freely but narrow it only a
+        little.
         """
         factor = float(np.quantile(np.abs(self.misses(held_out) / held_out[1]), 0.9)) / Z90
         folds = len(self.folds)
         return factor if factor >= 1 else max(0.7, factor ** (folds / (folds + 4)))
 
     def error_field(self, model: Model, held_out: Floats) -> ErrorField:
-        """Sections share as much of their error as the model says, or as held-out ones did."""
+        """The share of error common to a section is that of the model, or of the held-out
+        sections.
+        """
         channel, scaled = self.wet_grid.channel, self.misses(held_out) / held_out[1]
         along = self.places.coordinates[self.tested, 0]
         section = np.unique(along // (0.5 * channel.width), return_inverse=True)[1]
         common = (np.bincount(section, scaled) / np.bincount(section))[section]
         measured = 0 if channel.is_open else np.mean(common**2) / max(np.mean(scaled**2), 1e-12)
         share = float(min(0.9, max(model.section_sd**2 / model.relief, measured)))
-        # Far from the soundings, kriging leans on their mean, whose error is common to all.
+        # Far from the soundings, kriging relies on their mean, whose error is common to all pixels.
         along_length = model.along * (model.bar_length / model.along) ** min(model.brief_share, 1)
         whole = share / len(self.folds)
         return ErrorField(along_length, model.across, share - whole, whole)

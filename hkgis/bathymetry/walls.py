@@ -12,15 +12,15 @@ from hkgis.reach.conveyance import conveyance
 
 _NEAR = 5  # Pixels across the window in which a wall reaches its full depth.
 _ALONG = 9  # Pixels across the window over which a wall must be abrupt.
-_DEEP = 0.4  # Of the mean depth: the least at the foot of a wall.
-# Pixels between a quarter and three quarters of the full depth, for each pixel of wall. A step
-# has none, one that was averaged onto the grid a half, and a slope over two pixels has one.
+_DEEP = 0.4  # A share of the mean depth: the least at the foot of a wall.
+# The most pixels between a quarter and three quarters of the full depth, for each pixel of wall. A
+# step has 0, a step that was averaged onto the grid has 0.5, and a slope over two pixels has 1.
 _ABRUPT = 0.75
-_NEGLIGIBLE = 0.03  # Of a flood's conveyance: land behind a wall that carries more is kept.
+_NEGLIGIBLE = 0.03  # A share of a flood's conveyance: land behind a wall that carries more is kept.
 
 
 def behind_walls(depth: Floats, river: Bools, rise: float) -> tuple[Bools, Bools]:
-    """The pixels that walls part from the `river`: those that floods hardly use, and the rest.
+    """The pixels that walls separate from the `river`: those that floods hardly use, and the rest.
 
     `depth` (m) is negative on land, and `rise` (m) is that of the largest flood.
     """
@@ -38,7 +38,7 @@ def behind_walls(depth: Floats, river: Bools, rise: float) -> tuple[Bools, Bools
     sides, count = ndimage.label(~channel)
     flood = conveyance(np.nan_to_num(depth + rise))
     carried = np.bincount(sides.ravel(), flood.ravel(), count + 1)
-    # A steep spot in a natural bank is no wall: it must run on for the length of the window.
+    # A steep spot in a natural bank is not a wall. A wall must be as long as the window.
     runs, _ = ndimage.label(ndimage.binary_dilation(wall))
     whole_side = np.bincount(sides[behind], minlength=count + 1) == np.bincount(sides.ravel())
     long = (np.bincount(runs[wall], minlength=runs.max() + 1) >= 2 * _ALONG)[runs[tuple(nearest)]]

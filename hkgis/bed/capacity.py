@@ -12,7 +12,7 @@ def froude_number(discharge: float, width: float, depth: float) -> float:
 def too_much_water(
     day: str, discharge: float, width: float, depth: float, other_cause: str
 ) -> InputError:
-    """The refusal of a `discharge` (m³/s) that a section of this size (m) cannot hold.
+    """The error for a `discharge` (m³/s) that a section of this size (m) cannot hold.
 
     `day` is "soundings" for the survey's discharge, and "flow" for the design flow.
     """

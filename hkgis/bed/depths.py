@@ -27,7 +27,7 @@ from hkgis.notices import Notice
 
 @dataclass(frozen=True)
 class DepthMapper:
-    """`levels` is quick and makes every check; `depth_map` does the work."""
+    """Maps the depth. `levels` is quick and makes every check; `depth_map` does the slow work."""
 
     survey: Survey
 
@@ -43,8 +43,11 @@ class DepthMapper:
         return self._unsounded[1].depth
 
     def depth_map(self, height: Floats | None = None) -> DepthMap:
-        """Depths at the image's level. `height`, of the surface at each wet pixel above its level
-        at the outlet, is needed only to turn elevations into depths."""
+        """Depths at the image's level.
+
+        `height` is that of the surface at each wet pixel, above its level at the outlet. It is
+        needed only to turn elevations into depths.
+        """
         survey, levels = self.survey, self.levels
         if not survey.uses_soundings:
             return self._unsounded[1]
@@ -108,7 +111,7 @@ class DepthMapper:
         return levels, depth
 
     def _check_capacity(self, levels: DayLevels, depth: Floats) -> None:
-        """No river is faster than a wave all along, as these depths would need."""
+        """Refuses depths so small that the flow would be supercritical along the whole river."""
         channel, design = self.survey.water.channel, self.survey.flow.control.discharge
         if channel.is_open:
             return

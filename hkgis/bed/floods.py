@@ -19,7 +19,8 @@ from hkgis.mesh import Mesh
 from hkgis.notices import Notice
 from hkgis.reach import Reach
 
-_NOTICED = 0.15  # Water this part of the mean depth above the edge, and at least 0.3 m, is told of.
+# Water above the edge by this share of the mean depth, and by at least 0.3 m, is reported.
+_NOTICED = 0.15
 # Global terrain models are good to a metre or two on open ground, and see the tops of trees.
 _TOO_LOW, _TOO_HIGH = 1.0, 3.0  # m
 _STEEP_BANK = 0.25  # A coarse pixel on the water line holds some of a bank this steep.
@@ -96,7 +97,7 @@ def banks_of(
 
 
 def _past_ends(reach: Reach, grid: Grid) -> Bools:
-    """The pixels just beyond the open ends, where the river goes on and the terrain is no bed."""
+    """The pixels just beyond the open ends, where the terrain shows water and not the bed."""
     ends = shapely.union_all([*reach.inlets, *reach.outlets])
     near = grid.mask(ends.buffer(4 * grid.pixel))
     near[near] = reach.bank_distance(grid.centres(near)) > 0
@@ -137,7 +138,7 @@ def _joined(pixels: Bools, seeds: Bools) -> Bools:
 
 
 def flood_warnings(riverbed: Riverbed, mesh: Mesh, fields: Sequence[FlowField]) -> tuple[str, ...]:
-    """Tells of the flows, if any, that the edge of the mesh holds in like a wall."""
+    """Warns of the flows, if any, that the edge of the mesh holds in like a wall."""
     edge = np.unique(mesh.boundary_edges)
     ends = shapely.union_all(
         [*riverbed.reach.inlets, *riverbed.reach.outlets, riverbed.reach.structures]

@@ -54,7 +54,7 @@ def flood_bounds(reach: Reach, grid: Grid) -> Bounds:
 
 
 def widened(raster: Raster, bounds: Bounds) -> Raster:
-    """`raster` with its edge's values carried out to `bounds`, wherever those lie beyond it."""
+    """`raster` with its edge's values extended to `bounds`, wherever those lie beyond it."""
     grid = raster.grid
     beyond = np.subtract(bounds, grid.bounds) * [-1, -1, 1, 1] / grid.pixel
     left, bottom, right, top = np.maximum(np.floor(beyond), 0).astype(int).tolist()

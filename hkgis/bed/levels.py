@@ -36,7 +36,8 @@ class RiverDay:
 class DayLevels:
     """Levels (m) on one datum. `discharge` is the survey's, and `measured` says if it is known.
 
-    Without a datum, the survey's level is 0. Of `stages`, both discharge and level were given.
+    Without a datum, the survey's level is 0. For each of `stages`, both the discharge and the level
+    were given.
     """
 
     survey: float
@@ -108,7 +109,10 @@ class Reduction:
         return self._rise(self._with_discharge(survey, depths), other, depths)
 
     def settle(self, survey: RiverDay, image: RiverDay | None, depths: Floats) -> DayLevels:
-        """All three levels. `depths` are the survey's; with no `image` the outline is its own."""
+        """The levels of the survey, the image and the design flow.
+
+        `depths` are the survey's. With no `image`, the outline is taken to be of the survey's day.
+        """
         design = RiverDay(self.control.level, self.control.discharge, name=_DESIGN)
         days, unmeasured = (survey, design, image), self.control
         stages = tuple(

@@ -59,7 +59,7 @@ def make_riverbed(survey: Survey | BedSurvey | SectionSurvey) -> Riverbed:
     shift = levels.survey - levels.image
     error = found.sigma
     if survey.uses_soundings and not survey.sounded.are_elevations:
-        # No boat could sound what was dry that day, so no held-out block has tested it.
+        # No boat could measure what was dry that day, so no held-out block has tested it.
         untested = np.clip(1 - (found.depth + shift), 0, 1)
         error = np.hypot(error, _DRY_BANK * max(-shift, 0) * untested)
     depth, sigma, source = (
@@ -111,7 +111,10 @@ def make_riverbed(survey: Survey | BedSurvey | SectionSurvey) -> Riverbed:
 
 
 def mesh_riverbed(riverbed: Riverbed, size: float | None = None) -> Domain:
-    """The reach in triangles with edges of about `size` metres; by default, to suit its width."""
+    """A triangle mesh of the reach, with the bed at its nodes.
+
+    `size` (m) is the usual length of an edge. By default it suits the river's width.
+    """
     river = riverbed.channel.reach.between_banks
     domain = Domain.of(riverbed.reach, size or default_size(river), riverbed.bed_at, river)
     if isinstance(riverbed, SectionRiverbed):

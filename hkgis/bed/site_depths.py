@@ -1,7 +1,7 @@
 """How far the depth under the chosen sites can be trusted.
 
 Siting seeks fast water, and water seems fastest where its depth was underestimated. So the best
-sites are the likeliest to be wrong, and the user is told when they rest on little.
+sites are the likeliest to be wrong, and the user is told when few soundings support them.
 """
 
 import numpy as np
@@ -19,7 +19,7 @@ _FARTHEST = 2.0  # widths
 
 
 def depths_measured(riverbed: Riverbed | None, sites: GeoDataFrame) -> bool:
-    """Whether every site has a surveyed bed under it, or soundings near enough to vouch for it.
+    """Whether every site has a surveyed bed under it, or soundings near enough to rely on.
 
     With no `riverbed`, the bed is that of the user's own mesh.
     """

@@ -23,7 +23,7 @@ from hkgis.errors import ConvergenceError, InputError
 from hkgis.flow import solve_flow
 from hkgis.notices import Notice
 
-_TOLERATED = 0.02  # Of the mean depth, between the solver's surface and the one assumed.
+_TOLERATED = 0.02  # A share of the mean depth, between the solver's surface and the one assumed.
 
 
 def depth_and_surface(mapper: DepthMapper) -> tuple[DepthMap, Surface]:
@@ -122,7 +122,7 @@ def _heights_over_elevations(
 
 
 def _outlet_heights(survey: Survey, height: Floats) -> list[float]:
-    """Outlets with levels keep their differences; the others take the surface as guessed."""
+    """Outlets with given levels keep their differences; the others take the guessed surface."""
     guessed = survey.wet_grid.raster(height).near(outlet_points(survey.water.reach))
     guessed -= guessed[survey.flow.main_outlet]
     main = survey.flow.control.level

@@ -21,9 +21,9 @@ from hkgis.notices import Notice
 class Soundings:
     """`values` (m) at `xy` are depths below the surface, or heights of the bed.
 
-    `day` is the river as it was sounded; with `times`, a `gauge` gives the level at each.
-    `transducer_depth` is already in the depths: a reading of just that is a lost echo.
-    One with a `discharge` (m³/s, else NaN) was made at that flow, and not on `day`.
+    `day` is the state of the river during the survey. With `times`, a `gauge` gives the level at
+    each time. `transducer_depth` is already in the depths: a reading equal to it is a lost echo. A
+    sounding with a `discharge` (m³/s, else NaN) was made at that flow, and not on `day`.
     """
 
     xy: Floats
@@ -39,7 +39,7 @@ class Soundings:
 
     @property
     def of_the_day(self) -> Bools:
-        """Which have no discharge of their own."""
+        """Which soundings have no discharge of their own."""
         return np.ones(len(self.xy), bool) if self.discharge is None else np.isnan(self.discharge)
 
     def joined(self, others: "Soundings") -> "Soundings":

@@ -19,7 +19,7 @@ from hkgis.reach import Reach
 
 _ELEMENTS_ACROSS, _FEWEST_ACROSS, _MOST_NODES = 10, 6, 3000
 _MOST_ROUNDS = 12
-_AGREED = 0.002  # Of the mean depth: 0.6 % in power.
+_AGREED = 0.002  # A share of the mean depth: 0.6 % in power.
 _ADVERSE_RISE = 0.1  # m. Less may be an error of levelling, or water slowing into a pool.
 
 
@@ -94,15 +94,15 @@ def coarse_domain(reach: Reach, width: float, bed_at: Callable[[Floats], Floats]
 def day_problem(
     flow: FlowSetup, domain: Domain, levels: list[float], discharge: float | None
 ) -> FlowProblem:
-    """With these `levels` at the outlets. The design flow's wind is not that day's."""
+    """The flow problem of another day, with these outlet `levels` and without the design wind."""
     return replace(flow.held_at(levels, discharge), latitude=None, wind=None).problem(domain)
 
 
 def agreed_surface(problem: FlowProblem, guess: Floats) -> tuple[Floats, float]:
     """Nodal levels over a bed that lies the surveyed depth below them.
 
-    Also the last disagreement (m). Raising the bed upstream raises the
-    surface there by less, so the loop closes in; Anderson's (1965) mixing hastens it.
+    Also the last disagreement (m). Raising the bed upstream raises the surface there by less, so
+    the iteration converges; Anderson's (1965) mixing makes it faster.
     """
     depth = guess - problem.bed
     weight = problem.mesh.node_areas * np.maximum(depth, 0)

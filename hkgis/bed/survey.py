@@ -30,7 +30,9 @@ class Terrain:
 
 @dataclass(frozen=True, eq=False)
 class DepthOptions:
-    """How depth is derived; docs/depth.md has the methods. What is None is found from the data.
+    """How depth is derived; docs/depth.md has the methods.
+
+    An option that is None is found from the data.
 
     `slope` (m/m) or `levels` give the shape of the water surface. The rest fix the band ratio.
     """
@@ -51,8 +53,8 @@ class Survey:
     """A reach whose water is seen in an image or drawn, and whose depth is to be found.
 
     `terrain` gives the banks, and `image_day` the level or discharge that the image shows.
-    `calibration_levels` are those that roughness will be fitted to. They give the surface, since
-    one that was solved with a guessed roughness would hand that guess back.
+    `calibration_levels` are those that roughness will be fitted to. They give the surface, because
+    a surface that was solved with a guessed roughness would make the fit return that same guess.
     """
 
     water: ReachWater

@@ -36,12 +36,12 @@ from hkgis.hydrology import OutletControl
 from hkgis.notices import Notice
 from hkgis.reach import Reach, channel_of, polygons
 
-_DESIGN_BANKS = 2.0  # Widths of land beside the guessed water on which its surface is solved.
+_DESIGN_BANKS = 2.0  # The land beside the guessed water, in widths, on which its surface is solved.
 _GAP_SIGMA_PER_DEPTH = 0.2
 _NO_BRIM = 1e5  # m
 _STEEPEST_BANK = 1.1  # A steeper pixel is taken for a part of a wall.
-_WIDE = 1.03  # Up to this bank factor a river is wide, and its n already stands for its banks.
-_MOSTLY_WALLS = 0.3  # Of the banks: more than half of one side.
+_WIDE = 1.03  # Up to this bank factor a river counts as wide, and its n already includes its banks.
+_MOSTLY_WALLS = 0.3  # A share of the banks: more than half of one side.
 
 
 def surveyed_bed(survey: BedSurvey) -> Riverbed:
@@ -65,7 +65,7 @@ def surveyed_bed(survey: BedSurvey) -> Riverbed:
     source = np.where(water.gaps, Source.INTERPOLATED, Source.BED_RASTER)
     levels = _levels_at_outlets(water)
     kept = Raster(grid, np.where(grid.mask(reach.outline.buffer(2 * grid.pixel)), ground, np.nan))
-    # What tops a wall was found to carry next to nothing, so the wall holds in no flood.
+    # Water above a wall was found to carry almost nothing, so the wall does not confine a flood.
     brim = np.where(ndimage.binary_dilation(walls, iterations=3), _NO_BRIM, kept.values)
     summary = {
         "method": "bed",
@@ -104,7 +104,7 @@ def surveyed_bed(survey: BedSurvey) -> Riverbed:
 
 
 def raster_bank_factor(riverbed: Riverbed) -> float:
-    """The wetted area of the bed over that of its plan, to the 2/3. It matters in canals."""
+    """The factor on n for the banks: (wetted area / plan area)^(2/3). It matters in canals."""
     slope = np.hypot(*np.gradient(riverbed.bed.values, riverbed.bed.grid.pixel))
     slope = slope[riverbed.depth.values > 0]
     factor = float(np.mean(np.hypot(1, np.where(slope < _STEEPEST_BANK, slope, 0))) ** (2 / 3))
@@ -112,7 +112,7 @@ def raster_bank_factor(riverbed: Riverbed) -> float:
 
 
 def _highest_rise(water: WaterOnBed) -> float:
-    """As if the river kept to its channel, so a flood that spreads rises by less."""
+    """The rise if the river stayed in its channel. A flood that spreads rises by less."""
     depth = (water.surface - water.bed.values)[water.bed.grid.mask(water.reach.outline)]
     depth = np.maximum(depth[np.isfinite(depth)], 0)
     return _control(water).highest_rise(depth, water.level)
@@ -216,7 +216,7 @@ def _levels_at_outlets(water: WaterOnBed) -> tuple[float, ...]:
 def against_soundings(
     survey: BedSurvey, water: WaterOnBed
 ) -> tuple[gpd.GeoDataFrame | None, tuple[str, ...]]:
-    """Soundings beside a bed that is given whole measure its error."""
+    """Measures the error of a complete bed from the soundings that come with it."""
     sounded = survey.soundings
     if sounded is None:
         return None, ()

@@ -51,7 +51,7 @@ class ReachWater:
         return map_grid(_with_guessed_ends(self.reach), source, with_banks)
 
     def pixels(self, onto: Grid) -> WaterPixels | None:
-        """The clear water's bands, averaged where the pixels of `onto` are the larger."""
+        """The clear water's bands, averaged if the pixels of `onto` are larger."""
         image, clear = self.image, self.clear
         if image is None or clear is None or not clear.any():
             return None
@@ -74,10 +74,10 @@ def find_reach(
     sounded: Floats | None = None,
     other_dates: Sequence[Image] = (),
 ) -> ReachWater:
-    """The water between lines drawn from bank to bank: that of `outline`, or else of `image`.
+    """The water between lines drawn from bank to bank, taken from `outline`, or else from `image`.
 
-    Where no lines show which water of the image is meant, the points `sounded` do. Images of
-    `other_dates` have a vote on the banks.
+    If there are no lines, the points `sounded` (m) show which water of the image is meant. Images
+    of `other_dates` help to decide where the banks are. All geometry is in the same projected CRS.
     """
     lines = (*inlets, *outlets)
     if image is None:
@@ -112,7 +112,7 @@ def find_reach_in_window(
     sounded: Floats | None,
     read_other_dates: Callable[[Image], Sequence[Image]] = lambda _: (),
 ) -> ReachWater:
-    """`find_reach` on no more than it needs to `read` of an image whose extent is `cover`."""
+    """`find_reach`, reading only the part of an image that it needs. `cover` is its extent."""
     for kind, lines in (("inlet", inlets), ("outlet", outlets)):
         for number, line in enumerate(lines, 1):
             if not line.intersects(cover):
@@ -163,7 +163,9 @@ def _seeds(
 
 
 def _clear_within(image: Image, reach: Reach) -> Bools:
-    """An outline is often drawn because the mask failed, so the mask may only thin it."""
+    """An outline is often drawn because the mask failed, so the mask may only remove pixels from
+    it.
+    """
     inner = image.grid.mask(reach.outline.buffer(-image.grid.pixel)) & image.valid & ~image.cloud
     try:
         clear = inner & find_water(image, seeds=[reach.outline]).clear
@@ -173,7 +175,7 @@ def _clear_within(image: Image, reach: Reach) -> Bools:
 
 
 def _cropped(reach: Reach, image: Image) -> BaseGeometry | None:
-    """The part of the outline where the image ends, not the water."""
+    """The part of the outline that is the image's edge, and not a bank."""
     shown = shapely.box(*image.grid.bounds)
     if not (valid := image.valid).all():
         shown = region(image.grid, valid - 0.5)
@@ -185,7 +187,7 @@ def _cropped(reach: Reach, image: Image) -> BaseGeometry | None:
 
 
 def _with_guessed_ends(reach: Reach) -> Reach:
-    """A river that crosses the image has a direction, if not a known one; a bay has none."""
+    """Guesses the open ends of a river that crosses the image. A bay gets none."""
     ends = [*reach.inlets, *reach.outlets, *shapely.get_parts(reach.cropped)]
     open_length = sum(end.length for end in ends)
     is_river = len(ends) > 1 and open_length < 0.3 * reach.outline.exterior.length

@@ -25,9 +25,11 @@ from hkgis.reach.conveyance import Strips
 
 _MOST_PIXELS = 4_000_000
 _FEWEST_ACROSS, _STRAY_PIXELS = 6, 25
-_LENGTHENINGS = (0.0, 0.1, 0.25)  # Of a line, at each end.
+# By how much a line is lengthened at each end, as shares of its length.
+_LENGTHENINGS = (0.0, 0.1, 0.25)
 _DEEPEST = 100.0  # m, at an outlet.
-# Past 1 the river falls freely over the outlet, as at a weir. At this it needs twice the depth.
+# Above 1 the river falls freely over the outlet, as at a weir. At this value it would need twice
+# the depth.
 _HIGHEST_FROUDE = 3.0
 _TERRAIN_MODEL = "A terrain model shows the water's surface, not the bed."
 
@@ -189,7 +191,7 @@ def _about_raster(grid: Grid, gaps: Bools, water: Reach) -> Iterator[Notice]:
 def water_under(survey: BedSurvey, depth: Raster, level: float) -> Reach:
     """The reach where `depth` is positive, within any outline, at this outlet `level`."""
     wet = without_steps(region(depth.grid, depth.values), depth.grid)
-    # Stray pixels of no data, and bumps that just break the surface, are no islands.
+    # Stray pixels of no data, and bumps that just break the surface, are not islands.
     least = KNOLL_PIXELS * depth.grid.pixel**2
     wet = shapely.union_all([without_islets(part, least) for part in polygons(wet)])
     if survey.outline is not None:
@@ -198,7 +200,7 @@ def water_under(survey: BedSurvey, depth: Raster, level: float) -> Reach:
 
 
 def _between_lines(survey: BedSurvey, wet: BaseGeometry, level: float) -> Reach:
-    # The user cannot see where this water ends, so lines that stop a little short are carried on.
+    # The user cannot see where this water ends, so lines that stop a little short are extended.
     for more in _LENGTHENINGS:
         with suppress(InputError):
             inlets, outlets = (

@@ -14,13 +14,16 @@ __all__ = ["main"]
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Runs a command, and exits: 0 done, 2 bad input, 3 not converged, 1 any other failure."""
+    """Runs a command, and exits with a status.
+
+    The status is 0 for done, 2 for bad input, 3 for not converged, and 1 for any other failure.
+    """
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     debug = "--debug" in arguments
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # A Windows pipe cannot encode every name or unit.
             stream.reconfigure(errors="replace")
-    # A polite kill then stops the workers too.
+    # SIGTERM then stops the workers too.
     previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app([argument for argument in arguments if argument != "--debug"], prog_name="hkgis")

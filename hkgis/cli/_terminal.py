@@ -48,7 +48,7 @@ class JsonProgress:
 
 
 class Terminal:
-    """Users' text is never read as markup."""
+    """Prints to the terminal. Users' text is never read as markup."""
 
     def __init__(self) -> None:
         self.console = Console(markup=False, highlight=False, emoji=False)

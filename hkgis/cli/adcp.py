@@ -43,7 +43,7 @@ def adcp(
 
     paths = []
     for file in files:
-        # A Windows shell hands patterns on as they are.
+        # A Windows shell does not expand patterns.
         if not (found := [file] if file.exists() else matching(str(file), Path())):
             raise InputError(f"{file} does not exist, or matches no ADCP file.")
         paths += found

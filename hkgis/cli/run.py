@@ -36,7 +36,8 @@ def run(
     ] = False,
 ) -> None:
     """Assess a reach, or screen a whole river: turbines and their cost, as maps and a report."""
-    gc.disable()  # Collecting among what is imported takes time, now and later, and frees nothing.
+    # Garbage collection during the imports takes time, now and later, and frees nothing.
+    gc.disable()
     from hkgis.cli._terminal import JsonProgress, Terminal
     from hkgis.pipeline import Workers
     from hkgis.pipeline.batch import run_batch

@@ -40,11 +40,12 @@ def judge_plant(
     has_record: bool = True,
     notices: Iterable[str] = (),
 ) -> tuple[Plant, Verdict]:
-    """The verdict on a plant that has its range, and the plant with the figures behind that.
+    """The verdict on a plant, and the plant with the figures behind that verdict.
 
-    `supply` is that of the village which it serves. A `screening` has no measured depths.
-    `has_record` means one of a year or more. `notices` are those of the steps before the plant:
-    a grave one bars "promising", as do the plant's own.
+    The plant must have its range, from `run_ensemble`. `supply` is that of the village which it
+    serves. `screening` means that no depths were measured. `has_record` means a record of a year or
+    more. `notices` are those of the steps before the plant. A serious notice, there or of the plant
+    itself, bars "promising".
     """
     told = (*notices, *plant.warnings, *(plant.range.warnings if plant.range else ()))
     grounds = Grounds(
@@ -112,7 +113,11 @@ def judge(
 
 
 def _of_own_sites(verdict: Verdict, plant: Plant, spread: PlantRange, grounds: Grounds) -> Verdict:
-    """A poor layout must not be taken for a poor reach, nor an idle one be given up too soon."""
+    """The verdict on the user's own sites.
+
+    A poor layout must not make the reach look poor, and a layout that makes no energy must not be
+    rejected too soon.
+    """
     # With no energy to scale, the cost of a kWh cannot show what better water would give.
     is_idle = plant.sites["flood_depth_m"].any() and not plant.sites["aep_kwh"].any()
     if is_idle and (grounds.lacks("record") or grounds.lacks("depths") or spread.aep_p10_kwh > 0):
@@ -127,7 +132,7 @@ def _of_own_sites(verdict: Verdict, plant: Plant, spread: PlantRange, grounds: G
 def _break_even_per_unit(plant: Plant, margin: float) -> float:
     """The mean price of an installed unit that would use up the yearly `margin`; 0 if none would.
 
-    Replacements follow that price. OPEX, the cable and the shared works stay.
+    Replacements change with that price. OPEX, the cable and the shared works do not.
     """
     capital = plant.unit_costs.scaled(opex=0.0)
     factor = 1 + margin / float(yearly_cost(capital, plant.settings.finance) or np.nan)

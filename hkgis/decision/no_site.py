@@ -9,12 +9,16 @@ from hkgis.notices import Notice
 
 # Assumed: how many times as fast, or as deep, the best place may be where no depth was measured.
 _UNMEASURED = 1.5
-_WORTH_A_SURVEY = 0.75  # The most of each kWh that a dam may lose at the optimistic end.
+# The largest share of each kWh that a dam may lose in the optimistic case (P10).
+_WORTH_A_SURVEY = 0.75
 
 
 def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
-    """Not viable, unless a better year, the real bed or a smaller loss at a dam may serve."""
-    grounds = replace(grounds, depths_measured=True, cable_costed=True)  # There is no site to ask.
+    """ "Not viable", unless a better year, the real bed or a smaller loss at a dam may
+    give a site.
+    """
+    # There is no site at which to check these.
+    grounds = replace(grounds, depths_measured=True, cable_costed=True)
     lacking, said = grounds.lacking(), [statement("no_site"), why]
     barring = [*lacking, statement("site")]
     bed = _UNMEASURED if grounds.lacks("depths") else 1.0

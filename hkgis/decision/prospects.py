@@ -11,10 +11,10 @@ from hkgis.notices import Notice
 from hkgis.results import Outcomes
 from hkgis.supply import Supply
 
-# Assumed: with no record, the year may have twice the design flow. Speed in gauged rivers goes
-# with about the root of the discharge, so that is three times the power.
+# Assumed: with no record, the year may have twice the design flow. Speed in gauged rivers grows
+# roughly as the square root of the discharge, so that is three times the power.
 POWER_IN_A_BETTER_YEAR = 3.0
-_ENDS = (0.9, 0.1)  # The optimistic and the conservative quantile of kWh for the money.
+_ENDS = (0.9, 0.1)  # The optimistic and the conservative quantile of kWh per unit of money.
 _NEAR_AN_END = 0.025
 _NO_ENERGY = CostRange(math.inf, math.inf, math.inf)
 
@@ -37,18 +37,20 @@ class Prospect:
         return cls(_around_last(costs.tolist()), whole or _NO_ENERGY, outcomes)
 
     def or_at_best(self, other: "Prospect") -> "Prospect":
-        """With the optimistic ends of `other`, a plant that could be built instead, if lower."""
+        """With the optimistic costs of `other`, a plant that could be built instead, if they are
+        lower.
+        """
         pairs = (self.turbines, other.turbines), (self.supply, other.supply)
         turbines, supply = (replace(a, hopeful=min(a.hopeful, b.hopeful)) for a, b in pairs)
         return replace(self, turbines=turbines, supply=supply)
 
     def in_a_better_year(self, supply: Supply | None) -> float:
-        """The optimistic end with more water: of a village's `supply`, or else of the turbines."""
+        """The optimistic cost with more water: of a village's `supply`, or else of the turbines."""
         if self.outcomes is None:
             return math.inf if supply else self.turbines.hopeful / POWER_IN_A_BETTER_YEAR
         if not self.outcomes.use.any():
             return math.inf
-        # What a demand takes of still more energy is taken to grow as it did last.
+        # With still more energy, the part that the demand uses is taken to grow at its last rate.
         use = self.outcomes.use
         step = use[:, -1] - use[:, -3]
         further = use[:, -1] + step / step[0] * use[0, -1] * POWER_IN_A_BETTER_YEAR
@@ -58,7 +60,7 @@ class Prospect:
 
 
 def _of_supply(outcomes: Outcomes, supply: Supply) -> CostRange:
-    """Panels, battery and diesel are sized again beside the turbines of the draws at each end."""
+    """Panels, battery and diesel are sized again for the optimistic and conservative draws."""
     # Draws are ranked by what they save: where a kWh is worth little, the price decides.
     worth = max(outcomes.planned_cost + (supply.saving_per_year or 0.0), 0.0)
     worth /= float(outcomes.used(outcomes.planned_kwh)) or 1.0

@@ -1,4 +1,4 @@
-"""A plant's figures of merit, how they move with each input, and what else could supply it."""
+"""A plant's economic figures, their sensitivity to each input, and other sources of supply."""
 
 import math
 from dataclasses import dataclass, replace
@@ -45,7 +45,10 @@ class Alternative:
 
 @dataclass(frozen=True)
 class Appraisal:
-    """Money is in `currency` of `price_year`. A figure that does not exist is NaN."""
+    """A plant's economic figures. One that does not exist is NaN.
+
+    Money is in `currency` of `price_year`.
+    """
 
     currency: str
     price_year: int
@@ -71,7 +74,11 @@ class Appraisal:
 def appraise(
     costs: Costs, aep_kwh: float, finance: Finance, *, rated_kw: float | None = None
 ) -> Appraisal:
-    """Judge one plant. Figures per kW need `rated_kw`. Avoided CO2 is net of the embodied."""
+    """The LCOE, NPV, IRR, payback and other economic figures of one plant.
+
+    `aep_kwh` is its yearly energy. Figures per kW need `rated_kw`. Avoided CO2 is net of the CO2
+    that is embodied in the plant.
+    """
     cost = float(metrics.lcoe(costs, aep_kwh, finance))
     capital, running = metrics.lcoe_shares(costs, aep_kwh, finance)
     rating = rated_kw or math.nan

@@ -25,7 +25,7 @@ CONDUCTORS = np.array(
         (300, 0.100, 419),
     ]
 )
-WARM = 1.12  # Resistance at 50 °C over that at 20 °C.
+WARM = 1.12  # Resistance at 50 °C divided by that at 20 °C.
 REACTANCE = 0.08  # Ω/km
 POWER_FACTOR = 0.9
 PLANT_VOLTS = 400.0  # Any other voltage needs a transformer at each end.
@@ -44,10 +44,12 @@ _PRICES = {
 
 @dataclass(frozen=True)
 class CableTerms:
-    """Prices in the project's money, None taking those in docs/economics.md, and limits.
+    """The prices and limits of a cable.
 
-    Above 1,000 V, laying costs `medium_voltage_factor` times as much. `max_voltage_drop` is at
-    peak power, and `transformer_loss` that of each of the two; both are fractions.
+    Prices are in the project's money; None takes the default in docs/economics.md.
+
+    Above 1,000 V, laying costs `medium_voltage_factor` times as much. `max_voltage_drop` is at peak
+    power, and `transformer_loss` that of each of the two; both are fractions.
     """
 
     land_per_m: float | None = None
@@ -105,14 +107,17 @@ def size_cable(
     terms: CableTerms | None = None,
     moments: tuple[Amount, Amount] | None = None,
 ) -> CableSize:
-    """The cable whose yearly cost and lost energy, at `value_per_kwh`, come to the least.
+    """The cable with the lowest sum of yearly cost and value of lost energy.
 
-    Amounts are numbers, or arrays that broadcast. Circuits are added until the current and the
-    voltage drop are within their limits. `finance.cable_per_m`, if set, is the whole price.
+    `land_m` and `water_m` are its lengths, `peak_kw` and `mean_kw` the power that it carries, and
+    `value_per_kwh` the value of lost energy, in the money of `finance`. All are numbers, or arrays
+    that broadcast. Circuits are added until the current and the voltage drop are within their
+    limits. `finance.cable_per_m`, if set, is the whole price.
 
-    `moments` (kW m) describe a cable with branches: the greatest sum of length × peak power along
-    a path, and the sum over all runs of length × mean squared power, over `mean_kw`. By default
-    there is one run, whose mean squared power over `mean_kw` is midway between mean and peak.
+    `moments` (kW m) describe a cable with branches. The first is the greatest sum of length × peak
+    power along a path. The second is the sum over all runs of length × mean squared power, divided
+    by `mean_kw`. By default there is one run, whose mean squared power divided by `mean_kw` is
+    midway between the mean and the peak.
     """
     terms, length = terms or CableTerms(), land_m + water_m
     moments = moments or (length * peak_kw, length * (peak_kw + mean_kw) / 2)

@@ -11,7 +11,7 @@ from hkgis.digits import rounded
 from hkgis.errors import InputError
 
 CURRENCY, YEAR = "INR", 2014
-LARGEST_GENERATOR_KW = 100.0  # the price parabola turns over just above this
+LARGEST_GENERATOR_KW = 100.0  # the price parabola starts to fall just above this
 
 BLADES = 5
 BLADE_SECTION = 360e-6  # m², NACA 0015
@@ -38,7 +38,7 @@ class DarrieusParts:
 def darrieus_parts(rated_kw: float, speed: float, diameter: float, height: float) -> DarrieusParts:
     """Build up the cost of a five-blade straight Darrieus rotor (speed in m/s, sizes in m).
 
-    The constants are those that reproduce the study's Table 5, which its text does not.
+    The constants reproduce the study's Table 5. Those in its text do not.
     """
     radius = diameter / 2
     blades = BLADES * BLADE_SECTION * height * ALUMINIUM

@@ -19,7 +19,7 @@ class Assumption(NamedTuple):
 
 
 def source_of(settings: object, *keys: str, usual: str = "assumption") -> str:
-    """Of some fields of a dataclass: "given", or else the `usual` source and what to set."""
+    """The source of some fields of a dataclass: "given", or else `usual` and the key to set."""
     changed = any(getattr(settings, key) != getattr(type(settings), key) for key in keys)
     return "given" if changed else f"{usual}; set {keys[0]}"
 
@@ -29,20 +29,21 @@ class Finance:
     """Discounting, prices and conversions. All money is in `currency` of `price_year`.
 
     - `discount_rate`: real, as a fraction. 0.10 is an assumption.
-    - `years`: the project's life. A turbine is bought again at the end of its own.
-    - `first_year`: 1 counts each year's energy and OPEX at its end, as is usual; 0 at its start,
-      as Nunes et al. do.
+    - `years`: the project's life. A turbine is bought again when its own life ends.
+    - `first_year`: 1 counts each year's energy and OPEX at the year's end, as is usual; 0 at its
+        start, as Nunes et al. do.
     - `tariff`: the price of a kWh. Without it there is no NPV, IRR or payback.
     - `price_year`: 2022 is that of Nunes et al., whose costs are the default.
     - `contingency`: a fraction added to all CAPEX. The published costs have none.
     - `cable_per_m`, `diesel_per_kwh`: None takes the figures in docs/economics.md.
-    - `exchange_rates`: units to the US dollar, as {"PEN": 3.8}, or for one year {"INR 2014": 61}.
-    - `inflation`: of the US dollar, a year. 0.027 is about the mean of 2014 to 2022.
+    - `exchange_rates`: units per US dollar, as {"PEN": 3.8}, or for one year {"INR 2014": 61}.
+    - `inflation`: of the US dollar, per year. 0.027 is about the mean of 2014 to 2022.
     - `displaced_co2`: g/kWh of the supply replaced. 475 is about the mean of the world's grids.
     - `tax_rate`: on profit. `depreciation_years`: straight-line; by default the project's life.
-    - `debt_share` of the CAPEX is lent at the nominal `debt_rate`, and repaid in equal yearly
-      sums over `debt_years`: by default ten, or the project's life if that is shorter.
-    - `local_inflation`: of `currency`, which erodes debt and depreciation; by default `inflation`.
+    - `debt_share` of the CAPEX is lent at the nominal `debt_rate`, and repaid in equal yearly sums
+        over `debt_years`: by default ten, or the project's life if that is shorter.
+    - `local_inflation`: of `currency`, which lowers the real value of debt and depreciation; by
+        default `inflation`.
     """
 
     discount_rate: float = 0.10

@@ -46,7 +46,9 @@ class CashFlow:
 
     @property
     def debt_cover(self) -> Floats:
-        """Revenue less OPEX and tax, over the year's debt service; NaN where there is none."""
+        """(Revenue − OPEX − tax) divided by the year's debt service; NaN where there is no debt
+        service.
+        """
         service = self.interest + self.repayment
         return (self.revenue - self.opex - self.tax) / np.where(service > 0, service, np.nan)
 
@@ -56,7 +58,7 @@ class CashFlow:
 
     @property
     def equity_irr(self) -> float:
-        """Real, like the project's IRR and the discount rate."""
+        """The owners' IRR, in real terms like the project's IRR and the discount rate."""
         return rate_of_return(self.equity_cash / self.price_index)
 
     def present(self, cash: Floats, finance: Finance) -> Floats:
@@ -78,7 +80,7 @@ def cash_flow(costs: Costs, sold_kwh: float, finance: Finance) -> CashFlow:
             investment[when] += amount * index[when]
     depreciation = _written_off(investment, finance)
     interest, repayment, debt = _loan(float(costs.capex) * finance.debt_share, year, finance)
-    # Tax falls on each new high of the profit so far, which carries losses forward.
+    # Tax is paid only when the cumulative profit reaches a new high. That carries losses forward.
     taxed = np.maximum.accumulate(np.cumsum(revenue - opex - interest - depreciation).clip(0))
     tax = finance.tax_rate * np.diff(taxed, prepend=0)
     earned = (sold_kwh * running, revenue, opex, investment, depreciation)
@@ -94,7 +96,7 @@ def _debt_years(finance: Finance) -> int:
 
 
 def _written_off(investment: Floats, finance: Finance) -> Floats:
-    """In equal parts; what is left when the project ends goes in its last year."""
+    """Depreciation in equal parts. What is left when the project ends goes in its last year."""
     years = finance.depreciation_years or int(finance.years)
     parts = np.convolve(investment, np.r_[np.zeros(finance.first_year), np.ones(years) / years])
     last = len(investment) - 1

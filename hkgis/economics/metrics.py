@@ -24,12 +24,19 @@ def present_capex(costs: Costs, finance: Finance) -> Amount:
 
 
 def yearly_cost(costs: Costs, finance: Finance) -> Amount:
-    """The level yearly payment that meets all costs. Over the yearly energy, it is the LCOE."""
+    """The constant yearly payment that meets all costs, in the money of `finance`.
+
+    Divided by the yearly energy, it is the LCOE.
+    """
     return present_capex(costs, finance) / annuity_factor(finance) + costs.opex_per_year
 
 
 def lcoe(costs: Costs, aep_kwh: ArrayLike, finance: Finance) -> Floats:
-    """Levelized cost per kWh: (CAPEX + S × OPEX) / (S × AEP). NaN where there is no energy."""
+    """The levelized cost of energy, in the money of `finance` per kWh.
+
+    It is (CAPEX + S × OPEX) / (S × AEP), where S is the present value of 1 a year and AEP is
+    `aep_kwh`, the yearly energy. NaN where there is no energy.
+    """
     return yearly_cost(costs, finance) / _or_nan(aep_kwh)
 
 
@@ -40,7 +47,7 @@ def lcoe_shares(costs: Costs, aep_kwh: ArrayLike, finance: Finance) -> tuple[Flo
 
 
 def npv(costs: Costs, aep_kwh: ArrayLike, finance: Finance) -> Floats:
-    """Net present value. NaN without a tariff."""
+    """Net present value, in the money of `finance`. NaN without a tariff."""
     return annuity_factor(finance) * (_revenue(aep_kwh, finance) - yearly_cost(costs, finance))
 
 
@@ -76,7 +83,7 @@ def irr(costs: Costs, aep_kwh: float, finance: Finance) -> float:
 
 
 def rate_of_return(flows: Floats) -> float:
-    """That of any yearly cash flow from year 0."""
+    """The internal rate of return of any yearly cash flow from year 0."""
 
     def value(growth: ArrayLike) -> Floats:
         return np.polynomial.polynomial.polyval(np.divide(1.0, growth), flows)
@@ -92,7 +99,7 @@ def rate_of_return(flows: Floats) -> float:
 def payback_years(
     costs: Costs, aep_kwh: float, finance: Finance, *, discounted: bool = False
 ) -> float:
-    """Years of running until one plant is out of debt for good. NaN if it never is."""
+    """Years of running until one plant's balance stays positive. NaN if it never does."""
     flows = cash_flows(costs, aep_kwh, finance)
     if discounted:
         flows = flows / (1.0 + finance.discount_rate) ** np.arange(len(flows))

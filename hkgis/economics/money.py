@@ -32,8 +32,8 @@ class Conversion:
 def conversion(currency: str, year: int, finance: Finance) -> Conversion:
     """From `currency` of `year` to the project's money.
 
-    The way leads through the US dollar: into dollars at the rate of the price's own year, on
-    by dollar inflation, and out at the rate of the project's price year.
+    The amount is converted to US dollars at the rate of its own year. It is then inflated in
+    dollars, and converted to the project's currency at the rate of the project's price year.
     """
     if (currency, year) == (finance.currency, finance.price_year):
         return Conversion(1.0)

@@ -35,7 +35,10 @@ ROTOR_PRICE_WORDS = (
 
 
 def rotor_price(diameter: float, rated_kw: float) -> float:
-    """One turbine. The two plants fit a law of diameter or one of rating; this is the dearer."""
+    """The price of one turbine: the higher of two laws, by diameter and by rating.
+
+    Both laws fit the two plants.
+    """
     return 6300 * max((diameter / 1.5) ** 0.987, (rated_kw / 2) ** 0.2348)
 
 

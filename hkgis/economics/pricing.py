@@ -48,12 +48,12 @@ class Price:
     warnings: tuple[str, ...]
 
     def costs(self, *, units: Amount = 1, cable_m: Amount = 0.0) -> Costs:
-        """Of a plant of this design; by default of one unit standing alone."""
+        """The costs of a plant of this design; by default of one unit standing alone."""
         return self.unit * units + self.shared + Costs(self.cable_per_m * cable_m)
 
 
 def shared_costs(prices: Iterable[Price]) -> Costs:
-    """What a plant of mixed designs shares. Of each kind, the dearest list serves them all."""
+    """The shared costs of a plant of mixed designs: for each kind, the most expensive list."""
     shared = [price.shared for price in prices]
     return Costs(
         max((float(costs.capex) for costs in shared), default=0.0),
@@ -62,7 +62,10 @@ def shared_costs(prices: Iterable[Price]) -> Costs:
 
 
 def plant_costs(prices: Iterable[Price], *, cable_m: float = 0.0) -> Costs:
-    """Of a plant with one unit for each of `prices`, shared costs counted once."""
+    """The costs of a plant with one unit for each of `prices`, and `cable_m` of cable.
+
+    Shared costs are counted once.
+    """
     units = list(prices)
     cable = Costs(cable_m * units[0].cable_per_m if units else 0.0)
     return sum((price.unit for price in units), shared_costs(units) + cable)
@@ -91,9 +94,9 @@ class _Budget:
 def price_design(design: Design, finance: Finance) -> Price:
     """Itemise a design's CAPEX and OPEX.
 
-    Whatever its file leaves out (mooring, installation, OPEX, the costs that a plant shares)
-    comes from Nunes et al., so that no model wins by omission. Outside a cost model's range the
-    installed cost per swept m² never falls, and the price carries a warning.
+    Whatever its file leaves out (mooring, installation, OPEX, the costs that a plant shares) comes
+    from Nunes et al., so that no model looks cheaper because its file omits a cost. Outside a cost
+    model's range the installed cost per swept m² never falls, and the price carries a warning.
     """
     budget = _Budget(finance)
     budget.assumptions += [Assumption(*row) for row in design.assumptions]

@@ -10,8 +10,8 @@ from hkgis.economics.money import conversion
 
 # Installed, in US dollars of 2022: Hydro-K and Generation 2, the plants of Nunes et al.
 PUBLISHED_PER_KW = (1700.0, 11300.0)
-# What the default costs come to on a fast river. A unit that is rated for slow water is dear per
-# kW, but its price is no better known, so the published prices are set against this figure.
+# What the default costs come to on a fast river. A unit that is rated for slow water is expensive
+# per kW, but its price is no better known. So the published prices are compared with this figure.
 FAST_RIVER_PER_KW = 3000.0
 QUOTE_DEVIATION = 0.25  # The relative standard deviation of a quoted cost; an assumption.
 _TENTH = float(ndtri(0.9))
@@ -30,11 +30,12 @@ def capex_factors(
     *,
     quoted: bool = False,
 ) -> Floats:
-    """Factors on an estimate of CAPEX at those quantiles (0 to 1, exclusive); the median is 1.
+    """Factors on an estimate of CAPEX at the `quantiles` (0 to 1, exclusive); the median is 1.
 
-    A quote is lognormal with a deviation of 25 %. Any other estimate is stretched to 0.57 at the
-    quantile 0.1 and 3.8 at 0.9, as the published prices lie about the default on a fast river.
-    The factors are the same on any river, so `capex_per_kw` and `finance` have no effect.
+    A quote is lognormal with a standard deviation of 25 %. Any other estimate gets a wider spread:
+    0.57 at the quantile 0.1 and 3.8 at 0.9, which is how the published prices lie around the
+    default on a fast river. The factors are the same on any river, so `capex_per_kw` and `finance`
+    have no effect.
     """
     del capex_per_kw, finance
     z = ndtri(np.asarray(quantiles, float))

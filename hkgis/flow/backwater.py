@@ -1,4 +1,4 @@
-"""A one-dimensional picture of the flow, which gives the solver its scales and its first guess."""
+"""A one-dimensional model of the flow, which gives the solver its scales and its first guess."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from hkgis.reach.conveyance import Strips
 from hkgis.units import GRAVITY
 
 _TOP_FROUDE = 0.8
-_SMOOTHEST = 1e-3  # Manning's n that stands in for no friction at all.
+_SMOOTHEST = 1e-3  # Manning's n that is used in place of zero friction.
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,7 +132,7 @@ class SlicedBed:
 
 
 def _divide(shares: list[float | None], sections: list[Strips], level: float | None) -> Floats:
-    """Parts that sum to 1: the given shares, and the rest by conveyance at `level` or by width."""
+    """Shares that sum to 1: the given ones, and the rest by conveyance at `level` or by width."""
     parts = np.array([share or 0.0 for share in shares])
     rest = [k for k, share in enumerate(shares) if share is None]
     if rest:
@@ -161,7 +161,8 @@ def _march(
             lowest = min(lowest, bed[at])
         base, low, high = max(level, lowest), 0.0, np.inf
         for _ in range(60 if discharge > 0 else 0):
-            # What can pass grows as a power of the rise: Newton on logarithms, kept in a bracket.
+            # The capacity grows as a power of the rise, so Newton's method works on logarithms, in
+            # a bracket.
             fall = (base - level + rise) / max(steps[band], 1e-12)
             passing, gains = _capacity(bed[part], widths[part], conveying[part], base + rise, fall)
             miss = math.log(discharge / max(passing, 1e-300))
@@ -182,7 +183,7 @@ def _march(
 def _capacity(
     bed: Floats, widths: Floats, conveying: Floats, level: float, fall: float
 ) -> tuple[float, tuple[float, float]]:
-    """What a band passes; and its logarithm's derivatives by the level and by the fall's."""
+    """A band's discharge, and the derivatives of its logarithm by the level and by ln(fall)."""
     conveyance = gain = critical = critical_gain = 1e-300
     for at in range(len(bed)):
         depth = level - bed[at]

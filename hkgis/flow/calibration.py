@@ -15,9 +15,10 @@ from hkgis.notices import Notice
 
 _LOWEST, _HIGHEST = 0.012, 0.15  # From finished concrete to a weedy reach (Chow, 1959).
 _NOISE = {"level": 0.005, "speed": 0.01}  # No survey is trusted to be better than this (m, m/s).
-_INDEPENDENT = 10  # A model's errors at nearby points go together, so no more than this count.
-_OFFSET = 0.1  # m. A common error of all levels, beyond this, is not friction's.
-_VAGUE = 0.25  # The standard error of ln n beyond which the observations do not fix it.
+# A model's errors at nearby points are correlated, so at most this many count as independent.
+_INDEPENDENT = 10
+_OFFSET = 0.1  # m. An error common to all levels that is larger than this is not due to friction.
+_VAGUE = 0.25  # Above this standard error of ln n, the observations do not determine n.
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,8 @@ class Calibration:
     """The fitted `manning`, the `problem` that has it, its flow, and the misfit that remains.
 
     Where n varies over the mesh, one factor scales all of it and `manning` is its median.
-    `uncertainty` is the fit's standard error, as a part of n; at most 1. `fitted` is False
-    where the observations could not fix n, so that it kept its first value.
+    `uncertainty` is the fit's standard error, as a share of n; at most 1. `fitted` is False where
+    the observations could not determine n, so that it kept its first value.
     """
 
     manning: float
@@ -41,10 +42,11 @@ class Calibration:
 def calibrate_manning(
     problem: FlowProblem, observations: Observations, *, start: FlowField | None = None
 ) -> Calibration:
-    """Fit n by Gauss-Newton steps in ln n, from the problem's own value.
+    """Fit Manning's n to measurements, starting from the problem's own value.
 
-    Levels and speeds are each weighted by their own misfit. Speeds at a known discharge hardly
-    depend on n; where the observations cannot fix it, the problem's value stays, with a warning.
+    The fit takes Gauss-Newton steps in ln n. Levels and speeds are each weighted by their own
+    misfit. Speeds at a known discharge hardly depend on n. If the observations cannot determine n,
+    the problem's value is kept, with a warning.
     """
     given = float(np.median(problem.physics.manning))
     if not given > 0:

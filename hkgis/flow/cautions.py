@@ -12,8 +12,8 @@ from hkgis.flow.equations import Equations
 from hkgis.flow.solution import Solution
 from hkgis.notices import Notice
 
-_FEWEST_CELLS = 4  # Across the water, to tell a fast lane from a slow one.
-_JET = 1.3  # Mean speed at the inlet over that just inside it.
+_FEWEST_CELLS = 4  # Cells across the water that are needed to resolve fast and slow parts.
+_JET = 1.3  # Mean speed at the inlet divided by that just inside it.
 
 
 def cautions(equations: Equations, solution: Solution, depth: Floats) -> Iterator[str]:
@@ -95,7 +95,7 @@ def _about_resolution(equations: Equations, depth: Floats) -> Iterator[str]:
     slices = equations.sliced.slices
     cells = slices.total((depth > 0) / equations.drained.sizes)
     across = slices.total(1 / equations.drained.sizes)
-    # A flume that is wet from wall to wall may be as narrow as its author likes.
+    # A flume that is wet from wall to wall is narrow on purpose, so it gets no warning.
     thin = (cells < _FEWEST_CELLS) & (cells < 0.9 * across)
     if thin.any():
         band = int(np.where(thin, cells, np.inf).argmin())

@@ -19,7 +19,11 @@ _STEPS = 25
 
 
 class Easing(NamedTuple):
-    """`ease` makes a problem easier by a factor, 1 being the real one. `firsts` are tried cold."""
+    """A way to make a problem easier.
+
+    `ease` does so by a factor, where 1 is the real problem. `firsts` are the factors that are tried
+    from a cold start.
+    """
 
     ease: Callable[[Equations, float], Equations]
     firsts: tuple[float, ...]
@@ -43,7 +47,7 @@ def blurred(equations: Equations, factor: float) -> Equations:
 
 
 def in_flood(equations: Equations, factor: float) -> Equations:
-    """For trickles between pools, which a larger discharge drowns."""
+    """For thin flows between pools, which a larger discharge covers."""
     problem, inflows = equations.problem, equations.backwater.inflows
     shares = zip(problem.inlets, inflows / inflows.sum(), strict=True)
     inlets = tuple(Inlet(inlet.edges, share) for inlet, share in shares)

@@ -10,13 +10,13 @@ from hkgis.reach.conveyance import Strips
 
 
 def control_of(outlet: Outlet) -> str | None:
-    """The name of the field that rules the outlet."""
+    """The name of the field that controls the outlet."""
     names = ("share", "level", "rating", "slope")
     return next((name for name in names if getattr(outlet, name) is not None), None)
 
 
 def rated_level(rating: tuple[Floats, Floats], discharge: float) -> tuple[float, float]:
-    """The level and its derivative. Past either end, the table's last stretch carries on."""
+    """The level and its derivative. The table is extrapolated linearly past its ends."""
     discharges, levels = rating
     below = int(np.clip(np.searchsorted(discharges, discharge) - 1, 0, len(discharges) - 2))
     slope = (levels[below + 1] - levels[below]) / (discharges[below + 1] - discharges[below])
@@ -40,10 +40,11 @@ def outlet_level(outlet: Outlet, section: Strips, discharge: float) -> float:
 def normal_level(
     problem: FlowProblem, outlet_index: int, design_level: float, design_flow: float, flow: float
 ) -> float:
-    """The outlet's level (m) at `flow`, if it is `design_level` at `design_flow` (m³/s).
+    """The level (m) of an outlet at another discharge, by Manning's law.
 
-    The energy slope is taken to stay the same, so the section's conveyance by Manning's law
-    goes with the discharge.
+    The outlet has `design_level` (m) at `design_flow` (m³/s), and the result is for `flow` (m³/s).
+    The energy slope is taken to stay the same, so the section's conveyance is proportional to the
+    discharge.
     """
     section = outlet_section(problem, outlet_index)
     if design_level <= section.bed.min():

@@ -8,7 +8,8 @@ import numpy as np
 from hkgis.arrays import Bools, Floats
 from hkgis.flow.observations import Observations
 
-_ALIKE = 0.05  # Discharges within this part of each other are one flow to a gauge.
+# Discharges within this share of each other count as one flow: a gauge cannot tell them apart.
+_ALIKE = 0.05
 _MOST_FLOWS = 8  # Each needs solves of its own.
 _OF_LEVELS = ("level_xy", "levels", "level_discharge")
 

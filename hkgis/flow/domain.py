@@ -85,7 +85,7 @@ class Domain:
 
 
 def length_warnings(reach: Reach) -> Iterator[Notice]:
-    """The flow is only assumed at the open ends, and needs room to forget that."""
+    """Warns of a short reach: the flow assumed at the open ends affects the water near them."""
     length = reach.outline.area / reach.mean_width
     if reach.inlets and reach.outlets and length < _SHORTEST * reach.mean_width:
         yield Notice(

@@ -1,4 +1,4 @@
-"""Time means that take their eddies from another, at the cost of one steady solve."""
+"""Time-mean flows that reuse the eddies of another flow, at the cost of one steady solve."""
 
 import math
 from collections.abc import Sequence
@@ -18,9 +18,9 @@ from hkgis.flow.weak_form import BED
 from hkgis.notices import Notice
 
 SAME = 1.02  # Discharges within this factor have the same wakes.
-_ALIKE = 1.6  # Eddies are carried to discharges within this factor of their own.
+_ALIKE = 1.6  # Eddies are reused for discharges within this factor of their own.
 _MOST_GAIN = 2.0  # In depth or speed, where the water was shallow or still.
-_WAKE = 1 / 6  # L, over the river's width. Chosen on two synthetic blunt islands.
+_WAKE = 1 / 6  # L, as a share of the river's width. Chosen on two synthetic blunt islands.
 
 
 def within(factor: float, one: float, other: float) -> bool:
@@ -36,7 +36,9 @@ def lends_eddies(mean: FlowField, discharge: float) -> bool:
 
 
 def few_to_march(discharges: Sequence[float]) -> list[int]:
-    """Which of these ascending discharges need time steps, for all to have eddies from one."""
+    """Which of these ascending discharges need time steps, so that the rest can reuse
+    their eddies.
+    """
     logs, chosen, first = np.log(discharges), [], 0
     while first < len(logs):
         farthest = logs[logs < logs[first] + math.log(_ALIKE)].max()
@@ -48,9 +50,9 @@ def few_to_march(discharges: Sequence[float]) -> list[int]:
 
 
 def with_eddies_of(newton: Newton, mean: FlowField) -> Solution | None:
-    """A time mean, if the eddies of `mean` are taken to stir this flow alike.
+    """A time mean, assuming that the eddies of `mean` act on this flow in the same way.
 
-    This is far quicker than a new mean, and has none of its noise to hide a small change.
+    This is much quicker than a new mean, and adds no noise that could hide a small change.
     """
     equations = newton.equations
     discharge = float(equations.backwater.inflows.sum())
@@ -84,7 +86,7 @@ def _viscosity(equations: Equations, eddies: Floats) -> Floats:
 
 
 def _gains(equations: Equations, mean: FlowField, warm: Floats) -> Floats:
-    """The eddies' stress goes as depth times speed squared, and their flux as the discharge."""
+    """The eddies' stress is proportional to depth × speed², and their flux to the discharge."""
     assert mean.state is not None
     before, after = equations.sliced.local(mean.state), warm[: equations.drained.count]
     bed, film = equations.nodes[:, BED], 0.05 * equations.scales.depth

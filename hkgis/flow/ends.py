@@ -61,7 +61,7 @@ class _End:
 
 
 class Inflow(_End):
-    """A flux spread by conveyance at the section's mean level, which draws the velocity along."""
+    """An inflow that is spread by conveyance at the section's mean level, and sets the velocity."""
 
     def __init__(self, setting: Setting, opening: Opening, inlet: Inlet, discharge: float) -> None:
         super().__init__(setting, opening)
@@ -76,7 +76,7 @@ class Inflow(_End):
         parts /= parts.sum()
         fluxes = discharge * parts
         speeds = fluxes / (self.opening.widths * depth)
-        # Near critical flow the flux alone fixes the speed, so the pull along it is eased.
+        # Near critical flow the flux alone fixes the speed, so the constraint on speed is weakened.
         along = np.clip(np.abs(1 - speeds**2 / (GRAVITY * depth)), 0.05, 1)
         pull = fluxes[:, None, None] * (np.eye(2) + (along - 1)[:, None, None] * self._normal)
         excess = state[self.nodes, :2] + speeds[:, None] * self.opening.normals
@@ -135,7 +135,9 @@ class Outflow(_End):
         self._merged = pattern.slots(self.hub, pattern.indices[self._rows])
 
     def balance(self, state: Floats, outflow: float) -> tuple[float, float, float, float, bool]:
-        """The control's residual, its slopes by level, outflow and inflow, and if it chokes."""
+        """The control's residual, its derivatives by level, outflow and inflow, and whether it
+        chokes.
+        """
         level, outlet, widths = state[self.hub, LEVEL], self.outlet, self.opening.widths
         depth, gain = self._depths(level)
         film = FILM * self._constants[DEPTH]  # It must not drain an arm that has run dry.

@@ -32,7 +32,7 @@ class Balance:
     """How far a state is from solving the equations.
 
     `residual` is in m³/s throughout, momentum being divided by the typical speed. `size` is its
-    2-norm and `error` its 1-norm, both over the discharge.
+    2-norm and `error` its 1-norm, both divided by the discharge.
     """
 
     state: Floats
@@ -105,7 +105,8 @@ class Equations:
         self.switches, self.nodes[:, columns] = usual._replace(added=added, inertia=inertia), past
         if forcing is not None:
             self._forcing = forcing.copy()
-            self._forcing[self.outflows[0].nodes[0], 2] -= forcing[:, 2].sum()  # It makes no water.
+            # The forcing must not add water.
+            self._forcing[self.outflows[0].nodes[0], 2] -= forcing[:, 2].sum()
         try:
             yield
         finally:

@@ -1,4 +1,4 @@
-"""How far a solved flow may be from the river's."""
+"""The uncertainty of a solved flow."""
 
 from dataclasses import dataclass
 
@@ -7,10 +7,10 @@ from hkgis.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class FlowError:
-    """Standard errors at the design flow: of `speed` as a part of it, and of `depth` in metres.
+    """Standard errors at the design flow: relative for `speed`, and in metres for `depth`.
 
-    Each is one number, or one a node. Where the bed was guessed, a survey would probably find only
-    the part `probable` (flows, nodes) of each solved speed.
+    Each is one number, or one for each node. Where the bed was guessed, a survey would probably
+    find only the share `probable` (flows, nodes) of each solved speed.
     """
 
     speed: float | Floats = 0.0

@@ -40,7 +40,8 @@ Lasting = Callable[[Newton, Balance, FlowField | None], Solution]
 def lasting(newton: Newton, steady: Balance, like: FlowField | None) -> Solution:
     """A steady flow, or the time mean that takes its place if its wakes are unstable.
 
-    That has the eddies of the flow `like`, if it is a time mean at a discharge near enough.
+    The time mean reuses the eddies of the flow `like`, if that is a time mean at a similar
+    discharge.
     """
     wake = growing_disturbance(newton, steady.state)
     if wake is None:
@@ -58,13 +59,13 @@ def lasting(newton: Newton, steady: Balance, like: FlowField | None) -> Solution
 
 
 def tested(newton: Newton, steady: Balance, _: FlowField | None) -> Solution:
-    """The steady flow in any case, marked if it could not last."""
+    """The steady flow in any case, marked if it is unstable."""
     wake = growing_disturbance(newton, steady.state)
     return replace(Solution.of(steady), unstable=wake is not None)
 
 
 def converge(newton: Newton, start: FlowField | None, finish: Lasting = lasting) -> Solution:
-    """`finish` has the last word on a steady flow."""
+    """Finds the flow. `finish` decides what becomes of a steady one."""
     equations = newton.equations
     if start and (solution := _from_start(newton, start, finish)):
         return solution
@@ -74,7 +75,8 @@ def converge(newton: Newton, start: FlowField | None, finish: Lasting = lasting)
     viscous: list[Step] = []
     for easing in EASINGS if equations.backwater.inflows.sum() > 0 else ():
         steps = follow(newton, easing)
-        # Where an easing stops short, its branch of solutions has turned back: jump from its end.
+        # Where continuation stops short, its branch of solutions has turned back. Restart from its
+        # end.
         if steps and (last := newton.run(warm_start(equations, steps[-1].field))).converged:
             return finish(newton, last.balance, start)
         viscous = steps if easing.ease is more_viscous else viscous
@@ -116,7 +118,7 @@ def _viscous(newton: Newton, steps: list[Step]) -> Solution | None:
             continue
         added, state = eased.switches.added, attempt.balance.state
         viscosity = float(np.median(added * equations.drained.sizes * equations.wave_speed))
-        # Half of it does not converge, so the next best measure of its effect is twice as much.
+        # Half of this viscosity does not converge, so its effect is measured by doubling it.
         with equations.switched(added=2 * added):
             doubled = newton.run(state, tolerance=ROUGHLY, limit=25)
         effect = "Its effect on the speeds is not known."

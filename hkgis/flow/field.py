@@ -6,8 +6,10 @@ import numpy as np
 
 from hkgis.arrays import Floats
 
-TOLERANCE = 1e-4  # Of the discharge: the sum of all residuals, and so a bound on the imbalance.
-SETTLED = 0.02  # The change in a time mean's speeds, from one look to the next, that ends it.
+# The largest sum of all residuals, as a share of the discharge. It also bounds the imbalance.
+TOLERANCE = 1e-4
+# A time mean has settled when its speeds change by less than this between two checks.
+SETTLED = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,18 +17,18 @@ class FlowField:
     """A steady flow, or the time mean of one that never settles (`steady` is then False).
 
     `level`, `depth` (m) and the depth-mean `velocity` (n, 2; m/s) are given at the nodes. Dry
-    nodes, and ponds cut off from the river, have depth and velocity 0; their `level` continues
-    the river's surface, so that it can be interpolated right up to the bank.
+    nodes, and ponds cut off from the river, have depth and velocity 0; their `level` continues the
+    river's surface, so that it can be interpolated right up to the bank.
 
-    `discharge` is the sum of `inflows` (m³/s), and `imbalance` the part of it by which
-    `outflows` differ. `added_viscosity` (m²/s) is what the solver had to add to converge.
-    `state` (n, 3) holds the solver's own unknowns, from which a later solve can start, and
-    `eddy_forcing` (n, 3) what the eddies of a time mean add to the steady equations.
-    `residual` is what the flow leaves unbalanced in the problem's equations, over the discharge,
-    and `drift` the part by which a time mean's speeds were still moving when it was taken.
-    `unstable` marks a steady flow that a time mean has yet to replace. `eddy_discharge` is the
-    flow that a time mean took its eddies from, unless it found its own. A flow that another model
-    gave is not `solved`: it answers no problem here, so no other solve can start from it.
+    `discharge` is the sum of `inflows` (m³/s), and `imbalance` the share of it by which `outflows`
+    differ. `added_viscosity` (m²/s) is what the solver had to add to converge. `state` (n, 3) holds
+    the solver's own unknowns, from which a later solve can start, and `eddy_forcing` (n, 3) what
+    the eddies of a time mean add to the steady equations. `residual` is what the flow leaves
+    unbalanced in the problem's equations, divided by the discharge, and `drift` the share by which
+    a time mean's speeds were still changing when it was taken. `unstable` marks a steady flow that
+    a time mean has yet to replace. `eddy_discharge` is the flow that a time mean took its eddies
+    from, unless it found its own. A flow that another model gave is not `solved`: it is not the
+    solution of a problem here, so no other solve can start from it.
     """
 
     discharge: float

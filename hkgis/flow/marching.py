@@ -20,7 +20,7 @@ from hkgis.notices import Notice
 
 _COURANT = 3.0  # Cells that the stream crosses in a step: a dozen steps to a small island's period.
 _STEPS_PER_PERIOD = 24  # The steps themselves then damp an eddy by 3 % a period.
-_ROUND = 50  # Steps between looks at the mean.
+_ROUND = 50  # Steps between checks of the mean.
 _ROUNDS = 8
 _STEP_TOLERANCE = 0.03
 
@@ -38,7 +38,8 @@ def march(newton: Newton, state: Floats, period: float = 0.0) -> Solution | None
         taken = [(b.state, b.outflows, dt) for b, dt in islice(steps, _ROUND)]
         if len(taken) < _ROUND:
             return None
-        history = (history + taken)[len(history) // 3 :]  # The start-up is forgotten by degrees.
+        # The earliest steps are dropped gradually, to remove the start-up.
+        history = (history + taken)[len(history) // 3 :]
         last, mean = mean, _mean(equations, history)
         if last is not None:
             drift = speed_change(equations, mean.state, last.state)
@@ -100,7 +101,7 @@ def _steps(newton: Newton, state: Floats, longest: float) -> Iterator[tuple[Bala
 
 
 def _mean(equations: Equations, history: list[tuple[Floats, tuple[float, ...], float]]) -> Solution:
-    """The mean under Hann's window, which needs no whole number of periods."""
+    """The mean under a Hann window, which does not need a whole number of periods."""
     states, outflows, lengths = zip(*history, strict=True)
     weights = np.hanning(len(history) + 2)[1:-1] * lengths
     weights /= weights.sum()

@@ -31,7 +31,7 @@ class Attempt(NamedTuple):
 
 
 class LinearSolver:
-    """GMRES, preconditioned by the last factors for as long as they serve."""
+    """GMRES, preconditioned by the last factors for as long as they work well."""
 
     def __init__(self, pattern: Pattern) -> None:
         self.pattern, self._factors, self._usable = pattern, Factors(pattern, 3), False
@@ -82,11 +82,12 @@ class Newton:
         """Iterate from `state`, the first pseudo-time step being `courant` cells long."""
         equations = self.equations
         best = balance = equations.balance(state)
-        # A start that is already close still takes one step, to feel a small change of problem.
+        # A start that is already close still takes one step, to respond to a small change of the
+        # problem.
         if balance.error < 1e-4 * tolerance:
             return Attempt(balance, True)
         for count in range(limit):
-            # A run that drags on is held up by a few nodes, which the 1-norm heeds less.
+            # A slow run is held up by a few nodes, which have less weight in the 1-norm.
             stubborn = count >= _QUICK or courant < 0.3
             merit = attrgetter("error" if stubborn else "size")
             self.iterations += 1
@@ -137,7 +138,7 @@ class Newton:
 
 @inline
 def _speeds(state: Floats, constants: Floats) -> tuple[float, float]:
-    """A node's speed, and the change in it that is never too much."""
+    """A node's speed, and a change of speed that is always small enough to accept."""
     wave_speed = math.sqrt(GRAVITY * constants[DEPTH])
     return math.sqrt(state[0] ** 2 + state[1] ** 2), min(0.1 * wave_speed, 0.5 * constants[SPEED])
 
@@ -168,7 +169,7 @@ def _add_inertia(
 
 @kernel
 def _limit_nodes(state: Floats, nodes: Floats, step: Floats) -> None:
-    """Shorten each node's step to what its linearisation can be trusted for."""
+    """Shorten each node's step to the range in which its linearisation is valid."""
     for node in range(len(nodes)):
         speed, slack = _speeds(state[node], nodes[node])
         length = math.sqrt(step[node, 0] ** 2 + step[node, 1] ** 2)

@@ -16,11 +16,12 @@ from hkgis.notices import Notice
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Water `levels` (m) at `level_xy`; depth-mean `velocities` (k, 2) or `speeds` (m/s) at
-    `velocity_xy`. Either kind may be left out.
+    """Measured water levels and velocities. Either kind may be left out.
 
-    `level_discharge` and `velocity_discharge` (m³/s) give the flow at which each was measured;
-    None or NaN is the design flow. `transect` numbers the crossing that each velocity is from.
+    `levels` (m) are at `level_xy`. Depth-mean `velocities` (k, 2) or `speeds` (m/s) are at
+    `velocity_xy`. `level_discharge` and `velocity_discharge` (m³/s) give the flow at which each was
+    measured; None or NaN is the design flow. `transect` numbers the crossing that each velocity is
+    from.
     """
 
     level_xy: Floats | None = None
@@ -40,7 +41,7 @@ class Observations:
 
 
 def check_on_reach(observations: Observations, outline: BaseGeometry) -> None:
-    """Refuses observations that `compare` would, before there is a flow."""
+    """Refuses, before there is a flow, the observations that `compare` would refuse."""
     for quantity, xy in (("level", observations.level_xy), ("speed", observations.velocity_xy)):
         if xy is not None and not shapely.intersects_xy(outline, *xy.T).any():
             raise _all_missed(quantity, len(xy))
@@ -55,7 +56,7 @@ def _all_missed(quantity: str, count: int) -> InputError:
 
 @dataclass(frozen=True, eq=False)
 class Misfit:
-    """One `quantity`, "level" (m) or "speed" (m/s), at the points that could be compared."""
+    """Observed and modelled values of one `quantity`: "level" (m) or "speed" (m/s)."""
 
     quantity: str
     xy: Floats
@@ -64,7 +65,7 @@ class Misfit:
 
     @property
     def errors(self) -> Floats:
-        """Modelled less observed."""
+        """Modelled minus observed."""
         return self.modelled - self.observed
 
     @property
@@ -82,7 +83,7 @@ class Misfit:
 
     @property
     def median_relative_error(self) -> float | None:
-        """The same as a part of the observed speed. None for levels, whose zero is arbitrary."""
+        """The same as a share of the observed speed. None for levels, whose zero is arbitrary."""
         moving = self.observed > 0
         if self.quantity == "level" or not moving.any():
             return None
@@ -91,7 +92,10 @@ class Misfit:
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """With `held_out`, the flow was corrected, and each crossing was left out to be predicted."""
+    """How far a flow is from the measured levels and speeds.
+
+    With `held_out`, the flow was corrected, and each crossing was left out in turn and predicted.
+    """
 
     level: Misfit | None
     speed: Misfit | None
@@ -104,7 +108,7 @@ class Comparison:
 
 
 def compare(mesh: Mesh, field: FlowField, observations: Observations) -> Comparison:
-    """Set a flow beside measurements.
+    """Compare a flow with measured levels and speeds.
 
     Points off the mesh are left out and counted. Where the model is dry, its speed counts as 0.
     """

@@ -60,7 +60,7 @@ def _residual(equations: Equations, solution: Solution) -> float:
 
 
 def _river(equations: Equations, state: Floats, excess: Floats) -> Bools:
-    """The nodes under water that is joined to the stream, and not just level with it."""
+    """The nodes under water that is connected to the stream, and not only at the same level."""
     drained, scales = equations.drained, equations.scales
     flux2 = (state[:, 0] ** 2 + state[:, 1] ** 2) * excess**2
     stream = np.flatnonzero((excess > 0) & (flux2 > (0.5 * scales.depth * scales.speed) ** 2))

@@ -24,10 +24,10 @@ class Inlet:
 class Outlet:
     """Boundary `edges` (k, 2) through which water leaves, under one control.
 
-    `level` is in metres. `rating` is (discharges in m³/s, levels in m), both ascending, read at
-    the outlet's own discharge. `slope` gives Manning's normal depth at that energy slope.
-    `share` sends that part of the inflow this way, at whatever level it takes. If several are
-    given, the first of `share`, `level`, `rating` and `slope` rules.
+    `level` is in metres. `rating` is (discharges in m³/s, levels in m), both ascending, read at the
+    outlet's own discharge. `slope` gives Manning's normal depth at that energy slope. `share` sends
+    that part of the inflow this way, at whatever level it takes. If several are given, the first of
+    `share`, `level`, `rating` and `slope` is used.
     """
 
     edges: Ints
@@ -41,13 +41,13 @@ class Outlet:
 class Physics:
     """Friction, turbulence and outside forces.
 
-    `manning` (s/m^⅓) is one number or one a node; 0.03 is a clean natural stream (Chow, 1959).
-    `eddy_viscosity` is a constant in m²/s, or None for the mixing-length model.
-    `latitude` (degrees, negative south) turns on the Coriolis force, and `wind` (m/s at 10 m,
-    towards x and y) the wind stress. `drag` (m², one a node) puts the force ρ × drag × |u| u
-    on each node, against the flow. `bed_manning` is the n of the bed itself, where `manning` also
-    stands for obstacles and other losses; the solver does not use it. `bank_factor` multiplies
-    `manning` in the friction, for banks that make the wetted perimeter longer than the width.
+    `manning` (s/m^⅓) is one number, or one for each node; 0.03 is a clean natural stream (Chow,
+    1959). `eddy_viscosity` is a constant in m²/s, or None for the mixing-length model. `latitude`
+    (degrees, negative south) turns on the Coriolis force, and `wind` (m/s at 10 m, towards x and y)
+    the wind stress. `drag` (m², one for each node) puts the force ρ × drag × |u| u on each node,
+    against the flow. `bed_manning` is the n of the bed itself, where `manning` also stands for
+    obstacles and other losses; the solver does not use it. `bank_factor` multiplies `manning` in
+    the friction, for banks that make the wetted perimeter longer than the width.
     """
 
     manning: float | Floats = 0.03
@@ -71,10 +71,10 @@ class Physics:
 
 @dataclass(frozen=True, eq=False)
 class FlowProblem:
-    """A steady flow to find. `bed` (m) is given at the nodes.
+    """The inputs of one steady flow solve. `bed` (m) is given at the nodes.
 
-    `discharge` (m³/s) is what enters through the inlets that have no `level`; it is None when
-    they all have one.
+    `discharge` (m³/s) is what enters through the inlets that have no `level`; it is None when they
+    all have one.
     """
 
     mesh: Mesh

@@ -1,8 +1,8 @@
-"""How a solved flow answers to small changes, from one factorisation of its Jacobian.
+"""How a solved flow responds to small changes, from one factorisation of its Jacobian.
 
-A change of the problem leaves a residual r in the equations, and the state moves by −J⁻¹ r. That
-is one substitution. How a few measures of the flow depend on any change takes one substitution
-each with the transpose (the adjoint method).
+A change of the problem leaves a residual r in the equations, and the state moves by −J⁻¹ r. That is
+one substitution. The dependence of one measure of the flow on all changes takes one substitution
+with the transpose (the adjoint method).
 """
 
 from dataclasses import replace
@@ -21,10 +21,11 @@ from hkgis.flow.problem import FlowProblem
 from hkgis.flow.starts import warm_start
 from hkgis.units import GRAVITY
 
-# A change dies out over this many widths of travel, or a wake near to shedding eddies would
-# answer without bound. In a time mean the eddies mix it out much sooner.
+# A change dies out over this many widths of travel, or a wake near to shedding eddies would respond
+# without limit. In a time mean the eddies mix it out much sooner.
 _MEMORY, _MEMORY_WITH_EDDIES = 300.0, 10.0
-_MAGNIFIED = 100.0  # Lifts the part of the Jacobian that is due to depth clear of its rounding.
+# Scales up the part of the Jacobian that is due to depth, so that rounding does not hide it.
+_MAGNIFIED = 100.0
 
 
 class Response:
@@ -108,7 +109,7 @@ class Response:
     def backwater_by_force(self) -> Floats:
         """ρ g Q Δh at the inlets (W) for each newton that acts against the flow at a node.
 
-        In a short uniform channel it is U / (1 − Fr²). It is nil below a fall.
+        In a short uniform channel it is U / (1 − Fr²). It is zero below a waterfall.
         """
         state = self._balance.state
         measure = np.zeros(state.shape)

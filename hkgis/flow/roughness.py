@@ -14,7 +14,10 @@ from hkgis.notices import Notice
 
 @dataclass(frozen=True)
 class Roughness:
-    """`elsewhere` holds outside the `zones`, of which a smaller one covers a larger."""
+    """Manning's n by zone.
+
+    `elsewhere` applies outside the `zones`; a smaller zone overrides a larger.
+    """
 
     elsewhere: float = float(Physics.manning)
     zones: tuple[tuple[BaseGeometry, float], ...] = ()

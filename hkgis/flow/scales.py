@@ -16,8 +16,8 @@ _WINDOW = np.array([1, 3, 6, 8, 9, 8, 6, 3, 1]) / 45
 class Scales:
     """The mean `depth` and `speed` and the wet `width` of the cross-section through each node.
 
-    They change along the reach, so that a trickle that runs into a reservoir is resolved in
-    both. `discharge` and `typical_speed` measure residuals.
+    They change along the reach, so that a trickle that runs into a reservoir is resolved in both.
+    `discharge` and `typical_speed` scale the residuals.
     """
 
     depth: Floats

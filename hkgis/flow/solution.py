@@ -1,4 +1,4 @@
-"""A state that the solver has accepted, and how it came by it."""
+"""A state that the solver has accepted, and how it was found."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ class Solution:
     eddies: Floats | None = None  # For a time mean: their forcing of each node's equations.
     added_viscosity: float = 0.0
     notes: tuple[str, ...] = ()
-    drift: float = 0.0  # For a time mean: the change in its speeds at the last look.
+    drift: float = 0.0  # For a time mean: the change in its speeds at the last check.
     unstable: bool = False
     eddy_discharge: float | None = None
 

@@ -22,10 +22,10 @@ Way = Callable[[Newton, FlowField | None], Solution]
 def solve_flow(problem: FlowProblem, *, start: FlowField | None = None) -> FlowField:
     """The steady depth-averaged flow, from the Saint-Venant equations.
 
-    `start` is a flow on the same mesh, at any discharge, bed or drag; a near one saves time,
-    and a near time mean lends its eddies.
-    Raises InputError for a problem that makes no sense, such as an outlet level below the bed,
-    and ConvergenceError, which says where in the river, when no fallback finds the flow.
+    `start` is a flow on the same mesh, at any discharge, bed or drag; a similar one saves time. If
+    it is a time mean at a similar discharge, its eddies are reused. Raises InputError for a problem
+    that makes no sense, such as an outlet level below the bed, and ConvergenceError, which says
+    where in the river, when no fallback finds the flow.
     """
     return solve_flows([problem], start=start)[0]
 
@@ -33,17 +33,19 @@ def solve_flow(problem: FlowProblem, *, start: FlowField | None = None) -> FlowF
 def solve_flows(
     problems: Iterable[FlowProblem], *, start: FlowField | None = None
 ) -> tuple[FlowField, ...]:
-    """Solve problems on one mesh in order, each starting from the last one's flow and factors."""
+    """Solve several problems on one mesh. Each solve starts from the flow of the one before."""
     return _solve_in_turn(problems, start, converge)
 
 
 def solve_steadily(problem: FlowProblem, start: FlowField | None) -> FlowField:
-    """As `solve_flow`, but a steady flow that could not last is given, marked `unstable`."""
+    """As `solve_flow`, but an unstable steady flow is returned, marked `unstable`."""
     return _solve_in_turn([problem], start, partial(converge, finish=tested))[0]
 
 
 def solve_mean(problem: FlowProblem, steady: FlowField, like: FlowField | None) -> FlowField:
-    """What takes the place of such a `steady` flow: if it can be, with the eddies of `like`."""
+    """The time mean that replaces an unstable `steady` flow, with the eddies of `like` if
+    possible.
+    """
 
     def way(newton: Newton, start: FlowField | None) -> Solution:
         mean = with_eddies_of(newton, like) if like else None
@@ -60,7 +62,7 @@ def _solve_in_turn(
         check(problem)
         if start is not None and len(start.level) != len(problem.bed):
             raise InputError("A flow can start only from another on the same mesh.")
-        with np.errstate(all="ignore"):  # A trial step that overflows is simply turned down.
+        with np.errstate(all="ignore"):  # A trial step that overflows is rejected.
             equations = Equations(problem)
             if linear is None or linear.pattern is not equations.drained.pattern:
                 linear = LinearSolver(equations.drained.pattern)

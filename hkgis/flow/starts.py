@@ -1,4 +1,4 @@
-"""The states from which Newton's method sets out."""
+"""The first guesses for Newton's method."""
 
 import numpy as np
 
@@ -52,7 +52,7 @@ def warm_start(equations: Equations, start: FlowField) -> Floats:
     fixed = np.array([end.control == "level" for end in equations.outflows])
     if same_flow and np.allclose(ends[fixed], old_ends[fixed], rtol=0, atol=1e-9):
         return _state(equations, velocity, old, inflows, old_ends)
-    # The curve knows nothing of a share's level, so that just moves with the other outlets'.
+    # The curve gives no level for an outlet with a share, so that level moves with the others.
     shared = np.array([end.control == "share" for end in equations.outflows])
     heights = [np.where(shared, some[~shared].mean(), some) for some in (old_ends, ends)]
     before = sliced.surface(sliced.march(start.discharge, heights[0]), heights[0])

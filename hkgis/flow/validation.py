@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hkgis.flow.observations import Comparison
 from hkgis.notices import Notice
 
-_NOTABLE_BIAS = 0.05  # of the mean speed: a sixth of the power
+_NOTABLE_BIAS = 0.05  # A share of the mean speed: a sixth of the power
 NOTABLE_SPEED_ERROR = 0.2  # A speed that is 20 % too high overstates power by 73 %.
 NOTABLE_LEVEL_ERROR = 0.15  # m
 

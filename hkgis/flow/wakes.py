@@ -1,8 +1,8 @@
-"""Whether a steady flow could last.
+"""Whether a steady flow is stable.
 
 Newton's method finds steady flows that nature never shows. Behind a blunt island it finds a dead
-zone many times too long, with fast lanes beside it, where the real wake sheds eddies and soon
-mixes out. So a flow with such a wake is disturbed, to see whether the disturbance grows.
+zone many times too long, with fast lanes beside it, where the real wake sheds eddies and soon mixes
+out. So a flow with such a wake is disturbed, to see whether the disturbance grows.
 """
 
 from typing import NamedTuple
@@ -18,12 +18,12 @@ from hkgis.flow.weak_form import BED
 
 _FEWEST_NODES = 6
 _SMALLEST = 0.1  # × the river's width, squared: less backflow than this changes little around it.
-_STEPS = 40  # In each of the three spells over which growth is watched.
+_STEPS = 40  # Steps in each of the three periods over which growth is measured.
 
 
 class UnstableWake(NamedTuple):
     disturbance: Floats
-    period: float  # s; 0 if it does not swing.
+    period: float  # s; 0 if it does not oscillate.
 
 
 def growing_disturbance(newton: Newton, state: Floats) -> UnstableWake | None:
@@ -58,7 +58,7 @@ def growing_disturbance(newton: Newton, state: Floats) -> UnstableWake | None:
 
 
 def _steps_to_a_period(series: Floats) -> float:
-    """By Prony's method: each row is fitted from the two before it. 0 if they do not swing."""
+    """By Prony's method: each row is fitted from the two before it. 0 if they do not oscillate."""
     past = np.column_stack([series[1:-1].ravel(), series[:-2].ravel()])
     fit = np.linalg.lstsq(past, series[2:].ravel(), rcond=None)[0]
     turn = abs(np.angle(np.roots([1, *-fit]))).max()

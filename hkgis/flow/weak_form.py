@@ -47,7 +47,7 @@ class Switches(NamedTuple):
     mixing: float  # 1 for the mixing-length model, 0 without it
     coriolis: float  # 1/s
     inertia: float  # 1/s; the rate of change of u is inertia × u − past
-    added: float  # Extra viscosity, over h √(gD)
+    added: float  # Extra viscosity, in units of h √(gD)
     freedom: float  # 1 for the exact Jacobian; 0 holds τ and ν fixed in it
 
 

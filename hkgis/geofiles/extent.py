@@ -44,7 +44,7 @@ def footprint(bounds: Bounds, crs: CRS, target: CRS) -> BaseGeometry:
 
 
 def height_scale(path: Path, given: str | None, crs: CRS | None) -> tuple[float, tuple[str, ...]]:
-    """Metres per unit of a raster's heights, and any doubt. `given` and `crs` are the user's."""
+    """Metres per unit of a raster's heights, and any warning. `given` and `crs` are the user's."""
     metres, stated = METRES_PER, height_unit(path)
     if given and stated and not np.isclose(metres[given], metres[stated], rtol=1e-4):
         message = f"{path.name} is tagged as in {stated}, but its heights are read in {given}."

@@ -1,4 +1,6 @@
-"""Why points are not where they should be: the usual slips with coordinates, each tried in turn."""
+"""Why points are not where they should be: the usual mistakes with coordinates, each
+tried in turn.
+"""
 
 from collections.abc import Iterator
 
@@ -30,7 +32,7 @@ def likely_slip(xy: Floats, crs: CRS, target: CRS, cover: BaseGeometry) -> Notic
 def _slips(
     xy: Floats, crs: CRS, target: CRS, cover: BaseGeometry
 ) -> Iterator[tuple[Floats, CRS, Notice]]:
-    """The points with each slip undone, and what to say if that puts things right."""
+    """The points with each mistake undone, and the message to give if that puts them in place."""
     names = "Longitude and latitude" if crs.is_geographic else "x and y"
     yield xy[:, ::-1], crs, Notice("points_swapped", f"{names} are swapped.")
     if crs.is_geographic:

@@ -22,7 +22,8 @@ RASTER_DRIVERS = (
     *("GSAG", "GSBG", "GS7BG", "RST", "SRTMHGT", "USGSDEM", "DTED", "GRASSASCIIGrid"),
     *("JP2OpenJPEG", "PNG", "JPEG"),
 )
-# No name ends so, which shuts GDAL's /vsicurl/ and the cloud file systems built on it.
+# No file name ends like this, which disables GDAL's /vsicurl/ and the cloud file systems built on
+# it.
 GDAL_OPTIONS = {"CPL_VSIL_CURL_ALLOWED_FILENAME": "/no/file/is/allowed"}
 
 _URL_MARK = re.compile("[!;]")

@@ -36,7 +36,7 @@ class Points:
     table: Table
 
     def unit_doubts(self, column: str, crs: CRS) -> tuple[str, ...]:
-        """What to tell if `column`, of points that are in `crs`, is only assumed to be metres."""
+        """A notice if `column`, of points that are in `crs`, is only assumed to be in metres."""
         if stated_units(self.table, column, QUANTITIES["level"]) or self.table.format.units:
             return ()
         name = Path(self.table.source).name

@@ -29,7 +29,7 @@ MAX_PIXELS = 50_000_000  # in the window that is read: 7 km square at 1 m, 400 M
 # No river's bed lies this far from the sea's level, in metres or feet. -9999 and -32768 do.
 _LOWEST, _HIGHEST = -9000.0, 30_000.0
 _SENTINELS = (-999.0, 9999.0)
-_CLIFF = 30.0  # Ground that lay at 0 would pass through this height on its way up.
+_CLIFF = 30.0  # Real ground at height 0 would have heights below this near it, on its way up.
 
 
 def read_raster(
@@ -66,7 +66,7 @@ def read_raster(
 
 @contextmanager
 def opened_raster(path: Path | str) -> Iterator[DatasetReader]:
-    """A placed raster that is all on this machine. GDAL's failures become InputError."""
+    """A georeferenced raster whose data are all local. GDAL's failures become InputError."""
     with opened_dataset(path) as dataset:
         _check_placed(path, dataset)
         yield dataset
@@ -76,7 +76,7 @@ def opened_raster(path: Path | str) -> Iterator[DatasetReader]:
 def opened_dataset(
     path: Path | str, allowed: Sequence[str] = offline.RASTER_DRIVERS
 ) -> Iterator[DatasetReader]:
-    """Likewise, placed or not."""
+    """The same, georeferenced or not."""
     source = offline.existing(path)
     offline.stay_offline()
     drivers = list(allowed)

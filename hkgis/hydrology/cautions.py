@@ -11,8 +11,8 @@ from hkgis.notices import Notice
 from hkgis.tables import DIMENSIONS
 
 _ENOUGH_YEARS = 10  # what the workflow of IEC TS 62600-301 asks for
-_NOTABLE_GAP = 0.1  # of a month's time
-_NOTABLE_SILENCE = 0.2  # of the record's time
+_NOTABLE_GAP = 0.1  # A share of a month's time
+_NOTABLE_SILENCE = 0.2  # A share of the record's time
 _SPIKE = 8  # times the second largest value; a slipped decimal mark gives ten or more
 _OTHER_RIVER = 10  # times the design flow; a record in cfs has 35 times its true median
 
@@ -132,7 +132,8 @@ def _still(record: Record) -> str | None:
 def _spike(record: Record) -> str | None:
     if record.times is None or len(record.times) < 30:
         return None
-    # A code for a gap comes again and again. So does a dam's full release, but among few values.
+    # A code for a gap repeats often. So does a dam's full release, but a dam has few distinct
+    # values.
     distinct = np.unique(record.discharge_m3s)
     second, peak = (distinct if len(distinct) >= 30 else np.sort(record.discharge_m3s))[-2:]
     if not 0 < _SPIKE * second < peak:

@@ -1,4 +1,4 @@
-"""What was measured of a river's rise, and the curve that follows from it."""
+"""Measurements of how a river's level rises with discharge, and the curve that they give."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class RiseClues:
     survey: Stage | None = None
 
     def placed(self, channel: Channel, riverbed: Riverbed | None = None) -> "RiseClues":
-        """With what the shape of the reach and the days of its survey tell."""
+        """With what is known from the shape of the reach and from the days of its survey."""
         clues = replace(self, width=usual_width(channel))
         if self.at is not None:
             away = channel.reach.outline.distance(shapely.Point(self.at))
@@ -50,7 +50,9 @@ class RiseClues:
         return self.distance is not None and self.distance <= GAUGED.beside
 
     def curve(self, discharge: float, depths: Floats) -> RiseCurve:
-        """For a river that has this fair sample of `depths` (m) at that `discharge` (m³/s)."""
+        """The curve for a river with this representative sample of `depths` (m) at `discharge`
+        (m³/s).
+        """
         wet = depths[depths > 0]
         # With no width, the river is taken to be fast, and so to follow Manning's law.
         speed = discharge / (self.width * wet.mean()) if self.width and len(wet) else np.inf
@@ -61,7 +63,7 @@ class RiseClues:
     ) -> RiseCurve:
         """For the whole of a solved reach, whose main `outlet` has that index.
 
-        `normals` are what measured flows have told of the curve's error.
+        `normals` hold what measured flows have shown of the curve's error.
         """
         areas = problem.mesh.node_areas
         speed = float(np.average(field.speed, weights=areas * field.depth))
@@ -70,7 +72,7 @@ class RiseClues:
             curve = curve.moved(normals)
         if self.survey is None:
             return curve
-        # The bed hangs from the survey's level, so the curve must give that level back.
+        # The bed is measured down from the survey's level, so the curve must reproduce that level.
         design = field.discharge, field.outlet_levels[outlet]
         if pair := self._seen(curve, (self.survey, design), 0.1):
             curve = replace(curve, growth=curve.told(pair).growth)
@@ -83,7 +85,7 @@ class RiseClues:
         return curve.told(days) if days else curve
 
     def warnings(self, discharge: float, depths: Floats) -> Iterator[Notice]:
-        """For the same river as `curve` takes."""
+        """Warnings for the same river as `curve` takes."""
         seen = self.gaugings and seen_in(self.gaugings, self.distance)
         if not (seen and seen.are_levels):
             return

@@ -18,7 +18,9 @@ def nominal_matrix(beam_angle: float, is_convex: bool) -> Floats:
 
 
 def from_beams(beams: Floats, matrix: Floats) -> Floats:
-    """(..., 4). One missing beam takes the value that leaves no error velocity."""
+    """Velocities (..., 4) from beams. One missing beam is filled so that the error
+    velocity is 0.
+    """
     missing = np.isnan(beams)
     lone = missing & (missing.sum(axis=-1, keepdims=True) == 1)
     error_of_the_rest = (np.nan_to_num(beams) @ matrix[3])[..., None]

@@ -50,7 +50,7 @@ class Ensemble:
 
 
 def read_ensembles(data: bytes) -> tuple[list[Ensemble], int]:
-    """The sound ensembles, and about how many others there were."""
+    """The undamaged ensembles, and about how many damaged ones there were."""
     spans = list(sound_spans(data))
     ensembles = []
     for start, end in spans:
@@ -90,7 +90,8 @@ def sound_spans(data: bytes) -> Iterator[tuple[int, int]]:
     ends = starts + word(starts + 2)
     fits = (ends >= starts + _SHORTEST) & (ends + 2 <= len(data))
     starts, ends = starts[fits], ends[fits]
-    # The first block follows the table of offsets; chance alone passes one sum in 65,536.
+    # The first block must follow the table of offsets. The checksum alone is not enough: random
+    # bytes pass it once in 65,536 times.
     after_table = word(starts + 6) - 6 - 2 * octets[starts + 5].astype(int)
     sound = (sums[ends] - sums[starts] == word(ends)) & (after_table >= 0) & (after_table < 64)
     reached = 0

@@ -40,7 +40,9 @@ def sound_variables(data: bytes, names: Collection[str]) -> tuple[dict[str, byte
 
 
 def load(variables: dict[str, bytes]) -> dict[str, Any]:
-    """Those of `sound_variables`, as nested dictionaries of arrays. Raises ValueError if not."""
+    """The result of `sound_variables` as nested dictionaries of arrays. Raises ValueError
+    if bad.
+    """
     header = b"MATLAB 5.0".ljust(_HEADER - 4) + b"\x00\x01IM"
     tagged = (struct.pack("<II", _MATRIX, len(one)) + one for one in variables.values())
     try:
@@ -64,7 +66,7 @@ def _elements(data: memoryview) -> Iterator[tuple[int, memoryview]]:
 
 
 def _is_sound(matrix: memoryview) -> bool:
-    """Whether it holds just the parts that its class and shape call for."""
+    """Whether the matrix holds exactly the parts that its class and shape require."""
     if not len(matrix):
         return True
     flags, shape, name, *parts = _elements(matrix)

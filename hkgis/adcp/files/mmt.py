@@ -21,9 +21,9 @@ _NOT_XML = re.compile(r"<\?xml.*?\?>|[\x00-\x08\x0b\x0c\x0e-\x1f]|&#\w+;|&(?!\w+
 class Entry:
     """One run of the boat, recorded in `files`. Lengths are in metres, whatever was displayed.
 
-    `heading_offset` is not None where an external heading replaces the compass.
-    `ensembles` are the first and last numbers, where the crew chose a part of the run.
-    `summed` are the first and last of which WinRiver made its own discharge.
+    `heading_offset` is not None where an external heading replaces the compass. `ensembles` are the
+    first and last numbers, where the crew chose a part of the run. `summed` are the first and last
+    ensembles that WinRiver used for its own discharge.
     """
 
     files: tuple[str, ...] = ()
@@ -67,7 +67,7 @@ def _entries(root: Element) -> Iterator[Entry]:
 def _entry(run: Element, role: Literal["transect", "unchecked", "bed_test"]) -> Entry:
     raw = (file.text or "" for file in run.iterfind("File") if file.get("Type", "6") == "6")
     files = tuple(PureWindowsPath(name.strip()).name for name in raw if name.strip())
-    # The first configuration is that of the field; a checked one holds later corrections.
+    # The first configuration was made in the field; a checked one holds later corrections.
     every = run.findall("Configuration")
     checked = [one for one in every if one.get("Checked") == "1"] or every
     if not checked:
@@ -81,7 +81,8 @@ def _entry(run: Element, role: Literal["transect", "unchecked", "bed_test"]) -> 
         files,
         role,
         draft=max(_number(settings.get("ADCP_Transducer_Depth")), 0) or None,
-        declination=_number(settings.get("Magnetic_Variation")) or None,  # 0 is as installed.
+        # 0 is the program's default, so it counts as not given.
+        declination=_number(settings.get("Magnetic_Variation")) or None,
         heading_offset=_number(settings.get("Offset")) if is_external else None,
         edges=_edges(settings),
         ensembles=(first, last) if run.get("SelectAll") == "0" and last > first else None,

@@ -20,7 +20,7 @@ _NO_FIX = (0, 6, 7, 8)  # None, dead reckoning, typed in, simulated.
 
 @dataclass
 class Navigation:
-    """What one ensemble heard. `fixes` are longitude and latitude, by their time of day."""
+    """The GPS data of one ensemble. `fixes` are longitude and latitude, by their time of day."""
 
     fixes: dict[float, tuple[float, float]] = field(default_factory=dict)
     velocities: list[complex] = field(default_factory=list)
@@ -28,7 +28,7 @@ class Navigation:
     headings: list[float] = field(default_factory=list)
 
     def add(self, block: bytes) -> None:
-        """Takes in any block of sentences, passing over those that are garbled."""
+        """Reads a block of sentences, and skips those that are corrupt."""
         number = int.from_bytes(block[2:4], "little")
         if block[:2] == b"\x22\x20" and number in _PACKED:
             kind, name_length = _PACKED[number]

@@ -13,7 +13,7 @@ from hkgis.adcp.series import bridged, wild
 from hkgis.arrays import Floats
 from hkgis.errors import InputError
 
-_FEW_LOST = 0.03  # Of a run's ensembles. At its ends the boat hardly moves.
+_FEW_LOST = 0.03  # A share of a run's ensembles. At its ends the boat hardly moves.
 
 
 def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
@@ -47,7 +47,8 @@ def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
         cell_size=stacked([one.cell_size for one in ensembles]),
         beam_range=column("beam_range"),
         vertical_range=column("vertical_range"),
-        bottom_track=np.where(is_wild, np.nan, -horizontal[:, 0]),  # The bed's, past the boat.
+        # The file gives the bed's velocity relative to the boat.
+        bottom_track=np.where(is_wild, np.nan, -horizontal[:, 0]),
         lonlat=lonlat,
         gps_velocity=gps_velocity,
         clear_share=float(np.cos(np.radians(np.median(column("beam_angle"))))),
@@ -65,7 +66,7 @@ def read_pd0(path: Path, data: bytes, entry: Entry) -> Recording:
 
 
 def _missing(data: bytes, entry: Entry, numbers: list[int]) -> str | None:
-    """Only the .mmt tells of a file that was cut between two ensembles."""
+    """If a file was cut between two ensembles, only the .mmt shows that a part is missing."""
     least, most = min(numbers), max(numbers)
     first, last = entry.summed or (0, 0)
     if first < last and first <= most and least <= last:

@@ -32,14 +32,16 @@ _FORMATS = (
 
 @dataclass
 class Reader:
-    """Reads recordings, and keeps the `warnings` and the `errors` of files that it could not."""
+    """Reads recordings, and keeps the `warnings`, and the `errors` of unreadable files."""
 
     warnings: list[Notice] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     _entries: dict[Path, list[tuple[Path, Entry]]] = field(default_factory=dict)
 
     def read(self, paths: Iterable[Path]) -> list[Recording]:
-        """A file that is named must be an ADCP's. In a folder, those of other kinds are passed."""
+        """A file that is named must be an ADCP file. In a folder, files of other kinds
+        are skipped.
+        """
         files = {file.resolve(): file for path in paths for file in self._files(path)}
         found = []
         for file in files.values():
@@ -179,7 +181,7 @@ def _read_matlab(path: Path) -> list[Recording]:
 
 
 def _whole(one: Recording) -> Recording:
-    """Checks the shapes of a MATLAB file's arrays, which nothing in the format ties together."""
+    """Checks that the shapes of a MATLAB file's arrays agree, which the format does not ensure."""
     count = len(one.times)
     cells = {array.shape for array in (one.water, one.water_error, one.cell_range, one.cell_size)}
     rows = (one.vertical_range, one.bottom_track, one.gps_velocity, one.times)

@@ -1,4 +1,4 @@
-"""Cross-sections in their order along a centreline, and the mistakes that their places can show."""
+"""Cross-sections in order along a centreline, and checks of their positions."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -20,8 +20,10 @@ _ROUNDING = 0.6  # Widths over which a corner of the centreline is rounded, so t
 _SHARP_TURN = np.radians(45)
 _LEAST_RISE = 0.05  # m
 _SURE = 3.0  # Standard errors by which a bed must rise to be taken as running the wrong way.
-_NO_BANK = 0.1  # Of a section's height: an end that is no further above its floor has no bank.
-_PIT = 3.0  # Usual heights of a section, by which one point would lie below all its others.
+# A share of a section's height: an end that is no further above its floor has no bank.
+_NO_BANK = 0.1
+# A point is a pit if it lies this many usual section heights below all the other points.
+_PIT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,7 @@ class Axis:
         return np.interp(along, self.along, points) + beyond * heading, heading
 
     def locate(self, xy: Floats) -> Floats:
-        """The distance along it that lies abreast of each point."""
+        """The distance along the axis of the place nearest to each point."""
         lengths = np.r_[0, np.cumsum(np.hypot(*np.diff(self.xy, axis=0).T))]
         nearest = shapely.line_locate_point(LineString(self.xy), shapely.points(xy))
         along = np.interp(nearest, lengths, self.along)
@@ -58,7 +60,7 @@ class Axis:
         return along + ((xy @ [1, 1j] - place) / heading).real
 
     def across(self, along: float, offsets: Floats) -> Floats:
-        """Points square to it, with the `offsets` positive to the right."""
+        """Points at right angles to the axis, with the `offsets` positive to the right."""
         place, heading = self.at(np.array([along]))
         points = place - 1j * heading * offsets
         return np.column_stack([points.real, points.imag])
@@ -112,7 +114,9 @@ class Course:
         return float(np.clip(self.axis.locate(np.array(gap.coords[:1]))[0], *self.along[[0, -1]]))
 
     def uphill(self) -> tuple[str, bool] | None:
-        """In words, if the bed rises from the first section on; and whether that is no chance."""
+        """A description if the bed rises from the first section on, and whether that is
+        significant.
+        """
         heights = np.array([one.at(one.landmarks)[1] for one in self.sections])
         along, rises = self.along - self.along.mean(), []
         for values in (heights.min(axis=1), heights[:, [0, -1]].mean(axis=1)):
@@ -226,7 +230,10 @@ def _crossings(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice
 
 
 def _without_bank(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:
-    """Half a section, or one whose offsets have lost their signs, would carry all the water."""
+    """Finds sections that lack a bank: half a section, or one whose offsets lost their signs.
+
+    Such a section would have to carry all the water.
+    """
     halves = []
     for section in sections:
         low, high = np.sort(section.height[[0, -1]] - section.height.min())
@@ -243,7 +250,7 @@ def _without_bank(source: str, sections: Sequence[CrossSection]) -> Iterator[Not
 
 
 def _pits(source: str, sections: Sequence[CrossSection]) -> Iterator[Notice]:
-    """A height that was mistyped, or a 0 that stands for none."""
+    """Finds a height that was mistyped, or a 0 that stands for a missing value."""
     heights = np.array([np.ptp(section.height) for section in sections])
     for index, section in enumerate(sections):
         lowest, second = np.sort(section.height)[:2]

@@ -1,8 +1,8 @@
-"""How wrong the ground between two surveyed sections may be, from the sections themselves.
+"""The error of the ground between two surveyed sections, estimated from the sections themselves.
 
-Each section is left out in turn, and predicted from its neighbours. The misses fix the size of the
-relief that no section shows. That relief is taken to forget itself over a few widths, which says
-how the error grows from nothing at a section to its most half-way to the next.
+Each section is left out in turn, and predicted from its neighbours. The errors give the size of the
+relief that no section shows. That relief is taken to be correlated over a few widths. This sets how
+the error grows, from zero at a section to its largest half-way to the next.
 """
 
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from hkgis.bed.cross_sections.course import Course
 from hkgis.bed.cross_sections.ground import Ground
 from hkgis.bed.cross_sections.section import CrossSection
 
-# Widths. Pools and riffles repeat every five to seven, so little of one is left after two.
+# In widths. Pools and riffles repeat every five to seven, so little correlation is left after two.
 _MEMORY = 2.0
-# Relief between two sections is at most so many times their own difference. Thus a built
-# channel with the same shape at both ends is taken to keep it.
+# The relief between two sections is at most this many times their own difference. So a built
+# channel with the same shape at both ends is taken to keep that shape.
 _MOST_RELIEF = 3.0
 _POINTS = 60
 
@@ -82,7 +82,7 @@ def _variogram(distance: Floats, memory: float) -> Floats:
 
 
 def _variance(after: Floats, before: Floats, memory: float) -> Floats:
-    """Of a straight line between two known points, so far `after` one and `before` the other."""
+    """The error variance of linear interpolation, `after` one known point and `before` the next."""
     part = after / (after + before)
     first, second, both = (_variogram(gap, memory) for gap in (after, before, after + before))
     return np.maximum(2 * ((1 - part) * first + part * second - part * (1 - part) * both), 0)
@@ -96,7 +96,7 @@ def _misses(ground: Ground, section: CrossSection, level: float) -> Floats:
 
 
 def _unlike(one: CrossSection, other: CrossSection, levels: Floats) -> float:
-    """The variance (m²) of the difference in height of two sections, laid middle on middle."""
+    """The variance (m²) of the difference in height of two sections, with their middles aligned."""
     across = np.linspace(-0.5, 0.5, _POINTS + 2)[1:-1] * min(one.width, other.width)
     heights = np.array(
         [

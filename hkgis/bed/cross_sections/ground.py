@@ -1,7 +1,8 @@
 """The ground between cross-sections, as rows across the channel and columns along it.
 
-Each column joins a point of every section to its like: bank top to bank top, toe to toe, thalweg
-to thalweg, and the points between in proportion. The columns follow the bends of the centreline.
+Each column joins a point of every section to the matching point of the next: bank top to bank top,
+toe to toe, thalweg to thalweg, and the points between in proportion. The columns follow the bends
+of the centreline.
 """
 
 from collections.abc import Sequence
@@ -84,7 +85,7 @@ class Ground:
 
     @cached_property
     def widths(self) -> Floats:
-        """Of the strips (rows, columns − 1) between the points, square to the channel."""
+        """The widths of the strips (rows, columns − 1) between the points, across the channel."""
         points = self.xy @ [1, 1j]
         heading = np.gradient(points[:, [LEFT_TOP, RIGHT_TOP]].mean(axis=1))
         return np.abs((np.diff(points) * (heading.conj() / np.abs(heading))[:, None]).imag)
@@ -137,7 +138,7 @@ def _columns(section: CrossSection) -> Floats:
 
 
 def _spread(section: CrossSection, start: float, end: float, is_bank: bool) -> Floats:
-    """Up a bank, width and height count alike, so that berms and walls meet their like too."""
+    """On a bank, width and height count equally, so that berms and walls are matched too."""
     index = np.r_[start, np.arange(np.floor(start) + 1, end), end]
     across, up = np.abs(np.diff(section.at(index)[:2]))
     steps = across / (across.sum() + 1e-9) + up / (up.sum() + 1e-9) if is_bank else across + up

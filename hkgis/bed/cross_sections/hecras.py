@@ -134,7 +134,7 @@ class RasReach:
         return course_of(self.source, sections, axis if line else None, told, knows_direction=True)
 
     def _spread(self, index: int, line: LineString) -> float:
-        """Metres of the cut line for each of station, where a skew has shortened the stations."""
+        """Metres of cut line for each metre of station, where a skew has shortened the stations."""
         ratio = line.length / np.ptp(self.sections[index].station)
         return float(min(1, 1 / self.skews[index], key=lambda factor: abs(factor - ratio)))
 
@@ -310,7 +310,7 @@ def _square_to(axis: Axis, section: CrossSection, along: float) -> CrossSection:
 
 
 def _left_out(source: str, nodes: list[_Block]) -> Iterator[Notice]:
-    """What the model has beside the ground."""
+    """Reports what the model holds besides the ground, since that is left out."""
     for kind in dict.fromkeys(_STRUCTURES.values()):
         found = [n.header[1].rstrip(".") for n in nodes if _STRUCTURES.get(n.header[0]) == kind]
         if not found:

@@ -12,7 +12,7 @@ from hkgis.reach.conveyance import conveyance
 
 
 def bank_factor(ground: Ground, level: Floats) -> Floats:
-    """What n is multiplied by in each row: the mean depth over the hydraulic radius, to the 2/3."""
+    """The factor on n in each row: (mean depth / hydraulic radius)^(2/3)."""
     widths, _, perimeters = _wetted(ground.height, ground.widths, level)
     inside = slice(CHANNEL.start, CHANNEL.stop - 1)
     width, perimeter = widths[:, inside].sum(axis=1), perimeters[:, inside].sum(axis=1)
@@ -20,10 +20,11 @@ def bank_factor(ground: Ground, level: Floats) -> Floats:
 
 
 def outlet_factor(ground: Ground, level: float) -> float:
-    """That which gives the last row the conveyance A R^⅔ / n of its channel and two flood plains.
+    """The factor on n that gives the last row its true conveyance.
 
-    An outlet's normal depth is found strip by strip. No strip holds back its neighbour there, as
-    they do within the reach, so the strips alone would carry too much.
+    That is A R^⅔ / n, for its channel and two flood plains. An outlet's normal depth is found strip
+    by strip. There, no strip slows its neighbour as it does within the reach, so the strips alone
+    would carry too much.
     """
     wetted = _wetted(ground.spill_height[-1:], ground.widths[-1:], np.array([level]))
     widths, depths, perimeters = (values[0] for values in wetted)

@@ -84,7 +84,8 @@ def sectioned_bed(survey: SectionSurvey) -> SectionRiverbed:
         "screening": False,
         "levels_m": {"survey": level, "image": None, "design": level},
     }
-    # The errors are between a survey's and the interpolation's, by its part of the variance.
+    # The errors are a blend of the survey's and the interpolation's, by their shares of the
+    # variance.
     own = survey_errors(channel.width)
     unseen = float(np.mean(between**2) / np.mean(np.hypot(at_section, between) ** 2))
     shared = own.section_share + unseen * (error.section_share - own.section_share)

@@ -1,4 +1,4 @@
-"""One cross-section, and the points of it that are joined to their like in the next."""
+"""One cross-section, and its points that are joined to the matching points of the next."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,9 +9,10 @@ from shapely import LineString
 
 from hkgis.arrays import Floats
 
-_FLOOR = 0.1  # Of the channel's depth: the lowest part, whose middle is taken as the thalweg.
-_LEVEL = 0.005  # Of a side's height: ground within this of its highest point is its crest.
-_KNEE = 0.05  # Of a side's height: a smaller bulge is no bank top.
+# A share of the channel's depth: the lowest part, whose middle is taken as the thalweg.
+_FLOOR = 0.1
+_LEVEL = 0.005  # A share of a side's height: ground within this of its highest point is its crest.
+_KNEE = 0.05  # A share of a side's height: a smaller bulge is no bank top.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,9 +115,10 @@ class CrossSection:
 
 
 def _bank_top(away: Floats, height: Floats) -> int:
-    """Of one side, from the thalweg outward: the point that bulges most for its distance.
+    """The bank top of one side: the point that bulges most for its distance from the thalweg.
 
-    A side with no bulge, such as that of a trapezoid, has its top where it first is highest.
+    A side with no bulge, such as that of a trapezoid, has its top where it first reaches its
+    greatest height.
     """
     rise = height.max() - height[0]
     if rise <= 0:
@@ -129,7 +131,7 @@ def _bank_top(away: Floats, height: Floats) -> int:
 
 
 def _lower_hull(x: Floats, y: Floats) -> Floats:
-    """A string drawn tight under the points, at each of them."""
+    """The lower convex hull of the points, as a height at each of them."""
     corners = [0]
     while (last := corners[-1]) < len(x) - 1:
         corners.append(

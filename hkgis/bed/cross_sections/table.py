@@ -38,14 +38,17 @@ _SECTION = (
     *("section", "cross section", "xs", "transect", "profile", "secao", "seccion", "perfil"),
     *("profil", "querprofil", "section id", "section name", "xs id"),
 )
-# These may as well name each point.
+# These headers may name each point, and not each section.
 _MAYBE_SECTION = ("line", "name", "id", *ROLES["chainage"], "station", "sta")
-# Each of these is the chainage beside an offset, and the offset beside a chainage.
+# Each of these headers means the chainage if there is an offset column, and the reverse.
 _EITHER = ("station", "sta", "distance", "distancia", "dist", "abscisa", "abscisse")
-_SLACK = 0.02  # Of a centreline's length: a drawn line is seldom as long as the chainage says.
-_STRAIGHT = 0.1  # Of a section's length: points that stray no further lie on one straight line.
-_LEAN = 0.02  # Of a section's length: a surveyed wall may seem to overhang by this much.
-_SMALL_PART = 0.1  # Of a centreline. Sections on less of it may count kilometres, or stakes.
+# A share of a centreline's length: a drawn line is seldom as long as the chainage says.
+_SLACK = 0.02
+# A share of a section's length: points that stray no further lie on one straight line.
+_STRAIGHT = 0.1
+_LEAN = 0.02  # A share of a section's length: a surveyed wall may seem to overhang by this much.
+# A share of a centreline. Sections on less of it may count kilometres, or stakes.
+_SMALL_PART = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +141,7 @@ class PointTable:
         sections, guide = [sections[k] for k in order], axis
         guide = guide or curve_through(sections)
         _, headings = guide.at(guide.locate(middles[order]))
-        # A crew crosses from either bank, and the coordinates leave no doubt which.
+        # A crew may cross from either bank, and the coordinates show which.
         sections = [
             section.mirrored() if runs_leftward(section, heading) else section
             for section, heading in zip(sections, headings, strict=True)
@@ -169,7 +172,10 @@ class PointTable:
 def read_section_table(
     path: Path, columns: Mapping[str, str], format: TableFormat, crs: CRS | None
 ) -> OffsetTable | PointTable:
-    """`crs` is that of a file which carries none. Offsets serve where coordinates are lacking."""
+    """Reads a table of cross-sections. Offsets are used where there are no coordinates.
+
+    `crs` is for a file that states none.
+    """
     if not is_vector(path):
         table = read_table(path, format=format)
         is_placed = all(table.column(r, name=columns.get(r), required=False) for r in "xy")
@@ -243,7 +249,7 @@ def _offset_table(
 
 
 def _section_names(table: Table, given: str | None) -> np.ndarray:
-    """Of each row. Empty if no column gives one name to several points."""
+    """The section's name for each row. Empty if no column gives one name to several points."""
     if named := table.column("section", name=given, aliases=_SECTION, required=False):
         return np.array(_filled_down(table.text(named)))
     for alias in _MAYBE_SECTION:
@@ -317,7 +323,7 @@ def _filled_down(cells: Sequence[str]) -> list[str]:
 
 
 def _across(source: str, name: str, station: Floats, height: Floats) -> tuple[Floats, Floats]:
-    """A section's points in order. Those of a wall keep theirs, or run toward the floor."""
+    """A section's points in order. A wall's points keep their order, or run toward the floor."""
     for way in (1, -1):
         upright = np.maximum.accumulate(station[::way])
         if (upright - station[::way]).max() <= _LEAN * np.ptp(station):
@@ -334,7 +340,10 @@ def _across(source: str, name: str, station: Floats, height: Floats) -> tuple[Fl
 
 
 def _in_order(names: Sequence[str], middles: Floats) -> Ints:
-    """As in the file, unless the numbers in the names give a shorter way: 1, 10, 2 is by text."""
+    """The file's order, unless the numbers in the names give a shorter path.
+
+    A file that was sorted as text has the order 1, 10, 2.
+    """
     numbers = [[float(part) for part in re.findall(r"\d+(?:\.\d+)?", name)] for name in names]
     orders = np.arange(len(names)), np.array(sorted(range(len(names)), key=numbers.__getitem__))
     listed, numbered = (np.hypot(*np.diff(middles[order], axis=0).T).sum() for order in orders)

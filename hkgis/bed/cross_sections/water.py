@@ -28,9 +28,10 @@ from hkgis.units import GRAVITY
 if TYPE_CHECKING:
     from contourpy._contourpy import FillReturn_OuterOffset
 
-_STEPS = 150  # Of the backwater curve, which is only a first guess.
-_ISLET = 0.1  # Of the square of the width: smaller knolls are left to the solver's drying.
-_SIDE_CHANNEL = 0.1  # Of a section's conveyance: low ground that would carry more is told of.
+_STEPS = 150  # Steps of the backwater curve, which is only a first guess.
+_ISLET = 0.1  # A share of the square of the width: smaller knolls are left to the solver's drying.
+# Low ground that would carry more than this share of a section's conveyance is reported.
+_SIDE_CHANNEL = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +45,11 @@ class WaterOnGround:
 
     @property
     def depth(self) -> Floats:
-        """Negative on land."""
+        """The depth at each point, negative on land."""
         return self.level[:, None] - self.ground.height
 
     def flood_level(self) -> Floats:
-        """That of the record's largest flow, roughly."""
+        """The approximate level of the record's largest flow."""
         flow, ground = self.survey.flow, self.ground
         if not (flow.record and flow.discharge):
             return self.level
@@ -104,7 +105,7 @@ class WaterOnGround:
 
 
 def water_on_sections(survey: SectionSurvey) -> WaterOnGround:
-    """Under a backwater curve from the outlet, or a straight one between two given levels."""
+    """The water under a backwater curve from the outlet, or a straight line between two levels."""
     ground, flow = survey.ground, survey.flow
     outlet, inlet = _crossing(ground, -1), _crossing(ground, 0)
     at_outlet = _at_outlet(survey, outlet, inlet)
@@ -203,7 +204,7 @@ def _under(survey: SectionSurvey, ground: Ground, level: Floats) -> WaterOnGroun
 
 
 def _reach(survey: SectionSurvey, ground: Ground, depth: Floats, within: Bools) -> Reach:
-    """Where `depth` is positive. Where it is so but not `within`, the edge is the last point in."""
+    """The reach where `depth` is positive, cut off at the last point that is `within`."""
     field = np.where(within | (depth <= 0), depth, -1e3)
     x, y = np.moveaxis(ground.xy, -1, 0)
     contours = contourpy.contour_generator(x, y, field, fill_type="OuterOffset")

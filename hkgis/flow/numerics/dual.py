@@ -1,7 +1,7 @@
 """Dual numbers for compiled code: forward differentiation in up to sixteen directions at once.
 
 A formula written with these functions and the four operators gives a value when it is fed floats,
-and its exact derivatives too when it is fed duals. So the Jacobian cannot drift from the residual.
+and its exact derivatives too when it is fed duals. So the Jacobian always matches the residual.
 """
 
 import math

@@ -14,7 +14,7 @@ Operator = Callable[[Floats], Floats]
 
 class Answer(NamedTuple):
     solution: Floats
-    misfit: float  # The residual's norm over the right-hand side's.
+    misfit: float  # The residual's norm divided by that of the right-hand side.
 
 
 def gmres(
