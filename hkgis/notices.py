@@ -1,4 +1,4 @@
-"""What the user should hear, in a form that a program can tell apart without reading it."""
+"""Messages for the user, in a form that a program can identify without reading the text."""
 
 from collections.abc import Iterable
 from typing import Any, Literal, Self, get_args
@@ -12,7 +12,7 @@ SEVERITY_LABELS = {"grave": "Serious", "warning": "Warning", "note": "Note"}
 class Notice(str):
     """A message with a stable `code`, a `severity`, the `values` behind it and a `place` (x, y).
 
-    It is a string, so that it serves wherever a warning or an error's message does.
+    It is a string, so it can be used wherever a warning or an error's message can.
     """
 
     code: str
@@ -45,6 +45,6 @@ class Notice(str):
 
 
 def gravest_first(warnings: Iterable[str]) -> list[Notice]:
-    """Each once, and in the given order within a severity."""
+    """The notices, most serious first. Each comes once, in the given order within a severity."""
     notices = map(Notice.of, dict.fromkeys(warnings))
     return sorted(notices, key=lambda notice: SEVERITIES.index(notice.severity))

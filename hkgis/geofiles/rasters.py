@@ -29,7 +29,8 @@ MAX_PIXELS = 50_000_000  # in the window that is read: 7 km square at 1 m, 400 M
 # No river's bed lies this far from the sea's level, in metres or feet. -9999 and -32768 do.
 _LOWEST, _HIGHEST = -9000.0, 30_000.0
 _SENTINELS = (-999.0, 9999.0)
-_CLIFF = 30.0  # Real ground at height 0 would have heights below this near it, on its way up.
+# If all other heights are above this, zeros stand for no data: real ground would rise through it.
+_CLIFF = 30.0
 
 
 def read_raster(

@@ -17,18 +17,18 @@ from hkgis.hydrology.regime import plan_regime
 from hkgis.hydrology.rise import FASTEST_SHOAL, RiseCurve
 from hkgis.reach.conveyance import Strips
 
-# Discharges this close are one flow, given how well gauges measure them.
+# Discharges this close count as one flow, given the error of gauges.
 SAME_FLOW = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class OutletRule:
-    """What is known of an outlet. `level` (m) is that at the design flow.
+    """What is known of an outlet. `level` (m) is its level at the design flow.
 
-    At other flows the level follows the `rating` or the `dated` levels; or else by `kind` it
-    moves as in gauged rivers ("natural", the default), with conveyance ("normal"), or stays
-    ("fixed"). `slope` gives the level of uniform flow, at every flow unless `kind` is "natural".
-    `share` sends that part of the flow this way, at whatever level.
+    At other flows the level follows the `rating` or the `dated` levels. Without those, `kind`
+    decides: the level moves as in gauged rivers ("natural", the default), moves with conveyance
+    ("normal"), or stays ("fixed"). `slope` gives the level of uniform flow, at every flow unless
+    `kind` is "natural". `share` sends that part of the flow to this outlet, whatever level results.
     """
 
     level: float | None = None
@@ -76,9 +76,9 @@ class OutletControl:
         return self.rule.dated.at(times) if self.rule.dated else np.full(len(times), np.nan)
 
     def rise(self, start: float, end: float, depths: Floats) -> float | None:
-        """How far the level rises from one discharge to another; None if nothing says.
+        """How far the level rises from one discharge to another; None if that is unknown.
 
-        `depths` are a fair sample of the river's at `start`.
+        `depths` are a representative sample of the river's depths at `start`.
         """
         if self.kind == "rating":
             return self._rated(end) - self._rated(start)
@@ -89,7 +89,7 @@ class OutletControl:
         return 0.0 if self.kind == "fixed" or abs(end / start - 1) <= SAME_FLOW else None
 
     def discharge_at(self, level: float, depths: Floats) -> float | None:
-        """The discharge of a day with this level and these depths, if the level tells."""
+        """The discharge of a day with this level and these depths, if the level determines it."""
         if self.discharge is None or self.level is None or self.kind in ("fixed", "dated"):
             return None
         if rating := self.rule.rating:

@@ -10,7 +10,8 @@ def exceedance(values: ArrayLike, *, weight: ArrayLike | None = None) -> Floats:
     """The percentage of the time that each value is equalled or exceeded; NaN for a gap.
 
     This is Weibull's plotting position, rank / (n + 1), among the values that are present. Equal
-    values share their mean rank. With `weight`, a value counts for its share of the n ranks.
+    values share their mean rank. With `weight` (any unit, such as hours), a value counts for its
+    share of the n ranks. The `values` (any unit) are only ranked.
     """
     values = np.asarray(values, float)
     known = np.isfinite(values)

@@ -1,4 +1,4 @@
-"""What the user should hear about the solved flows."""
+"""Warnings about the solved flows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,7 @@ from hkgis.units import GRAVITY
 
 _NOTABLE_SHIFT = 0.05  # m
 _STILL, _TORRENT = 0.1, 3.5  # m/s. Few rivers average more over a whole reach, even in flood.
-_RAPID = 0.7  # A Froude number. The mesh smears a short fall, which then shows as less than 1.
+_RAPID = 0.7  # A Froude number. The mesh smooths a short fall, which then shows as less than 1.
 _PONDED = 0.1  # A Froude number. Chosen: in 6 m of water it is 0.8 m/s.
 
 
@@ -47,11 +47,11 @@ def _about_speed(design: FlowProblem, field: FlowField) -> Iterator[Notice]:
 
 
 def _about_rapids(design: FlowProblem, field: FlowField) -> Iterator[Notice]:
-    """Thin water at the shore may outrun a wave unnoticed, but not the main stream."""
+    """Warns of near-critical flow in the main stream. Thin water at the shore does not count."""
     nodes, carried = design.mesh.nodes, field.speed * field.depth
     usual = np.average(carried, weights=design.mesh.node_areas * field.depth)
     rapid = (field.speed > _RAPID * np.sqrt(GRAVITY * field.depth)) & (carried > 0.5 * usual)
-    for outlet in design.outlets:  # The solver tells of a fall there.
+    for outlet in design.outlets:  # A fall at an outlet is reported by the solver.
         edge = nodes[np.unique(outlet.edges)]
         rapid[rapid] = KDTree(edge).query(nodes[rapid])[0] > 0.5 * np.hypot(*np.ptp(edge, axis=0))
     if rapid.any():
@@ -102,10 +102,11 @@ def _about_outlet(
 
 
 def is_drowned(widths: Floats, depths: Floats, discharge: float) -> bool:
-    """Whether a section's water stands far above its bed. `depths` (n, 2) end each of `widths`.
+    """Whether a section's water stands far above its bed.
 
-    Between walls the water is deep at the edges too. But there it runs, and the bed alone, filled
-    to its highest point, could not carry it.
+    `depths` (n, 2) are those at both ends of each of `widths`. Between walls the water is deep at
+    the edges too. But such water flows fast, and the bed alone, filled to its highest point, could
+    not carry it.
     """
     width, shallowest = widths.sum(), depths.min()
     mean = np.average(depths.mean(axis=1), weights=widths)

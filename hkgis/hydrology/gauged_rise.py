@@ -14,18 +14,19 @@ from hkgis.hydrology.rise import SeenRise
 class GaugedConstants:
     """All are assumed. Errors are standard deviations, and distances are in river widths."""
 
-    # One gauging's discharge or area, and the least that any number of them leaves.
+    # The error of one gauging's discharge or area, and the least error of any number of them.
     gauging_error: float = 0.05
     least_error: float = 0.01
-    # The level of a single day: in metres, and as a part of the depth for its discharge's error.
+    # The error of a single day's level: in metres, and as a share of the depth due to the error of
+    # its discharge.
     level_error: float = 0.02
     day_error: float = 0.02
     implausible: float = 4.0  # Standard errors.
-    # The reach may rise by this part more or less than the gauge: when the gauge is in it, far
-    # away, or at an unknown place. `far` is the distance at which most of that is reached.
+    # The relative difference between the rise of the reach and that of the gauge: when the gauge is
+    # in the reach, far away, or at an unknown place. Most of it is reached at the distance `far`.
     scale_errors: tuple[float, float, float] = (0.03, 0.25, 0.12)
     far: float = 40.0
-    # The same for an area without a width, since narrow and wide sections grow by other parts.
+    # The same for an area without a width, since narrow and wide sections grow at different rates.
     section_error: float = 0.1
     beside: float = 0.25
     most_groups: int = 12
@@ -35,14 +36,16 @@ GAUGED = GaugedConstants()
 
 
 def seen_in(gaugings: Gaugings, distance: float | None) -> SeenRise | None:
-    """From the stage; or else from area and width, since dA / W is its change; or else from the
-    area alone. The gauge is `distance` river widths from the reach, if that is known.
+    """The rise that the gaugings show.
+
+    It is taken from the stage; or else from area and width, since dA / W is the change of stage; or
+    else from the area alone. The gauge is `distance` river widths from the reach, if that is known.
     """
     near, far, unknown = GAUGED.scale_errors
     scale = unknown if distance is None else far - (far - near) * np.exp(-distance / GAUGED.far)
     flow, area, width = gaugings.discharge_m3s, gaugings.area_m2, gaugings.width_m
     staged, sized = np.isfinite(gaugings.stage_m), np.isfinite(area)
-    # A few stages at like flows tell less than many areas.
+    # A few stages at similar flows say less than many areas.
     if _span(flow[staged]) > 0.5 * _span(flow[sized]):
         return SeenRise(*grouped(flow[staged], gaugings.stage_m[staged]), scale_error=scale)
     if not _span(flow[sized]):
@@ -78,8 +81,8 @@ def grouped(
 ) -> tuple[Floats, Floats, Floats]:
     """The median discharge and value in even steps of its logarithm, and each value's error.
 
-    One gauging has that `error` or its scatter, whichever is more. By default it has what an
-    error of its discharge makes.
+    One gauging has that `error` or its scatter, whichever is more. By default its error is that
+    which an error of its discharge causes.
     """
     flow = np.log(discharge)
     steps = np.linspace(flow.min(), flow.max(), GAUGED.most_groups + 1)[1:-1]
@@ -90,7 +93,7 @@ def grouped(
 
     flows, found = medians(flow), medians(values)
     slopes = np.gradient(found, flows) if len(flows) > 1 else np.zeros(1)
-    # About the trend, or the slope within a group would pass for scatter.
+    # Scatter is measured around the trend, or the slope within a group would count as scatter.
     level = values - slopes[group] * (flow - flows[group])
     found = medians(level)
     misses = np.abs(level - found[group])[counts[group] > 2]

@@ -1,4 +1,4 @@
-"""Which gaugings stand for the river of today, and what the user should hear about the rest."""
+"""Which gaugings represent the river of today, and warnings about the rest."""
 
 from dataclasses import dataclass, replace
 
@@ -16,14 +16,15 @@ from hkgis.tables import DIMENSIONS
 
 @dataclass(frozen=True)
 class Limits:
-    """Those of width, area and discharge were chosen on 335 USGS stations (benchmarks/gaugings.py).
+    """The limits of the checks on gaugings.
 
-    These have no stages and no reversed flows, so the limits for those are only judged.
+    Those of width, area and discharge were chosen on 335 USGS stations (benchmarks/gaugings.py).
+    That data set has no stages and no reversed flows, so the limits for those are assumptions.
     """
 
-    moved: float = 1.4  # times the width or the area, at like discharge
+    moved: float = 1.4  # times the width or the area, at the same discharge
     shifted_m: float = 0.3
-    shifted_share: float = 0.1  # of the span of the stages
+    shifted_share: float = 0.1  # A share of the span of the stages
     stray: float = 10.0  # times the nearest other discharge
     reversed_share: float = 0.05
     swing: float = 2.0  # times the least discharge of the same day
@@ -33,7 +34,8 @@ class Limits:
     widest_stages_m: float = 50.0  # The Yangtze's gorges had about this.
     speeds_ms: tuple[float, float] = (0.01, 6.0)
     unlike_record: float = 3.0  # times its median
-    like_gauge: float = 0.2  # in the logarithm: gauged days are no fair sample of the year
+    # in the logarithm: gauged days are not a representative sample of the year
+    like_gauge: float = 0.2
     other_river: float = 10.0
 
 
@@ -131,7 +133,10 @@ def _downstream(found: Gaugings) -> Gaugings:
 
 
 def _without_strays(found: Gaugings) -> Gaugings:
-    """A lone discharge would steer the whole curve. It is true if its stage is the extreme too."""
+    """Drops an isolated discharge, which would control the whole curve.
+
+    It is kept if its stage is the extreme one too.
+    """
     flows, stages = found.discharge_m3s, found.stage_m
     distinct, strays = np.unique(flows), np.zeros(len(found), bool)
     if len(distinct) < 10 or not np.isfinite(stages).any():

@@ -11,17 +11,18 @@ _MAD_TO_SIGMA = 1.4826
 
 @dataclass(frozen=True)
 class Parting:
-    """When two families count as two. Chosen on 335 USGS stations (benchmarks/gaugings.py).
+    """When two families of gaugings count as separate.
 
-    The gap between their curves must be so many times the scatter about them. Any cloud can be cut
-    into an upper and a lower half, so families that no date parts need the wider gap.
+    Chosen on 335 USGS stations (benchmarks/gaugings.py). The gap between their curves must be this
+    many times the scatter around them. Any cloud of points can be cut into an upper and a lower
+    half, so families that no date separates need the wider gap.
     """
 
     fewest: int = 6
     scatters_in_time: float = 5.0
     scatters_if_mixed: float = 10.0
     least_mixed_share: float = 0.2
-    least_overlap: float = 0.5  # of the narrower family's span of ln(discharge)
+    least_overlap: float = 0.5  # A share of the narrower family's span of ln(discharge)
 
 
 PARTING = Parting()
@@ -29,7 +30,9 @@ PARTING = Parting()
 
 @dataclass(frozen=True, eq=False)
 class Families:
-    """The `others` lie `gap` above the curve of today's. `since` is set if a date parts them."""
+    """The `others` lie `gap` above the curve of today's. `since` is set if a date
+    separates them.
+    """
 
     others: Bools
     gap: float
@@ -39,7 +42,7 @@ class Families:
 def two_families(
     discharge: Floats, values: Floats, times: Times | None, least_gap: float
 ) -> Families | None:
-    """None if one curve serves. `times` ascend; a value may be NaN."""
+    """None if one curve fits. `times` ascend; a value may be NaN."""
     known = np.isfinite(values)
     if known.sum() < 2 * PARTING.fewest:
         return None
@@ -74,7 +77,8 @@ def _best_cut(flow: Floats, values: Floats, ranks: Ints, fewest: int) -> Bools:
     order = np.argsort(ranks)
     basis = np.linalg.svd(_curve(flow[order]), full_matrices=False)[0]
     left = values[order] - basis @ (basis.T @ values[order])
-    limit = 5 * np.percentile(np.abs(left), 90)  # One slip of the pen must not place the cut.
+    # One typing error must not decide where the cut is.
+    limit = 5 * np.percentile(np.abs(left), 90)
     left = left.clip(-limit, limit)
     left -= basis @ (basis.T @ left)
     unexplained = np.arange(1, len(flow) + 1) - (basis.cumsum(axis=0) ** 2).sum(axis=1)
@@ -94,7 +98,7 @@ def _fit(flow: Floats, values: Floats, family: Bools) -> tuple[Floats, float]:
 
 
 def _gap(flow: Floats, values: Floats, family: Bools, scatters: float) -> float:
-    """How far `family` lies above the rest at like discharge; 0 if that is not clear."""
+    """How far `family` lies above the rest at the same discharge; 0 if that is not clear."""
     if min(family.sum(), (~family).sum()) < PARTING.fewest:
         return 0.0
     lows, highs = zip(

@@ -9,7 +9,9 @@ from hkgis.arrays import Bools, Floats, Times
 
 @dataclass(frozen=True, eq=False)
 class Gaugings:
-    """One value for each gauging, NaN where it was not measured. Every discharge is over zero.
+    """Discharge measurements at one place, with one value of each field for each gauging.
+
+    A value is NaN where it was not measured. Every discharge is above zero.
 
     `stage_m` is on the gauge's own datum. `area_m2` and `width_m` are of the measured section.
     """

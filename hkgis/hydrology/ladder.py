@@ -41,9 +41,10 @@ def choose_discharges(discharge: Floats, weight: Floats, design: float, count: i
 def _ranks(grid: Floats, logs: Floats, weight: Floats) -> Floats:
     """A scale from 0 to 1 along `grid` (ln Q) on which the flows are best spaced evenly.
 
-    Linear blending errs by the square of the step in ln Q, so the best density of flows is the
-    cube root of the energy at stake (de Boor's equidistribution). That is the time spent at a
-    discharge over the time spent above it, for a turbine that cuts in anywhere but in floods.
+    The error of linear blending grows with the square of the step in ln Q, so the best density of
+    flows is the cube root of the energy at stake (de Boor's equidistribution). That is the time
+    spent at a discharge divided by the time spent above it, for a turbine that cuts in anywhere but
+    in floods.
     """
     time = ndimage.gaussian_filter1d(np.histogram(logs, grid, weights=weight)[0], 6) / weight.sum()
     above = np.cumsum(time[::-1])[::-1]

@@ -17,9 +17,10 @@ from hkgis.hydrology.record import Record
 from hkgis.hydrology.seasons import HOUR
 from hkgis.tables import AS_FOUND, TableFormat
 
-_BRIDGED_STEPS = 3  # a longer silence than this many usual steps, and than a week, is a gap
+# a time without values that is longer than this many usual steps, and than a week, is a gap
+_BRIDGED_STEPS = 3
 _BRIDGED_HOURS = 7 * 24
-_LOWEST_FLOW = 0.03  # Of the mean. Lower flows are not solved.
+_LOWEST_FLOW = 0.03  # A share of the mean. Lower flows are not solved.
 _ONE_FLOW = 1.15  # Discharges within this factor show no rating.
 _READINGS_A_STEP = 5
 
@@ -35,8 +36,8 @@ class Levels:
     def at(self, times: ArrayLike) -> Floats:
         """The level at each time, linear between readings; NaN in a long gap or beyond the ends.
 
-        A reading with a date but no time of day holds for its whole day. The first and last
-        readings hold for the rest of their own days.
+        A reading with a date but no time of day applies to its whole day. The first and last
+        readings apply to the rest of their own days.
         """
         when = np.asarray(times, "datetime64[s]")
         known, wanted = ((stamps - self.times[0]) / HOUR for stamps in (self.times, when))
@@ -52,7 +53,9 @@ class Levels:
         return np.where(inside, np.interp(wanted, known, self.level_m), np.nan)
 
     def mean_over(self, starts: Times, hours: Floats) -> Floats:
-        """The mean level of each period, lest a day's discharge meet midnight's tide."""
+        """The mean level of each period, so that a day's discharge is not paired with the midnight
+        tide.
+        """
         lengths = (hours * 3600).round().astype("timedelta64[s]")
         first, end = (np.searchsorted(self.times, edge) for edge in (starts, starts + lengths))
         sums = np.r_[0, np.cumsum(self.level_m - self.level_m[0])]
@@ -93,11 +96,12 @@ def read_levels(
     format: TableFormat = AS_FOUND,
     default_units: str | None = None,
 ) -> Levels:
-    """Any table of time and level, or an agency's stage record.
+    """Read water levels from any table of time and level, or from an agency's stage record.
 
-    The levels are in `units`, else in what the file says, else in `default_units`, else in metres.
-    `vertical_offset` (m) is added to them. `columns` names the "time" and "level" where their
-    headers are unusual, and `station` picks one of several in a file.
+    The file's levels are in `units`, else in the unit that the file states, else in
+    `default_units`, else in metres. `vertical_offset` (m) is added to them. `columns` names the
+    "time" and "level" where their headers are unusual, and `station` picks one of several in a
+    file. The result is in metres.
     """
     request = Request(Path(path), "level", units, columns or {}, station, format, default_units)
     series = read_series(request)

@@ -1,7 +1,7 @@
 """How the wetted area of a natural river grows with its discharge.
 
-Mean speed goes with a power of the discharge. That power is near Manning's 0.4 in fast water. It
-is far higher in deep, slow water, because the shoals below hold its level up.
+Mean speed is proportional to a power of the discharge. That power is near Manning's 0.4 in fast
+water. It is far higher in deep, slow water, because the shoals below hold its level up.
 """
 
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from scipy.special import expit
 
 from hkgis.arrays import Floats
 
-# Logarithms of the discharge over the known one. Beyond these the level is taken to stay.
+# ln(discharge / known discharge). Beyond these the level is taken to stay the same.
 LOG_FLOWS = np.linspace(-7, 7, 113)
 _KNOWN = len(LOG_FLOWS) // 2
 _MODES = 20
@@ -43,11 +43,12 @@ class NaturalLaw:
         return self.in_fast + (self.in_slow - self.in_fast) * is_slow
 
     def area_growth(self, froude: ArrayLike) -> Floats:
-        """(..., flows): the log of the area at each of `LOG_FLOWS` over that at the known flow,
-        where the river has this Froude number.
+        """The growth of the area (..., flows) of a river that has this Froude number at the known
+        flow.
 
-        The exponent follows the Froude number on the way. So the curve is the same from
-        whichever of its flows it is started.
+        It is ln(area / area at the known flow), at each of `LOG_FLOWS`. The exponent follows the
+        Froude number as the flow changes. So the curve is the same, from whichever of its flows it
+        is started.
         """
         known = np.log(np.maximum(froude, 1e-6))
         growth = np.zeros((len(LOG_FLOWS), *known.shape))

@@ -11,8 +11,8 @@ from scipy import sparse
 
 from hkgis.arrays import Floats, Ints
 
-# Speed goes with 1 / depth, so blending across a tenth of the depth errs by 0.5 % in power.
-# The depth is not known yet; turbines need about this much at the lowest level.
+# Speed is proportional to 1 / depth, so blending across a tenth of the depth gives an error of 0.5
+# % in power. The depth is not known yet; turbines need about this much at the lowest level.
 NOMINAL_DEPTH = 3.0  # m
 _ONE_LEVEL = 0.03  # m: a band narrower than this needs no second level
 
@@ -31,7 +31,7 @@ def usual_levels(flows: Floats, discharge: Floats, level: Floats) -> Floats:
     hats = sparse.csr_array(
         (np.r_[1 - along, along], (rows, np.r_[lower, upper])), shape=(len(level), len(flows))
     )
-    # A light pull between neighbours settles the discharges that have few observations.
+    # Light smoothing between neighbours fixes the level at discharges that have few observations.
     steps = np.diff(np.eye(len(flows)), axis=0)
     normal = (hats.T @ hats).toarray() + 0.01 * steps.T @ steps
     return np.clip(np.linalg.solve(normal, hats.T @ level), level.min(), level.max())
@@ -76,7 +76,7 @@ def _lower_edge(flows: Floats, usual: Floats, discharge: Floats, level: Floats) 
 def blend_matrix(
     flows: Floats, flow_levels: Floats | None, discharge: Floats, level: Floats | None
 ) -> sparse.csr_array:
-    """Weights (k, F) that give back each sample's discharge, and its level where there are any."""
+    """Weights (k, F) that reproduce each sample's discharge, and its level where there are any."""
     columns, starts = np.unique(flows, return_index=True)
     lower, upper, along = between(columns, discharge)
     scale = np.clip(discharge / columns[0], 0, 1)

@@ -52,15 +52,15 @@ def read_rating(
     format: TableFormat = AS_FOUND,
     default_units: str | None = None,
 ) -> Rating:
-    """A table of discharge and level, in any order.
+    """Read a rating: a table of discharge and level, with its rows in any order.
 
-    `units` is that of the levels and `discharge_units` that of the discharges. They overrule the
-    file; levels of which neither says are in `default_units`, and all else is SI.
-    `vertical_offset` (m) is added to the levels. `columns` names the
-    "discharge" and "level" where their headers are unusual.
+    `units` is the unit of the levels, and `discharge_units` that of the discharges. They overrule
+    the file. If neither states a unit, levels are in `default_units`, and all else is SI.
+    `vertical_offset` (m) is added to the levels. `columns` names the "discharge" and "level" where
+    their headers are unusual.
     """
     table, names = read_table(path, format=format), columns or {}
-    # INDEP and DEP head the two in a USGS rating.
+    # In a USGS rating, the two columns are headed INDEP and DEP.
     flow_column = table.column(
         "discharge", name=names.get("discharge"), aliases=["dep"], units=discharge_units
     )

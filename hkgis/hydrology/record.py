@@ -70,7 +70,7 @@ class Record:
 
     @property
     def covers_a_year(self) -> bool:
-        """Whether it goes once round the year. A tenth of a single year may be gaps."""
+        """Whether it covers a whole year. A tenth of a single year may be gaps."""
         if self.times is None:
             return len(self.hours) > 1
         return bool((self._ends[-1] - self.times[0]) / HOUR >= 364 * 24) and self.years >= 0.9
@@ -87,7 +87,9 @@ class Record:
         return self.hours / self.hours.sum() if seasons is None else seasons.weight
 
     def exceeded(self, percent: ArrayLike) -> Floats:
-        """The duration curve: the discharge that is there for `percent` of a year."""
+        """The duration curve: the discharge that is equalled or exceeded for `percent` of
+        a year.
+        """
         shares = np.asarray(percent, float) / 100
         found = exceeded(self.discharge_m3s[:, None], self.weight, shares.ravel())
         return found.reshape(shares.shape)[()]
@@ -127,7 +129,7 @@ class Record:
     def seasons(self, repeats: Floats | None = None) -> Seasons | None:
         """The months' weights, with each sample counted `repeats` times.
 
-        None where the record does not go once round the year, and so cannot tell the seasons.
+        None where the record does not cover a whole year, and so cannot show the seasons.
         """
         if self.month is None:
             return None
@@ -141,7 +143,10 @@ class Record:
         return Seasons.of(self.discharge_m3s, hours, self.month, days)
 
     def year_index(self) -> Ints:
-        """Which year since the record's start each sample is in. A stub joins the year before."""
+        """Which year since the record's start each sample is in.
+
+        A short last part joins the year before.
+        """
         if self.times is None:
             return np.zeros(len(self.hours), int)
         months = self.times.astype("datetime64[M]").astype(np.int64)

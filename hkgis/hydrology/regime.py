@@ -56,9 +56,9 @@ class Regime:
     def condensed(self, count: int = 40) -> Conditions:
         """The year in at most `count` states (two at the least), by ascending discharge.
 
-        A record of no more distinct states than that is kept exactly. Otherwise like states are
-        merged into their mean, so mean discharge, speed and depth stay exact. With dated levels
-        the states spread over a plane, and four times as many give a like accuracy.
+        A record of no more distinct states than that is kept exactly. Otherwise similar states are
+        merged into their mean, so mean discharge, speed and depth stay exact. With dated levels the
+        states spread over a plane, and four times as many give a similar accuracy.
         """
         weight = self._weight()
         group = self._groups(weight, max(count, 2))
@@ -120,7 +120,8 @@ class Regime:
         level = 0 if self.record_level_m is None else self.record_level_m[flowing]
         states, state = np.unique(discharge[flowing] + 1j * level, return_inverse=True)
         shares = np.bincount(state, weight[flowing]).astype(float)
-        # Both axes go with the root of the speed, which keeps floods from taking most groups.
+        # Both axes are proportional to the square root of the speed, which keeps floods from taking
+        # most groups.
         relative = states.real / np.average(states.real, weights=shares)
         depth = states.imag - states.imag.min() + NOMINAL_DEPTH
         points = np.column_stack([np.sqrt(relative), 0.5 * np.log(depth)])
@@ -142,12 +143,12 @@ def plan_regime(
     levels: Levels | None = None,
     design_level: float | None = None,
 ) -> Regime:
-    """The flows to solve: `count` or more that span the record, the design flow among them.
+    """Choose the flows to solve: `count` or more that span the record, including the design flow.
 
     Fifteen is what the workflow of IEC TS 62600-301 asks for. Flows below 3 % of the mean get no
-    solve of their own, and a record of a single discharge needs only that one. With `levels`,
-    the flows are pairs of discharge and outlet level around the observed pairs; `design_level`
-    is the design flow's, by default the usual level at that discharge.
+    solve of their own, and a record of a single discharge needs only that one. With `levels`, the
+    flows are pairs of discharge and outlet level around the observed pairs. `design_level` (m) is
+    the outlet's level at the design flow, by default the usual level at that discharge.
     """
     if record is None:
         steady = Record(np.array([float(design_m3s)]), np.array([MONTH_DAYS.sum() * 24]))
@@ -187,7 +188,8 @@ def _paired(regime: Regime, levels: Levels, design_level: float | None, count: i
     flowing = discharge > 0
     columns = level_columns(flows, discharge[flowing], level[flowing], count)
     if sum(map(len, columns)) > 4 * count:
-        # Where the level goes its own way, speed is near linear in discharge: fewer will do.
+        # Where the level is independent of the discharge, speed is nearly linear in it, so fewer
+        # flows are enough.
         flows = choose_discharges(discharge, record.weight, design, math.ceil(0.6 * count))
         columns = level_columns(flows, discharge[flowing], level[flowing], count)
     at = int(np.searchsorted(flows, design))

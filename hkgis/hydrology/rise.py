@@ -13,8 +13,9 @@ from hkgis.units import GRAVITY
 # A shoal holds the water back before its Froude number passes this.
 FASTEST_SHOAL = 0.5
 _STRIPS = 24
-_STEPS, _LONGEST_STEP = 20, 1.5  # Of the fit; the longest is in standard deviations.
-_LEAST_EXPONENT = 0.02  # Of the area. So the level never falls as the discharge rises.
+_STEPS, _LONGEST_STEP = 20, 1.5  # The steps of the fit; the longest step is in standard deviations.
+# The least exponent of the area, so that the level never falls as the discharge rises.
+_LEAST_EXPONENT = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +37,7 @@ class SeenRise:
 class RiseCurve:
     """A reach that has these `depths` (m), in strips of equal width, at this `discharge` (m³/s).
 
-    `growth` is the log of its wetted area over the one there, at each of `LOG_FLOWS`. `errors`
+    `growth` is ln(wetted area / wetted area at that discharge), at each of `LOG_FLOWS`. `errors`
     (flows, modes) is what each of some standard normals adds to that. The whole reach gives the
     depths, so the curve does not depend on where its outlet is drawn.
     """
@@ -50,7 +51,7 @@ class RiseCurve:
     def natural(
         cls, discharge: float, speed: float, depths: Floats, areas: Floats | None = None
     ) -> "RiseCurve":
-        """For water of that mean `speed` (m/s). Each of `depths` stands for its one of `areas`."""
+        """For water of that mean `speed` (m/s). `areas` are the weights of the `depths`."""
         strips = depth_strips(depths, areas)
         growth = NATURAL.growth_of(speed / np.sqrt(GRAVITY * strips.mean()))
         return cls(discharge, strips, growth, NATURAL.area_errors())
@@ -59,7 +60,9 @@ class RiseCurve:
         return np.asarray(np.interp(self._log_flow(discharge), LOG_FLOWS, self.growth))
 
     def log_area_errors(self, discharge: ArrayLike) -> Floats:
-        """(..., modes). Mean speed errs by as much, the other way."""
+        """The errors (..., modes) of ln(area). Mean speed has the same errors, with
+        opposite sign.
+        """
         flows = self._log_flow(discharge)
         return np.stack([np.interp(flows, LOG_FLOWS, mode) for mode in self.errors.T], axis=-1)
 

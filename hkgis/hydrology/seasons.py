@@ -14,15 +14,16 @@ MONTH = np.timedelta64(1, "M")
 MONTH_DAYS = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31], float)
 MONTH_OF_DAY = np.repeat(np.arange(12), MONTH_DAYS.astype(int))
 MONTH_NAMES = tuple(names.split()[0].title() for names in MONTH_SPELLINGS)
-_LONGEST_HOLD = 7 * 24.0  # hours for which a log of changes may stay silent: a holiday shutdown
+# the hours for which a log of changes may have no entry, as in a holiday shutdown
+_LONGEST_HOLD = 7 * 24.0
 
 
 def durations(times: Times) -> Floats:
-    """Hours for which each of a series of ascending times holds.
+    """The hours for which each value of a time series lasts.
 
-    A value holds until the next, unless that is a day or more away and well past the usual step
-    thereabouts: then the rest is a gap. A log with no usual step, as of a dam's changes of
-    release, may hold a value for up to a week.
+    A value lasts until the next. If the next is a day or more away, and much later than the usual
+    step in that part of the series, the rest is a gap. In a log with no usual step, such as a dam's
+    changes of release, a value may last for up to a week.
     """
     if len(times) == 1:
         return np.array([24.0])
@@ -93,7 +94,10 @@ class Seasons:
 
     @classmethod
     def of(cls, discharge: Floats, hours: Floats, month: Ints, days: Floats) -> "Seasons":
-        """`days` is the length of each month. The stand-in is the driest, so gaps add no yield."""
+        """`days` is the length of each month.
+
+        The driest month fills the gaps, so they add no energy.
+        """
         share = days / days.sum()
         held = np.bincount(month, hours, 12)
         divisor = np.where(held > 0, held, 1)

@@ -72,7 +72,9 @@ class FlowSetup:
         return replace(self, clues=self.clues.placed(channel, riverbed))
 
     def held_at(self, levels: Sequence[float], discharge: float | None) -> "FlowSetup":
-        """Another day: each outlet without a share holds its one of `levels`."""
+        """The setup of another day: each outlet without a share is held at its entry in
+        `levels`.
+        """
         outlets = tuple(
             rule if rule.share else OutletRule(level)
             for rule, level in zip(self.outlets, levels, strict=True)
@@ -81,7 +83,7 @@ class FlowSetup:
         return replace(self, discharge=discharge, inlets=inlets, outlets=outlets)
 
     def problem(self, domain: Domain, levels: Sequence[float] = ()) -> FlowProblem:
-        """The design flow. An outlet whose level nothing else tells takes its one of `levels`."""
+        """The design flow. An outlet with no other source of level takes its entry in `levels`."""
         inlets = tuple(
             Inlet(edges, rule.share if rule.level is None else None, rule.level)
             for edges, rule in zip(domain.inlets, self.inlets, strict=True)

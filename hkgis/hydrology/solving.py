@@ -97,10 +97,10 @@ def solve_regime(
     calibrate: bool = False,
     map: Map = map,
 ) -> SolvedFlows:
-    """The design flow, and those that span the record.
+    """Solve the design flow, and the flows that span the record.
 
-    `levels` (m) are the outlets' at the design flow, for those whose rule gives none. Each of
-    the `observations` is compared with the flow at its own discharge, and with `calibrate`
+    `levels` (m) are the outlets' levels at the design flow, for outlets whose rule gives none. Each
+    of the `observations` is compared with the flow at its own discharge. With `calibrate`,
     Manning's n is first fitted to them.
     """
     design = solve_design(domain, setup, levels, observations if calibrate else None, map)
@@ -119,7 +119,11 @@ def solve_design(
     calibrate_on: Observations | None = None,
     map: Map = map,
 ) -> DesignFlow:
-    """Manning's n is fitted at the observed flow nearest to the design flow."""
+    """Solve the design flow.
+
+    `levels` (m) are the outlets' levels, for outlets whose rule gives none. With `calibrate_on`,
+    Manning's n is fitted to those observations whose discharge is nearest to the design flow.
+    """
     zoned, problem = setup.roughness.warnings(domain.mesh.nodes), setup.problem(domain, levels)
     days = by_discharge(calibrate_on, setup.discharge) if calibrate_on else []
     at_design = days[0].observations if days and days[0].discharge is None else None
@@ -197,7 +201,7 @@ def _solve_others(
 def _with_time_means(
     problems: Sequence[FlowProblem], fields: list[FlowField], map: Map
 ) -> tuple[FlowField, ...]:
-    """In place of the steady flows that could not last. A few lend their eddies to the rest."""
+    """Replaces unstable steady flows by time means. The eddies of a few are reused for the rest."""
 
     def lender(index: int) -> FlowField | None:
         discharge = fields[index].discharge

@@ -14,10 +14,10 @@ from hkgis.units import CUBIC_METRES_PER_SECOND_PER
 
 # What a change from m³/s multiplies by, and the most that a river may change at that moment.
 _UNITS = {"l/s": (1000.0, 3.0), "cfs": (1 / CUBIC_METRES_PER_SECOND_PER["cfs"], 2.0)}
-_AROUND = 20  # values on either side, by which a flood would have passed
-_MOST_STEPS = 6  # more are a dam's gates
+_AROUND = 20  # values on either side: enough for a flood to have passed
+_MOST_STEPS = 6  # more steps than this are due to a dam's gates
 _JUMP = 8  # times
-_LEAK_SPREAD = 0.4  # a leak follows the root of the reservoir's head, so it varies less
+_LEAK_SPREAD = 0.4  # a leak follows the square root of the reservoir's head, so it varies less
 _ROUNDING = 0.1  # of a small flow that is written with two digits
 
 
@@ -60,7 +60,8 @@ def _is_same_river(logs: Floats, times: Times, at: int, step: float) -> bool:
     if not np.ptp(low):
         return False
     if _is_steady(low):
-        # Only a flow that is as steady on the other side, and the very factor, show a unit.
+        # The step shows a unit only if the flow is as steady on the other side, and the factor is
+        # exact.
         high = high[: len(low)]
         miss = abs(np.median(high) - np.median(low) - step)
         is_exact = miss < 2 * _spread(low) / np.sqrt(len(high))
@@ -91,7 +92,9 @@ def _change(*sides: Floats) -> float:
 
 
 def _is_steady(logs: Floats) -> bool:
-    """Whether it wanders no further in all its time than it scatters from one value to the next."""
+    """Whether its spread over all its time is no more than its scatter from one value to
+    the next.
+    """
     return _spread(logs) <= max(4 * float(np.median(np.abs(np.diff(logs)))), 0.02)
 
 

@@ -35,7 +35,7 @@ _NOT_OF_BANKS = ("image_offset_left_in", "image_level_1", "image_coarsened")
 
 @dataclass(frozen=True, eq=False)
 class WaterMap:
-    """`share` is the part of each pixel of `grid` that is water; NaN where no scene saw it.
+    """A map of water. `share` is the part of each pixel that is water; NaN where no scene saw it.
 
     `hidden` are those of the unseen pixels that lie under cloud, snow or ice.
     """
@@ -54,14 +54,14 @@ def combine_water(
     assumed_crs: CRS | None = None,
     bands: BandChoice | None = None,
 ) -> WaterMap:
-    """All the water on `grid`, which is in `crs`, by the vote of the scenes that see each pixel.
+    """All the water on `grid`, by the vote of the scenes that see each pixel. `grid` is in `crs`.
 
     scenes: images, or anything that `read_image` takes, in any CRS. Each is read in its turn, and
         only over `grid`, so a long river can be mapped window by window. Some may miss the grid.
-    assumed_crs: the CRS of files that carry none.
+    assumed_crs: the CRS of files that state none.
     bands: band names to band numbers (from 1), for each scene that is a single raster.
 
-    Cloud, snow, ice and gaps have no vote. Bridges are closed over.
+    Cloud, snow, ice and gaps have no vote. Bridges count as water.
     """
     notes: list[str] = []
     covered = np.zeros(grid.shape, bool)

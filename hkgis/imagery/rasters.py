@@ -1,4 +1,4 @@
-"""Opening a raster without letting it lead elsewhere."""
+"""Opening a raster without letting it refer to other files or servers."""
 
 import warnings
 from collections.abc import Iterator

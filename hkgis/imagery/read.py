@@ -19,7 +19,7 @@ from hkgis.imagery.rasters import open_raster, shown, source_files
 from hkgis.imagery.window import OffScene, choose_grid, placed_crs, read_layer
 from hkgis.notices import Notice
 
-_WINTRY = 0.01  # of the image; a few white roofs are classed as snow in any season
+_WINTRY = 0.01  # A share of the image; a few white roofs are classed as snow in any season
 
 
 def read_image(
@@ -34,14 +34,15 @@ def read_image(
 ) -> Image:
     """Read the part of an image that lies within `bounds`.
 
-    path: a Sentinel-2 L2A product (.SAFE folder or zip), a Landsat Collection 2 product (folder
-        or tar), a STAC item (file or URL), a raster stack, a picture with a world file, or a
-        folder with one file per band. None if `bands` names every file.
+    path: a Sentinel-2 L2A product (.SAFE folder or zip), a Landsat Collection 2 product (folder or
+        tar), a STAC item (file or URL), a raster stack, a picture with a world file, or a folder
+        with one file per band. None if `bands` names every file.
     crs: the CRS to work in; by default the image's own if that is in true metres, else UTM.
-    assumed_crs: the CRS of files that carry none.
-    bounds: left, bottom, right, top in `crs`; by default the whole image.
+    assumed_crs: the CRS of files that state none.
+    bounds (m): left, bottom, right, top in `crs`; by default the whole image.
     bands: band names to band numbers (from 1) or files, where the product does not say.
-    scale, offset: reflectance = value × scale + offset, in place of the product's own.
+    scale (reflectance per stored value), offset (reflectance): reflectance = value × scale +
+        offset, in place of the product's own.
     """
     product = open_product(path, bands)
     return read_product(

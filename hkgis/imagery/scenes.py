@@ -102,7 +102,9 @@ def save_clearest(
 
 
 def _calibrated_clip(product: Product, item: Json, bounds: Bounds, offset: float | None) -> Image:
-    """Earth Search is known to deny having removed an offset, so there the pixels decide."""
+    """Earth Search sometimes removes an offset without saying so, so there the pixel
+    values decide.
+    """
     try:
         return _clip(radiometry.calibrated(product, None, offset), bounds)
     except InputError as error:
@@ -188,7 +190,7 @@ def _distinct(pages: Iterator[Json]) -> Iterator[Json]:
     for page in pages:
         fresh = {item["id"]: item for item in page["features"] if item["id"] not in seen}
         if not fresh:
-            return  # the pages go round in a circle
+            return  # the pages repeat in a loop
         seen.update(fresh)
         yield from fresh.values()
 

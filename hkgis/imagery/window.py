@@ -28,7 +28,7 @@ from hkgis.imagery.rasters import open_raster, shown
 from hkgis.notices import Notice
 
 MAX_PIXELS = 25_000_000  # 50 km square at 10 m; five bands of it take 500 MB
-FINEST_NEEDED = 2.0  # m; finer pixels show ripples and branches, and no better a bank
+FINEST_NEEDED = 2.0  # m; finer pixels show ripples and branches, but do not show the bank better
 _FILL_VALUES = (-9999, -32768, 65535)  # what files without a no-data tag use for it
 
 
@@ -83,7 +83,7 @@ def choose_grid(
             f"{shown(dataset.name)}: the window has {count:,.0f} pixels, and the limit is "
             f"{MAX_PIXELS:,}.",
         )
-    slack = 1e-6  # of a pixel, so that rounding adds no empty row
+    slack = 1e-6  # A share of a pixel, so that rounding adds no empty row
     first_column = math.floor((wanted[0] - extent[0]) / pixel + slack)
     first_row = math.floor((extent[3] - wanted[3]) / pixel + slack)
     left, top = extent[0] + first_column * pixel, extent[3] - first_row * pixel

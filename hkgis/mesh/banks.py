@@ -13,7 +13,7 @@ _SHARPEST = np.radians(65)  # Delaunay refinement is sure to end only above 60°
 
 
 def without_slivers(outline: BaseGeometry, size: float) -> Polygon:
-    """`outline` less the spits and creeks that are too thin for its finest triangles."""
+    """`outline` without the spits and creeks that are too thin for its finest triangles."""
     half = FINEST * size / 2
     for distance in (half, -2 * half, half):
         outline = outline.buffer(distance, join_style="mitre", mitre_limit=2)
@@ -23,13 +23,13 @@ def without_slivers(outline: BaseGeometry, size: float) -> Polygon:
 def with_structures(
     outline: Polygon, structures: BaseGeometry | None, size: float
 ) -> tuple[Polygon, Floats]:
-    """`outline` less the `structures`, and the corners that give those their shape."""
+    """`outline` without the `structures`, and the corners that give those their shape."""
     if structures is None:
         return outline, np.empty((0, 2))
     parts = shapely.get_parts(structures)
     thicknesses = 2 * shapely.length(shapely.maximum_inscribed_circle(parts))
     slack = np.minimum(thicknesses, size) / 20
-    # Each is made a little stouter, so that none lets water by at its root.
+    # Each is made a little thicker, so that no water passes where it joins the bank.
     parts = shapely.buffer(shapely.simplify(parts, slack), slack / 10, join_style="mitre")
     kept = _largest(outline.difference(shapely.union_all(parts)))
     vertices = shapely.get_coordinates(kept.simplify(slack.min() / 2))

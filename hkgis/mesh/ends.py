@@ -12,8 +12,8 @@ from hkgis.mesh.triangles import Mesh
 def edges_along(mesh: Mesh, line: BaseGeometry, name: str, *, exact: bool = False) -> Ints:
     """The boundary edges (k, 2) that run along `line`, the open end called `name`.
 
-    A line drawn by hand may lie an edge's length, or a twentieth of its own, off the boundary.
-    With `exact` the mesh was cut by this very line, and only edges on it count.
+    A line drawn by hand may lie off the boundary by an edge's length, or by a twentieth of its own
+    length. With `exact`, the mesh was cut by this same line, and only edges on it count.
     """
     edges = mesh.boundary_edges
     start, end = mesh.nodes[edges.T]
@@ -21,7 +21,7 @@ def edges_along(mesh: Mesh, line: BaseGeometry, name: str, *, exact: bool = Fals
     middle = shapely.points((start + end) / 2)
     offset = shapely.distance(middle, line)
     near = np.flatnonzero(offset < (0.05 * length if exact else length + line.length / 20))
-    # An edge that runs along the line casts most of its length on it; a bank casts little.
+    # An edge that runs along the line projects most of its length onto it; a bank projects little.
     feet = [
         shapely.get_point(shapely.shortest_line(line, shapely.points(points[near])), 0)
         for points in (start, end)

@@ -29,12 +29,12 @@ def triangulate(
     structures: BaseGeometry | None = None,
     river: BaseGeometry | None = None,
 ) -> Mesh:
-    """A mesh of `outline` with edges of about `size` metres and no angle under 25°.
+    """A triangle mesh of `outline`, with edges of about `size` (m) and no angle under 25°.
 
-    Edges shrink to 0.4 `size` in narrow arms and around headlands, and features thinner than
-    that are left out, but for `structures`: land that keeps its shape however small it is. The
-    vertices of the lines in `keep`, the open ends, become nodes. Where the outline reaches well
-    beyond the `river`, as over a flood plain, edges grow to 5.6 `size`.
+    Edges shrink to 0.4 × `size` in narrow arms and around headlands. Thinner features are left out,
+    except `structures`: land that keeps its shape however small it is. The vertices of the lines in
+    `keep`, the open ends, become nodes. Where the outline reaches well beyond the `river`, as over
+    a flood plain, edges grow to 5.6 × `size`.
     """
     origin = np.array(outline.bounds[:2])
     local, structures, river = shapely.transform(

@@ -8,7 +8,8 @@ from hkgis.arrays import Floats
 from hkgis.grid import Grid, Raster
 from hkgis.mesh.triangles import Mesh
 
-_DIVISIONS = 4  # Of each edge: a triangle is sampled at the centres of sixteen smaller ones.
+# Divisions of each edge: a triangle is sampled at the centres of sixteen smaller ones.
+_DIVISIONS = 4
 _MOST_PIXELS = 8e6
 _BATCH = 50_000  # Triangles, to bound the memory.
 
@@ -17,9 +18,9 @@ def volume_keeping_values(mesh: Mesh, surface: Callable[[Floats], Floats]) -> Fl
     """Heights at the nodes that enclose the same volume as `surface`, a function of points.
 
     A node that lands on a steep bank would tilt its whole triangle, and so take up to a cell off
-    each side of every section. Instead each triangle draws its corners toward its lowest or
-    highest point until its mean is right, and each node takes the mean of what its triangles
-    ask. A plane is unchanged, and no node goes beyond the heights about it.
+    each side of every section. Instead each triangle moves its corners toward its lowest or highest
+    point until its mean is right, and each node takes the mean of the heights that its triangles
+    give it. A plane is unchanged, and no node goes beyond the heights about it.
     """
     corners = surface(mesh.nodes)[mesh.face_nodes]
     batches = np.array_split(mesh.nodes[mesh.face_nodes], 1 + len(corners) // _BATCH)

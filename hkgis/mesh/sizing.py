@@ -12,8 +12,9 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats
 from hkgis.mesh.delaunay import delaunay, joined
 
-FINEST, COARSEST = 0.4, 5.6  # of the nominal size
-_BANK_CELLS = 4  # The nominal size holds this far from the river, over its banks and levees.
+FINEST, COARSEST = 0.4, 5.6  # A share of the nominal size
+# The nominal size is kept this many cells from the river, over its banks and levees.
+_BANK_CELLS = 4
 _CELLS_ACROSS_A_NARROW = 10
 _CELLS_ACROSS_THE_RIVER = 20
 _GROWTH = 0.2  # Metres of edge length gained per metre from a fine spot.
@@ -85,7 +86,7 @@ class SizeField:
         return np.minimum((self.sizes[nearest] + _GROWTH * distance).min(axis=1), size)
 
     def area_under(self, size: float, water: BaseGeometry) -> BaseGeometry:
-        """A part of `water` that holds all where edges are no longer than `size`."""
+        """A part of `water` that contains every place where edges are no longer than `size`."""
         if size < self.size:
             return water.intersection(self._refined_area)
         if self.river is None or size >= self.largest:

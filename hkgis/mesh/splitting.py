@@ -6,7 +6,7 @@ import numpy as np
 
 from hkgis.arrays import Floats, Ints
 
-_THIN = 0.02  # Height over base. Such a triangle is cut off only if there is no other.
+_THIN = 0.02  # Height divided by base. Such a thin triangle is cut off only if there is no other.
 _BATCH = 100_000  # Cells, to bound the memory.
 # By the number of nodes, which go round the cell from a corner. A ninth is in the middle.
 _PARTS = {

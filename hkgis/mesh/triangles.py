@@ -14,7 +14,7 @@ from hkgis.mesh.locate import locate
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """`nodes` (n, 2) in metres, and `face_nodes` (m, 3), each face counter-clockwise."""
+    """A triangle mesh: `nodes` (n, 2) in metres, and counter-clockwise `face_nodes` (m, 3)."""
 
     nodes: Floats
     face_nodes: Ints
@@ -54,7 +54,7 @@ class Mesh:
         0 at the others."""
         corners = self.nodes[self.face_nodes]
         opposite = np.roll(corners, 1, axis=1) - np.roll(corners, -1, axis=1)
-        # Slivers between points in line on a bank have no area to speak of.
+        # Slivers between points in line on a bank have almost no area.
         areas = np.maximum(self.face_areas, 1e-6 * np.median(self.face_areas))
         return areas, opposite[:, :, ::-1] * [-1, 1] / (2 * areas[:, None, None])
 

@@ -11,7 +11,7 @@ from hkgis.models.constants import RESULTS
 from hkgis.models.nodal import Water, main_piece
 from hkgis.reach import Reach, polygons
 
-_GAP = 2  # Edges. An open end goes on over twice as many that carry nothing.
+_GAP = 2  # In edges. An open end continues across twice this many edges that carry no flow.
 _SECTIONS = 9
 
 

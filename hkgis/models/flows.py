@@ -1,7 +1,7 @@
 """The flows that stand for a record, from results at a few discharges.
 
 Between two results, and beyond the last, the river's area grows with its discharge as in gauged
-rivers. Its error there is that of this law, less what the results themselves tell.
+rivers. The error there is that of this law, reduced by what the results themselves show.
 """
 
 from collections.abc import Iterator
@@ -37,7 +37,7 @@ from hkgis.models.result import ModelResult
 from hkgis.models.river import GivenRiver
 from hkgis.notices import Notice
 
-_LITTLE_TIME, _MUCH_TIME = 0.02, 0.25  # Of the record, outside the results.
+_LITTLE_TIME, _MUCH_TIME = 0.02, 0.25  # A share of the record, outside the results.
 
 
 def given_flows(river: GivenRiver, setup: FlowSetup, *, own_roughness: bool = True) -> SolvedFlows:
@@ -64,9 +64,10 @@ def compare_given(river: GivenRiver, setup: FlowSetup, observations: Observation
 
 
 def given_regime(river: GivenRiver, setup: FlowSetup) -> Regime:
-    """The results within the record, and as many flows of the usual ladder as they leave room for.
+    """The results within the record, and as many of the usual flows as fit between them.
 
-    A result beyond the record only helps to find those, or its flood would size the moorings.
+    A result beyond the record only helps to find those flows. Otherwise its flood would size the
+    moorings.
     """
     regime = plan_regime(setup.record, river.design_m3s, count=setup.flow_count)
     ladder, given = regime.discharge_m3s, np.array([one.discharge for one in river.results])
@@ -132,7 +133,7 @@ class _Family:
                 areas = np.log([one.discharge / self._mean_speed(one) for one in river.results])
                 noise = np.full(len(areas), RESULTS.area_noise)
                 told = self.curve.told(SeenRise(self.discharges, areas, noise, False))
-                # hkgis's own flows mostly follow this same law, so they cannot vouch for it.
+                # hkgis's own flows mostly follow this same law, so they cannot confirm it.
                 is_own = river.main.program == "hkgis"
                 self.curve = replace(told, errors=self.curve.errors) if is_own else told
 
@@ -151,7 +152,7 @@ class _Family:
         return float(self.curve.log_area(discharge)) if self.curve else 0.0
 
     def _between(self, low: ModelResult, high: ModelResult, discharge: float) -> Water:
-        """Level and speed each go that part of the way which they go in the curve."""
+        """Interpolates level and speed between two results, following the shape of the curve."""
         flows = np.array([low.discharge, discharge, high.discharge])
         speeds = flows / np.exp([self._log_area(flow) for flow in flows])
         by_speed = _part(speeds, flows)
@@ -164,7 +165,10 @@ class _Family:
         return Water(level, depth, first.bed, velocity * (depth > 0)[:, None])
 
     def _carried(self, result: ModelResult, discharge: float) -> Water:
-        """Above the water the banks are walls: the model does not tell how it would spread."""
+        """Extends a result to another discharge. Banks above the water are taken as walls.
+
+        The model does not show how the water would spread.
+        """
         water, growth = result.water, self._log_area(discharge) - self._log_area(result.discharge)
         rise = float(self._natural(result).rise_for(np.array(growth)))
         depth = np.maximum(water.depth + rise, 0) * (water.depth > 0)
@@ -173,7 +177,9 @@ class _Family:
         return Water(level, depth, water.bed, water.velocity * faster[:, None])
 
     def _mean_speed(self, result: ModelResult) -> float:
-        """Of the stream: ponds, and a flood plain that only stores water, do not count."""
+        """The stream's mean speed. Ponds, and a flood plain that only stores water, do
+        not count.
+        """
         speed = np.hypot(*result.water.velocity.T)
         volume = self.areas * result.water.depth
         moves = speed > RESULTS.slack * np.average(speed, weights=volume * speed)
@@ -196,7 +202,7 @@ class _Family:
 
 
 def _part(values: Floats, otherwise: Floats) -> float:
-    """How far the second of three values is from the first to the third."""
+    """The position of the second of three values, from 0 at the first to 1 at the third."""
     first, middle, last = values if values[0] < values[1] < values[2] else otherwise
     return float((middle - first) / (last - first))
 

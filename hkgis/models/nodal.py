@@ -15,7 +15,7 @@ from hkgis.models.constants import RESULTS
 from hkgis.models.files.raw import RawResult, RawStep
 from hkgis.notices import Notice
 
-_FLAT = 1e-9  # Of the median triangle's area.
+_FLAT = 1e-9  # A share of the median triangle's area.
 _NO_DATA = 998.0  # m or m/s, either way from zero: −999 and −9999 stand for a gap.
 
 
@@ -81,13 +81,13 @@ class Triangles:
         ground = self.at_nodes(step.bed, step.bed > -_NO_DATA)
         depth = self.at_nodes(depth, np.ones(len(depth), bool))
         bed = np.where(depth > 0, level - depth, ground)
-        if not step.on_cells:  # A dry node's level may go on with the river's surface.
+        if not step.on_cells:  # A dry node's level may continue the river's surface.
             level = np.where(depth > 0, level, self.at_nodes(step.level, step.level > -_NO_DATA))
         return Water(level, depth, bed, np.nan_to_num(velocity))
 
 
 def continued(mesh: Mesh, water: Water) -> Water:
-    """With the surface carried on under the banks, so that it meets them where it should.
+    """With the surface extended under the banks, so that it meets them where it should.
 
     Ground of unknown height is put just above the nearest water.
     """

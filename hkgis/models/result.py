@@ -24,9 +24,9 @@ from hkgis.notices import Notice
 class ModelResult:
     """`leaving` is the flow (m³/s) out of each boundary edge of the mesh.
 
-    `discharge` is what the result stands for, and `carried` what the file holds. `unsettled` is
-    the part by which it is still changing, and 0 if it is steady. `cell_size` (m) is that of the
-    wet cells. `manning` is NaN where the file does not tell. The rest is as in `RawResult`.
+    `discharge` is what the result stands for, and `carried` what the file holds. `unsettled` is the
+    share by which it is still changing, and 0 if it is steady. `cell_size` (m) is that of the wet
+    cells. `manning` is NaN where the file does not give it. The rest is as in `RawResult`.
     """
 
     path: Path
@@ -62,7 +62,7 @@ class ModelResult:
         return float(self.leaving[self.leaving > 0].sum())
 
     def stated_as(self, discharge: float) -> "ModelResult":
-        """Standing for that discharge. Its speeds stay as they are."""
+        """The same result, assigned to that discharge. Its speeds stay as they are."""
         message = (
             f"The discharge of {self.name} is given as {rounded(discharge, 3)} m³/s, but its flow "
             f"carries {rounded(self.carried, 3)} m³/s. Its speeds are used as they are."
@@ -144,7 +144,7 @@ def _signs_of_change(
 
 
 def _has_other_inflow(result: ModelResult, before: ModelResult) -> bool:
-    """Then each step may be the steady end of another discharge, and they cannot be compared."""
+    """Whether the inflow changed. If so, the steps may be separate steady flows, not comparable."""
     is_open = result.inflow > 0 and result.outflow > 0
     return is_open and abs(before.inflow / result.inflow - 1) > RESULTS.steady
 
@@ -162,7 +162,7 @@ def _other_inflow(result: ModelResult, before: ModelResult | None) -> Iterator[N
 
 
 def _leaving(raw: RawResult, step: RawStep, triangles: Triangles, water: Water) -> Floats:
-    """The model's own flow through each edge, if it gives that. The current tells which way."""
+    """The model's own flow through each edge, if it gives that. The current gives the sign."""
     mesh, keys = triangles.mesh, [len(raw.nodes), 1]
     if raw.edges is None or step.edge_flow is None:
         return boundary_flow(mesh, water)

@@ -21,8 +21,8 @@ from hkgis.models.result import ModelResult
 from hkgis.notices import Notice
 from hkgis.reach import Channel, Reach, channel_of
 
-_SAME = 1e-4  # Discharges that differ by less are one.
-_LEAST_COVER = 0.9  # Of the design flow's water, by a result on another mesh.
+_SAME = 1e-4  # Discharges that differ by less than this count as one.
+_LEAST_COVER = 0.9  # A result on another mesh must cover this share of the design flow's water.
 _FEWEST_CELLS_ACROSS = 5
 
 
@@ -45,7 +45,7 @@ class GivenRiver:
 
     @cached_property
     def cells_across(self) -> float:
-        """Of the stream, without the slack water beside it."""
+        """The cells across the stream, without the slow water beside it."""
         main, areas = self.main, self.domain.mesh.node_areas
         flow = main.water.depth * np.hypot(*main.water.velocity.T)
         return float(main.carried / np.average(flow, weights=areas * flow) / main.cell_size)

@@ -7,6 +7,6 @@ __all__ = ["Check", "recompute"]
 
 
 def recompute() -> tuple[Check, ...]:
-    """Every reference value of the five papers, beside what hkgis makes of it."""
+    """Every reference value of the five papers, beside the value that hkgis computes."""
     papers = (silva, nunes, solimoes, ringgau, crossflow)
     return tuple(check for paper in papers for check in paper.checks())

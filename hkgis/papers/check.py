@@ -8,12 +8,16 @@ Status = Literal["reproduced", "corrected", "not_reproducible"]
 
 @dataclass(frozen=True)
 class Check:
-    """`tolerance` is absolute, in the quantity's unit.
+    """One published figure, and the same figure as hkgis computes it.
 
-    "reproduced": within it by the method as printed. "corrected": within it once a misprint is
-    mended or a gap filled, which `note` explains. "not_reproducible": outside it, or the paper
-    lacks the inputs (`computed` is None). Where `printed` is False the paper gives no figure, and
-    `published` was worked from its equations apart from hkgis.
+    `tolerance` is absolute, in the quantity's unit. The `status` is one of:
+
+    - "reproduced": within the tolerance, by the method as printed.
+    - "corrected": within it once a misprint is corrected or a gap is filled, which `note` explains.
+    - "not_reproducible": outside it, or the paper lacks the inputs (`computed` is None).
+
+    Where `printed` is False the paper gives no figure, and `published` was calculated from its
+    equations without hkgis.
     """
 
     paper: str

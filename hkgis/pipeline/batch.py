@@ -111,7 +111,7 @@ def folder_names(studies: Sequence[Path]) -> list[str]:
 def _run_job(until: Stage, shared: SharedCaches, job: Job) -> Outcome:
     try:
         found = run_study(job.study, job.folder, until, Workers(), shared=shared)
-    except Exception as error:  # Even a fault of hkgis's own must not cost the other studies.
+    except Exception as error:  # Even a fault of hkgis's own must not stop the other studies.
         known = isinstance(error, HkgisError)
         reason = str(error) if known else f"unexpected {type(error).__name__}: {error}"
         note = reason if reason.startswith(str(job.study)) else f"{job.study}: {reason}"

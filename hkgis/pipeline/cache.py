@@ -54,7 +54,8 @@ class Cache:
         entry = self._entry(stage, [*arguments, *(i for i in named.items() if i[0] != "map")])
         with ExitStack() as held:
             if self._shared:
-                # The system frees a killed study's lock. Without one, work is only done twice.
+                # The system frees the lock of a killed study. If locking fails, work is only done
+                # twice.
                 with suppress(OSError):
                     held.enter_context(FileLock(self._shared.locks / entry.stem))
             result = self._load(entry)
@@ -80,7 +81,7 @@ class Cache:
         return results
 
     def prune(self) -> None:
-        """Of each stage that this run called on, drops all but a few of the unused entries."""
+        """For each stage that this run used, deletes all but a few of the unused entries."""
         with suppress(OSError):
             for unfinished in self.folder.glob("*/*.part"):
                 unfinished.unlink()
@@ -126,7 +127,7 @@ class Cache:
             with unfinished.open("wb") as file:
                 np.savez(file, tree=np.frombuffer(text.encode(), np.uint8), **arrays)
             unfinished.replace(entry)
-        except OSError:  # A full disk must not cost the result that is in hand.
+        except OSError:  # A full disk must not lose a result that is already computed.
             with suppress(OSError):
                 unfinished.unlink()
 

@@ -1,4 +1,4 @@
-"""Reading every input of a study and sizing up its run, without solving."""
+"""Reading every input of a study and estimating the size of its run, without solving."""
 
 from dataclasses import dataclass, field
 from pathlib import Path

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 from hkgis.pipeline.workers import Workers
 
-Progress = Callable[[str, float], object]  # What the run is at, and the part of it that is done.
+# The current step of the run, and the share of the run that is done.
+Progress = Callable[[str, float], object]
 
 _QUIET_SECONDS = 2.0  # The least time between two reports from within a stage.
 

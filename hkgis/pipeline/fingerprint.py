@@ -67,5 +67,6 @@ def _digest(value: Any, seen: dict[int, tuple[Any, bytes]]) -> bytes:
         else:
             kind, parts = take_apart(value)
             content = kind.encode() + b"".join(_digest(part, seen) for part in parts)
-        seen[id(value)] = value, hashlib.sha256(content).digest()  # Held, so its id stays its own.
+        # The value is kept alive, so that its id is not reused.
+        seen[id(value)] = value, hashlib.sha256(content).digest()
     return seen[id(value)][1]

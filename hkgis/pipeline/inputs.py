@@ -96,7 +96,8 @@ def _read(given: Path | Study, until: Stage, problems: Problems, call: Call) -> 
     if until == "depth" and (mesh or models):
         key = "[mesh] path" if mesh else "[[model]]"
         problems.add([f"A study with {key} has no depth stage: use --until mesh."])
-    # A table with a mistake is left out of the study; what follows from that is no new problem.
+    # A table with a mistake is left out of the study; the errors that follow from that are not
+    # reported.
     is_whole = all(_AFTER_THE_FLOW.issuperset(mistake.values["table"]) for mistake in mistakes)
     record = problems.attempt(read_study_record, study.record) if study.record else None
     transects = problems.attempt(reading.read_adcp, study, frame, record) if study.adcp else None

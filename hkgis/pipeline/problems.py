@@ -1,4 +1,4 @@
-"""Gathering what is wrong with a study, so that the user hears all of it at once."""
+"""Gathering what is wrong with a study, so that the user sees all of it at once."""
 
 from collections.abc import Callable, Iterable
 from typing import ParamSpec, TypeVar

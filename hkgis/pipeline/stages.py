@@ -189,7 +189,7 @@ class Stages:
             found.warnings += site_depth_warnings(found.riverbed, plant.sites)
 
     def _best_layout(self, settings: PlantSettings, share: Map) -> LayoutFigures | None:
-        """No site enters, so it is not searched again when one is moved."""
+        """It does not depend on the user's sites, so it is not searched again when one is moved."""
         given, village = (self.found.flows, settings), self.inputs.village
         chosen = self.cache.call(supply_from_reach, *given, village, map=share) if village else None
         best = self.cache.call(searched_layout, *given, chosen.units if chosen else None, map=share)

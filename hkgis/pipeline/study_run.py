@@ -39,11 +39,11 @@ def run(
 ) -> Assessment:
     """Assess a study file or a `Study`, write the results to `out`, and return them.
 
-    `out` defaults to output/NAME under the current folder. `until` stops after "depth", "mesh"
-    or "flow". `jobs` limits the processes, which by default fill this machine's cores, and
+    `out` defaults to output/NAME under the current folder. `until` stops after "depth", "mesh" or
+    "flow". `jobs` limits the number of processes; by default there is one for each core.
     `scheduler` is the address of a Dask scheduler to use instead.
 
-    Raises InputError for bad input, and ConvergenceError for a flow that cannot be found.
+    Raises InputError for bad input, and ConvergenceError for a flow that cannot be solved.
     """
     given = study if isinstance(study, Study) else Path(study)
     folder = Path(out) if out is not None else DEFAULT_FOLDER / short_name(given)

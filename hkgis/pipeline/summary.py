@@ -87,7 +87,7 @@ def _folder_of(study: Study) -> Path:
 
 
 def add_notices(summary: dict[str, Any], warnings: Iterable[str]) -> None:
-    """Adds to the summary's `notices` and `warnings`, with advice and the gravest first."""
+    """Adds to the summary's `notices` and `warnings`, with advice and the most serious first."""
     summary["notices"] += [
         {"code": notice.code, "severity": notice.severity, "message": str(notice)}
         for notice in to_tell(warnings)

@@ -1,4 +1,4 @@
-"""What a study's files were taken to say: each column, and the sums that a person can judge."""
+"""How a study's files were understood: each column, and totals that a person can check."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -97,7 +97,7 @@ class Workers:
             return
         lost = yield from self._attempt(function, dict(enumerate(items)))
         for index in lost:
-            # Dask has retried already. Here one death takes all tasks with it: try each alone.
+            # Dask has retried already. Here one dead worker loses all the tasks, so try each alone.
             if self._cluster or (yield from self._attempt(function, {index: items[index]})):
                 yield index, on_death(items[index])
 

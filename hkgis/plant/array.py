@@ -60,7 +60,10 @@ class Basis:
         return self._prices[design]
 
     def mooring(self, design: Design) -> Costs:
-        """The part of a unit's price that grows in deep or fast water. A quoted one does not."""
+        """The part of a unit's price that grows in deep or fast water.
+
+        A quoted price does not grow.
+        """
         if design.cost.is_quote and design.cost.installation is not None:
             return Costs()
         price, settings = self.price(design), self.settings
@@ -112,7 +115,7 @@ class Basis:
 
 
 def judged_conditions(regime: Regime) -> Conditions:
-    """Every sample of the record, unless there are more than a century has days."""
+    """Every sample of the record, unless there are more samples than days in a century."""
     return regime.condensed(_FINE) if len(regime.record.hours) > _MOST_SAMPLES else regime.history
 
 
@@ -124,7 +127,7 @@ class ReachBasis(Basis):
 
     @classmethod
     def of(cls, flows: SolvedFlows, settings: PlantSettings, map: Map = map) -> "ReachBasis":
-        """`map` finds how a dam upstream answers, in which no price enters."""
+        """`map` computes how a dam upstream responds, which does not depend on prices."""
         regime = flows.regime
         # A condensed record has lost its highest flood.
         met = settings.losses.flows_met(regime.history) if settings.losses.seasonal else None
@@ -199,7 +202,10 @@ class TurbineArray:
 
     @property
     def net_kwh(self) -> float:
-        """Less what a dam upstream loses. It may be negative, and then a kWh has no cost."""
+        """The energy minus what a dam upstream loses.
+
+        If that is negative, there is no cost per kWh.
+        """
         return self.aep_kwh - self.dam_loss_kwh
 
     @property
@@ -213,7 +219,7 @@ class TurbineArray:
         return min(float(self.used_at(np.array([self.net_share]))[0]), self.net_kwh)
 
     def used_at(self, factors: Floats) -> Floats:
-        """What is used of the plant's whole power times each of these factors."""
+        """The energy that is used, if the plant's power is multiplied by each of these factors."""
         settings, conditions = self.basis.settings, self.basis.conditions
         if settings.daily_kwh is None:
             return self.aep_kwh * factors
@@ -268,8 +274,10 @@ class TurbineArray:
         return (float(self.costs.capex) - self.cable_capex) / float(self.rated_kw.sum())
 
     def capex_factors(self, quantiles: ArrayLike) -> Floats:
-        """Factors (2, quantiles) on the CAPEX of the units, and on that of the cable, which is as
-        well known as a quote."""
+        """Factors (2, quantiles) on the CAPEX of the units, and on that of the cable.
+
+        The cable's price is taken to be as well known as a quote.
+        """
         kinds = (self.price_quoted, True)
         return np.array([capex_factors(quantiles, quoted=kind) for kind in kinds])
 
@@ -280,5 +288,5 @@ class TurbineArray:
         return np.array([lcoe(costs, energy, finance) for costs, energy in pairs])
 
     def cost_per(self, kwh: float) -> float:
-        """The plant's yearly cost over `kwh`; NaN unless that is over 0."""
+        """The plant's yearly cost divided by `kwh`; NaN unless `kwh` is above 0."""
         return float(lcoe(self.costs, kwh, self.basis.settings.finance))

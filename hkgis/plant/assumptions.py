@@ -29,7 +29,7 @@ _DIP = Assumption(
 
 
 def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption]:
-    """What holds for a unit of these designs, in a reach or anywhere along a river."""
+    """The assumptions for a unit of these designs, in a reach or anywhere along a river."""
     settings, rules = basis.settings, basis.settings.rules
     season = " while the units are in the water" * settings.losses.seasonal
     low = f"the level exceeded {100 * rules.low_water_exceedance:g} % of the flowing time{season}"
@@ -62,7 +62,7 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
 
 
 def _planned_upkeep(designs: Sequence[Design]) -> str:
-    """What of their upkeep and life is not the maker's word, in words; empty if both are."""
+    """Says which of their upkeep and life does not come from the maker; empty if both do."""
     sheets = [design.cost for design in designs]
     has_upkeep = all(s.is_quote and (s.opex or s.opex_share) is not None for s in sheets)
     parts = ["upkeep as in published designs"] * (not has_upkeep)

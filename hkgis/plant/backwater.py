@@ -26,13 +26,15 @@ from hkgis.siting.units import positions
 from hkgis.units import GRAVITY, WATER_DENSITY
 
 _ENERGY_SHARES = (1 / 6, 1 / 2, 5 / 6)  # Each flow stands for a third of the plant's energy.
-_RESOLVED_RISE = 5e-4  # Of the depth. A smaller one is lost in the tolerance of two solves.
+# A share of the depth. A smaller rise is lost in the tolerance of two solves.
+_RESOLVED_RISE = 5e-4
 _DISAGREES = 0.2
-_NOTABLE_SHARE, _MUCH = 0.05, 0.25  # Of the plant's energy.
+_NOTABLE_SHARE, _MUCH = 0.05, 0.25  # A share of the plant's energy.
 _STEEPER = 3.0  # Times the reach's own slope.
 _LEVEL_ERROR = 0.3  # m
-_ANOTHER_DATUM = 20.0  # m. That is likelier than so high a fall.
-_EACH_OF_TWO = 1.2816 / 2**0.5  # Standard errors, where two independent ones make a P10.
+_ANOTHER_DATUM = 20.0  # m. Above this, a wrong datum is more likely than so high a fall.
+# Two errors are independent, so each moves by 1/√2 of the P10 deviation (in standard errors).
+_EACH_OF_TWO = 1.2816 / 2**0.5
 _ONE_DEVIATION = " (one standard deviation)"
 
 
@@ -41,7 +43,7 @@ class Backwater:
     """The yearly ρ g Q Δh at the inlet, and the decay length above it at the median flow.
 
     `rise_m` is the Δh in each solved flow. `by_drag` is the rise in the flows solved with drag
-    over that one, unless it is too small for them to show.
+    divided by that Δh, unless the rise is too small for them to show.
     """
 
     kwh: float
@@ -71,7 +73,9 @@ def plant_backwater(
 
 
 def _at_the_units(array: TurbineArray, currents: Currents, map: Map) -> Floats:
-    """W for each newton (flows, units). It goes nearly with the speed, so a few flows suffice."""
+    """W for each newton (flows, units). It is nearly proportional to speed, so a few
+    flows suffice.
+    """
     to_units = currents.mesh.interpolator(positions(array.units))
     if currents.dam:
         return (to_units @ currents.dam.backwater.T).T
@@ -99,7 +103,7 @@ def no_gain_reason(sizing: Sizing) -> Notice | None:
 
 
 def _at_best(currents: Currents, conditions: Conditions) -> float:
-    """The factor on the dam's loss at the optimistic end (P10)."""
+    """The factor on the dam's loss in the optimistic case (P10)."""
     response = currents.dam
     assert response
     factors = response.factors(np.array([-_EACH_OF_TWO]), np.array([_EACH_OF_TWO]))[:, 0]
@@ -161,7 +165,7 @@ def _takes_much(sizing: Sizing, array: TurbineArray) -> Notice:
 
 
 def _about_the_fall(response: DamResponse, currents: Currents) -> Iterator[Notice]:
-    """A wrong datum passes for a fall, or for none."""
+    """Checks the fall from the dam: a wrong datum can look like a waterfall, or hide one."""
     design = currents.design
     stream = Stream.of(currents.problems[design], currents.fields[design])
     fall, usual = response.fall_m[design], stream.slope * response.dam.distance

@@ -19,7 +19,7 @@ from hkgis.results import CableFigures
 def cable_layers(
     settings: PlantSettings, array: TurbineArray | None, crs: CRS | None
 ) -> dict[str, GeoDataFrame]:
-    """Those of `cable`, `connection` and `excluded` that there are."""
+    """The layers `cable`, `connection` and `excluded`, where they exist."""
     layers: dict[str, dict[str, Any]] = {}
     if array and (cable := array.cable):
         size, length, water = cable.size, cable.tree.length_m, cable.tree.water_m

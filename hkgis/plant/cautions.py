@@ -1,4 +1,4 @@
-"""Why there is no plant, and what to beware of in one."""
+"""Why there is no plant, and the warnings about one."""
 
 from collections.abc import Iterator
 

@@ -38,7 +38,7 @@ def flows_by_energy(array: TurbineArray, shares: tuple[float, ...]) -> Ints:
 
 
 def spread_over_flows(values: Floats, flows: Ints, discharge: Floats) -> Floats:
-    """`values` (len(flows), units) at every solved flow: linear in discharge, level beyond."""
+    """`values` (len(flows), units) at every solved flow: linear in discharge, constant beyond."""
     return np.column_stack([np.interp(discharge, discharge[flows], column) for column in values.T])
 
 

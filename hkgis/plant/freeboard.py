@@ -134,6 +134,7 @@ def _taken_by_plant(margins: list[_Margins], crests: Floats) -> Iterator[Notice]
         yield Notice("plant_leaves_little_freeboard", message, place=(x, y))
     else:
         message = f"The plant would lift the water {-margin:.2f} m over {where}. {before}"
-        # A river that is over its banks elsewhere always has some place just at the brim.
+        # A river that is over its banks elsewhere always has some place just at the top of the
+        # bank.
         severity: Severity = "grave" if one.empty.min() >= 0 else "warning"
         yield Notice("plant_overtops_bank", message, severity, (x, y))

@@ -23,7 +23,7 @@ Builder = Callable[[Ints], TurbineArray]
 
 
 def grow_plant(basis: ReachBasis, sizing: Sizing) -> tuple[TurbineArray | None, DataFrame]:
-    """The plant in order of rank, if any unit yields energy, and LCOE against the number."""
+    """The plant in order of rank, if any unit yields energy, and LCOE by number of units."""
     goal = basis.settings.goal
     if len(sizing.viable) == 0:
         return None, DataFrame(columns=COLUMNS, dtype=float)
@@ -144,7 +144,7 @@ def _ranked(basis: ReachBasis, given: TurbineArray) -> TurbineArray | None:
 
 
 def _in_order(basis: ReachBasis, array: TurbineArray) -> TurbineArray:
-    """By cautious LCOE. Units that gain nothing have none, and come last."""
+    """Orders by ranking LCOE. Units that gain nothing have none, and come last."""
     order = np.argsort(cautious_lcoe(array), kind="stable")
     return basis.array(tuple(array.units[index] for index in order))
 

@@ -1,4 +1,4 @@
-"""A plant on the user's own sites, and hkgis's best of as many units to set beside it."""
+"""A plant on the user's own sites, and hkgis's best of as many units to compare with it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -20,7 +20,7 @@ from hkgis.siting import OwnSite, SitingProblem, broken_rules, measure_spots, un
 from hkgis.siting.units import Unit, positions
 
 _MOST_NAMED = 5
-_CLEARLY_CHEAPER = 0.95  # Assumed: less of a gain is within the errors by which two sites differ.
+_CLEARLY_CHEAPER = 0.95  # Assumed: a smaller gain is within the errors by which two sites differ.
 _CONSEQUENCES = (
     Notice(
         "broken_rule_dry_ground",
@@ -160,7 +160,7 @@ def beside_the_best(own: LayoutFigures, best: LayoutFigures | None) -> BesideThe
 def _is_better(best: LayoutFigures, own: LayoutFigures) -> bool:
     """Whether hkgis's layout is clearly cheaper than the user's.
 
-    A search favours places where the map errs on the fast side. So its layout must win on the
+    A search favours places where the map overstates the speed. So its layout must win on the
     ranking LCOE too.
     """
     cost, rival = (one.supply_per_kwh or one.lcoe_per_kwh for one in (own, best))

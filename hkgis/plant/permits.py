@@ -43,7 +43,7 @@ def permit_figures(
 def unshed_thrust(design: Design, speed: float) -> float:
     """In newtons, for a rotor that keeps the thrust coefficient of its rated speed above that.
 
-    A mooring is priced for a thrust that grows so, as it must hold when the controls fail.
+    A mooring is priced for this thrust, because it must hold when the controls fail.
     """
     running = np.clip([speed], design.cut_in, min(design.rated_speed, design.cut_out))
     ct = float(design.thrust_coefficient(running)[0])

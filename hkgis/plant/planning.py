@@ -42,9 +42,10 @@ def plan_plant(
 ) -> Plant:
     """The maps of power and LCOE, and the plant that meets the goal of `settings`.
 
-    `crs` is the mesh's, and only labels the layers. `map` runs the slow tasks, in which no price
-    enters. Given `units` are the plant, in place of a search. Turbines that are not `alone` are
-    part of a village's supply, and are not set against the demand or against published prices.
+    `crs` is the mesh's, and only labels the layers. `map` runs the slow tasks, which do not depend
+    on prices. If `units` are given, they are the plant, and there is no search. With `alone=False`
+    the turbines are part of a village's supply, and are not compared with the demand or with
+    published prices.
     """
     basis = ReachBasis.of(flows, settings, map)
     cells, sizing = size_reach(flows.regime, basis, map)

@@ -1,4 +1,4 @@
-"""An array's cautious figures, by which its units are ranked."""
+"""An array's figures with an allowance for the flow's error, by which its units are ranked."""
 
 import numpy as np
 

@@ -27,7 +27,7 @@ _MAP_CONDITIONS = 64  # The maps use the record condensed to this many states.
 
 
 def size_reach(regime: Regime, basis: ReachBasis, map: Map = map) -> tuple[MapCells, Sizing]:
-    """The energies are one task of `map`, which no price enters."""
+    """The energies are one task of `map`, which does not depend on prices."""
     settings, currents = basis.settings, basis.currents
     conditions = map_conditions(regime)
     given = currents, conditions, settings.rules, settings.losses
@@ -66,7 +66,7 @@ def for_layout(basis: ReachBasis, cells: MapCells, sizing: Sizing) -> Sizing:
 
 
 def for_one_design(basis: ReachBasis, sizing: Sizing, index: int) -> Sizing:
-    """The same spots, if only that one of the designs could be had."""
+    """The same spots, if only that one design were available."""
     problem, one = sizing.problem, slice(index, index + 1)
     own = {name: getattr(problem, name)[one] for name in ("designs", "costs", "moorings")}
     connect = own_cables_at(sizing.spots.xy, basis)

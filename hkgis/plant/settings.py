@@ -12,7 +12,7 @@ from hkgis.turbines import Design, load_model
 
 @dataclass(frozen=True)
 class Goal:
-    """Place `most_units`, reach `target_kwh` a year, or take the number with the lowest LCOE.
+    """The goal: place `most_units`, reach `target_kwh` a year, or find the lowest LCOE.
 
     With "sites" the units are the user's own, and all of them stay, whatever rules they break.
     """
@@ -24,13 +24,14 @@ class Goal:
 
 @dataclass(frozen=True)
 class PlantSettings:
-    """`designs` are the machines to choose among: by default, the catalogue's axial family.
+    """What a plant is planned with: its machines, money, rules, losses and goal.
 
-    `profile` is the vertical profile of speed. `connection` is the point that the cable runs to,
-    in the mesh's CRS. `daily_kwh` is a village's demand: one number, or one for each month.
-    `mooring_share` is the part of a unit's structure that grows in deep or fast water.
-    `load_profile` weights it by the 24 hours of a day or the 8,760 of a year; else it is flat.
-    With a `dam` upstream, units are chosen and costed by their energy less what that dam loses.
+    `designs` are the machines to choose among; by default, the catalogue's axial family. `profile`
+    is the vertical profile of speed. `connection` is the point that the cable runs to, in the
+    mesh's CRS. `mooring_share` is the part of a unit's structure that grows in deep or fast water.
+    `daily_kwh` is a village's demand: one number, or one for each month. `load_profile` weights
+    that demand by the 24 hours of a day or the 8,760 of a year; without it the demand is constant.
+    With a `dam` upstream, units are chosen and costed by their energy minus what that dam loses.
     """
 
     designs: tuple[Design, ...] = field(default_factory=lambda: load_model().designs())

@@ -1,4 +1,4 @@
-""" "Install hkgis" and "Write example": what one does first, with no command line."""
+""" "Install hkgis" and "Write example": the first steps, with no command line."""
 
 from pathlib import Path
 from typing import Any

@@ -43,7 +43,7 @@ class Form:
 
     def is_given(self, name: str) -> bool:
         value = self._parameters.get(name)
-        # Nought is an answer, and so is a layer with no features; NULL is not.
+        # Zero is an answer, and so is a layer with no features; NULL is not.
         return bool(value) or isinstance(value, (int, float))
 
     def number(self, name: str) -> "float | None":

@@ -17,12 +17,14 @@ from hkgis.reach.stream import Stream, node_spacing, solve_stream, trace_shores
 
 @dataclass(frozen=True, eq=False)
 class Stations:
-    """The river at a set of places: at points on the centrelines, or abreast of any points."""
+    """The river at a set of places: at points on the centrelines, or in the section of
+    any points.
+    """
 
     xy: Floats  # On the centreline.
     direction: Floats  # Unit vectors, downstream.
     width: Floats  # m, of this arm.
-    share: Floats  # Of the discharge, in this arm.
+    share: Floats  # This arm's share of the discharge.
     curvature: Floats  # 1/m, positive where the river turns left.
 
 
@@ -60,7 +62,7 @@ class Channel:
         return np.column_stack([along, (np.clip(across, -0.5, 1.5) - 0.5) * self.width])
 
     def abreast(self, xy: Floats) -> Stations:
-        """The river beside each point, blended between arms where they meet."""
+        """The river in the section of each point, blended between arms where they meet."""
         known = self.stations
         distance, near = self._tree.query(xy, k=min(16, len(known.xy)))
         weight = (distance[:, -1:] - distance) ** 2 + 1e-12

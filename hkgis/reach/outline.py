@@ -15,19 +15,21 @@ from hkgis.arrays import Floats
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 
-ON_LINE = 1e-3  # m. A cut leaves its vertices within rounding of the line.
-_RIVER_SIZED = 0.5  # Of the river's width: a second crossing that is narrower is of a side water.
-_GRAZED = 0.25  # Of its length: the mean depth of what a line cuts off the outside of a bend.
+ON_LINE = 1e-3  # m. A cut puts its vertices on the line, within rounding.
+# A share of the river's width: a second crossing that is narrower is of a side water.
+_RIVER_SIZED = 0.5
+# The mean depth of what a line cuts off the outside of a bend, as a share of its length.
+_GRAZED = 0.25
 
 
 @dataclass(frozen=True, eq=False)
 class Reach:
     """The water between the open ends, with islands as holes.
 
-    `inlets` and `outlets` hold the part of the outline that lies on each line: several pieces
-    where a line crosses an island. `cropped` is any other part of the outline that is no bank,
-    such as the edge of the image. `structures` are the piers and walls among the land: they stand
-    sheer in the water, so the bed does not rise toward them as it does toward a bank.
+    `inlets` and `outlets` hold the part of the outline that lies on each line: several pieces where
+    a line crosses an island. `cropped` is any other part of the outline that is not a bank, such as
+    the edge of the image. `structures` are the piers and walls among the land: they stand
+    vertically in the water, so the bed does not rise toward them as it does toward a bank.
     """
 
     outline: Polygon
@@ -51,7 +53,7 @@ class Reach:
 
     @cached_property
     def mean_width(self) -> float:
-        """Area over half the length of the outer banks, in metres."""
+        """The area divided by half the length of the outer banks, in metres."""
         ends = sum(end.length for end in (*self.inlets, *self.outlets))
         around = self.between_banks.exterior.length
         shore = max(around - ends, 0.2 * around)
@@ -143,7 +145,7 @@ def _split(water: BaseGeometry, lines: list[BaseGeometry]) -> list[Polygon]:
 
 
 def lengthened(line: BaseGeometry, metres: float) -> BaseGeometry:
-    """`line` carried straight on past both its ends."""
+    """`line` extended straight past both its ends."""
     parts = []
     for part in shapely.get_parts(shapely.line_merge(shapely.remove_repeated_points(line))):
         xy = shapely.get_coordinates(part)

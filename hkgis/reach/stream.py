@@ -33,7 +33,7 @@ class Shores:
     xy: Floats
     rings: list[Floats]
     bank: Ints
-    stream: Floats  # Of each bank; NaN for an island, where the solve finds it.
+    stream: Floats  # The stream function of each bank; NaN for an island, where the solve finds it.
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +45,7 @@ class Stream:
     slopes: Floats
 
     def at(self, xy: Floats) -> Floats:
-        """Both fields at points, carried on smoothly past the banks."""
+        """Both fields at points, extended smoothly past the banks."""
         distance, near = self._tree.query(xy, k=4)
         # Weights fall to zero at the last neighbour, so the result has no steps.
         weight = (1 / (distance[:, :3] + 1e-9) - 1 / (distance[:, 3:] + 1e-9)) + 1e-12

@@ -29,7 +29,7 @@ def ana_series(table: Table, request: Request) -> Series:
     months = _months(table, request)[:, None]
     days = months.astype("datetime64[D]") + np.arange(31)
     usable = (days.astype("datetime64[M]") == months) & np.isfinite(values)
-    # A daily mean also beats the readings at 07:00 and 17:00 that it was made from.
+    # A daily mean is also preferred to the readings at 07:00 and 17:00 that it was made from.
     ranks = np.zeros(days.shape)
     for name, weight in (("nivelconsistencia", 2), ("mediadiaria", 1)):
         if name in names:

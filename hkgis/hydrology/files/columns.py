@@ -20,7 +20,7 @@ _TAKEN_OUT = re.compile(
     r"|evapo\w*|seepage|leaks?|leakage|loss(?:es)?|sewage|capta[cd]\w*|retirad\w*|abastec\w*|bombe\w*"
     r"|prelev\w*|\w*entnahme\w*)\b"
 )
-# "Flow below the pumping station" is the river's.
+# "Flow below the pumping station" names a place, and is still the river's flow.
 _PLACE = re.compile(r" (?:at|near|below|above|(?:up|down)stream|n[ao]|e[mn]|jusante|montante)\b.*")
 _ONE_USE = re.compile(
     r"\b(?:urban\w*|municipal\w*|industr\w*|irriga\w*|riego|diver[st]\w*|intake|spill\w*)\b"
@@ -41,7 +41,7 @@ def without_empty_columns(table: Table) -> Table:
 
 
 def value_column(table: Table, request: Request, *besides: str, vouched: bool = False) -> str:
-    """The column of the wanted quantity. It is `vouched` for if the rows say what they hold."""
+    """The column of the wanted quantity. `vouched` means that the rows state their quantity."""
     role, name = request.role, request.named(request.role)
     numeric = [c for c in table.columns if c not in besides and table.kind(c) == "number"]
     # A table may have a column for each station.
@@ -99,7 +99,7 @@ def _no_river(column: str, cause: str, request: Request) -> InputError:
 
 
 def _could_be(table: Table, column: str, request: Request, of_how_many: int) -> bool:
-    """Only a unit vouches for an unknown header: a column of rainfall must not pass."""
+    """An unknown header is accepted only if its unit fits: a column of rainfall must not pass."""
     if not table.has_header or column == str(table.columns.index(column) + 1):
         return of_how_many == 1
     if request.role == "level" and of_how_many > 1:

@@ -125,7 +125,7 @@ def _read(table: Table, request: Request, layout: _Layout | None) -> Rows:
 
 
 def _columns(table: Table, request: Request, layout: _Layout | None) -> dict[str, str]:
-    """The user's names beat an agency's, and no column has two roles."""
+    """The user's column names override an agency's, and no column has two roles."""
     roles = ("time", *_ALIASES)
     named = {role: name for role in roles if (name := request.named(role)) is not None}
     found = {role: table.column(role, name=name) for role, name in named.items()}
@@ -181,7 +181,7 @@ def _channels_joined(rows: Rows, *labels: str, adds_flow: bool) -> Rows:
         return rows
     channels = _cells(rows, "chan_nu", "channel_name")
     alike = np.column_stack([*known, rows.times.astype("datetime64[D]").astype(str)])
-    # The same row twice is an overlap of two downloads, and no second channel.
+    # The same row twice is an overlap of two downloads, not a second channel.
     whole = np.column_stack([alike, channels, *(v.astype(str) for v in rows.values.values())])
     once = np.sort(np.unique(whole, axis=0, return_index=True)[1])
     rows = rows.only(once)

@@ -17,7 +17,8 @@ from hkgis.hydrology.gaugings import Gaugings
 from hkgis.notices import Notice
 from hkgis.tables import AS_FOUND, TableFormat, places
 
-_AGREES = 0.1  # A poor gauging is 8 % out, so a larger gap within one row is a slip.
+# A poor gauging has an error of 8 %, so a larger difference within one row is a mistake.
+_AGREES = 0.1
 _ROUNDING = {"speed": 0.005, "depth": 0.05}  # m/s and m
 
 
@@ -28,12 +29,12 @@ def read_gaugings(
     station: str | None = None,
     format: TableFormat = AS_FOUND,
 ) -> Gaugings:
-    """Discharge measurements: ANA's ResumoDescarga, the USGS's field measurements, or any table.
+    """Read discharge measurements: ANA's ResumoDescarga, the USGS's, or any table.
 
     Each row has a discharge, and some of stage, area, width, mean depth and mean speed. `columns`
     names the "time", "discharge", "level", "area", "width", "depth" or "speed" where their headers
-    are unusual, and `station` picks one of several in a file. What does not stand for today's
-    section and datum is left out, and `warnings` says so.
+    are unusual, and `station` picks one of several in a file. Gaugings that do not represent
+    today's section and datum are left out, and `warnings` says so. The result is in SI units.
     """
     request = Request(Path(path), "discharge", None, columns or {}, station, format)
     table, code = of_station(open_gauge(request), request, infer=False)

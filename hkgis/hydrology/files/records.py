@@ -30,13 +30,13 @@ def read_record(
     station: str | None = None,
     format: TableFormat = AS_FOUND,
 ) -> Record:
-    """A discharge record: an agency's file, any dated table, a duration table or monthly means.
+    """Read discharges: an agency's file, any dated table, a duration table or monthly means.
 
-    With a `rating`, the file holds stages on the rating's datum. `units` is that of the file's
-    values, and overrules what the file says; with neither, SI.
-    `factor` scales the discharge from the gauge to
-    the reach. `columns` names the "time", "discharge", "level" or "exceedance" where their
-    headers are unusual, and `station` picks one of several in a file.
+    With a `rating`, the file holds stages on the rating's datum. `units` is the unit of the file's
+    values, and overrules what the file says; with neither, they are SI. `factor` (no unit)
+    multiplies the gauge's discharge to give that of the reach. `columns` names the "time",
+    "discharge", "level" or "exceedance" where their headers are unusual, and `station` picks one of
+    several in a file. The result is in m³/s.
     """
     if not (factor > 0 and math.isfinite(factor)):
         raise InputError(f"factor must be a positive number, not {factor}.")

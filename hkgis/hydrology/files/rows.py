@@ -84,7 +84,7 @@ def chosen_series(table: Table, request: Request) -> Chosen:
     has_id = naming and any(len(set(table.text(c))) < len(table) for c in headed(table, "id"))
     table, station = of_station(table, request, ["id"] if has_id else [])
     keys = [key_of_line[line] for line in table.lines.tolist()]
-    # A series may change its unit on the way.
+    # A series may change its unit partway through.
     counts = Counter(key[: len(labels)] for key in keys)
     series = {key[: len(labels)]: meanings[key] for key in dict.fromkeys(keys)}
     best = min(series, key=lambda key: (series[key].rank, -counts[key]))

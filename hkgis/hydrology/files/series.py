@@ -93,7 +93,7 @@ class Request:
             )
 
     def check_honoured(self, table: Table) -> None:
-        """Refuses what the user said if it had no effect, since they believe that it had."""
+        """Refuses a setting that had no effect, because the user would believe that it had."""
         self.check_station(table)
         for role in sorted(set(self.columns) - self.honoured):
             stages = {"level": " Stages need a rating.", "discharge": " It is read as stages."}
@@ -133,7 +133,7 @@ class Source(NamedTuple):
     unit: str
 
     def accept(self, request: Request, values: Floats) -> Floats:
-        """The values that are really used, if they are credible. The user is shown them."""
+        """Checks that the values that are used are credible, and records them to show the user."""
         return self.table.accept(self.column, request.role, self.unit, values)
 
 
@@ -180,7 +180,7 @@ def plain_numbers(table: Table, column: str) -> Floats:
 
 
 def _as_one_column(table: Table, columns: Sequence[str], written: Floats) -> Table:
-    """One below another under the first header, so that a code stands out from all values."""
+    """The columns one below another, so that a gap code is compared with all the values."""
     first = split_header(columns[0])[1]
     if odd := [column for column in columns if split_header(column)[1] not in (None, first)]:
         raise InputError(

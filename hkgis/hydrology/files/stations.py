@@ -86,7 +86,7 @@ def _written(table: Table, column: str) -> list[str]:
 
 
 def _holds_labels(table: Table, column: str) -> bool:
-    """A bare "gauge" may as well head the readings, but a station's code may be 12.209."""
+    """A header "gauge" may also mean the readings, but a station's code can look like 12.209."""
     cells = set(map(_without_zero, set(_written(table, column)))) - {""}
     has_decimals = any(re.fullmatch(r"-?\d*[.,]\d+(?:e0)?", cell) for cell in cells)
     if {cell.lower() for cell in cells} <= {"open", "closed"}:  # a dam's gates
@@ -128,7 +128,7 @@ def _jumps_between(table: Table, codes: list[str], request: Request) -> bool:
     columns = matching(table.columns, (*ROLES[request.role], *PLAIN_VALUES))
     try:
         values = plain_numbers(table, columns[0])
-    except (IndexError, InputError):  # What is wrong with them is told once they are read.
+    except (IndexError, InputError):  # Any fault in them is reported when they are read.
         return False
     known = np.isfinite(values)
     changes, labels = np.abs(np.diff(values[known])), np.array(codes)[known]

@@ -73,7 +73,8 @@ def guess_bands(path: Path | str) -> dict[str, int] | None:
     numbers = (
         SENTINEL2_BANDS if count > 10 else LANDSAT_OLI_BANDS if count == 7 else LANDSAT_TM_BANDS
     )
-    # A fifth band is as often a red edge as a short-wave infrared, and water can do without.
+    # A fifth band is as often a red edge as a short-wave infrared, and water can be found without
+    # it.
     return {name: n for name, n in numbers.items() if n <= count and name != "swir1"}
 
 

@@ -1,7 +1,8 @@
 """Landsat's surface reflectance without its metadata, as Earth Engine exports it.
 
-The labels SR_B1 to SR_B7 mean other bands on Landsat 4 to 7 than on 8 and 9, and the values may
-be as stored or already scaled. What the labels and the file's name leave open, the pixels settle.
+The labels SR_B1 to SR_B7 mean other bands on Landsat 4 to 7 than on 8 and 9, and the values may be
+as stored or already scaled. If the labels and the file's name do not decide this, the pixel values
+do.
 """
 
 import re
@@ -17,7 +18,8 @@ from hkgis.imagery.rasters import open_raster
 from hkgis.notices import Notice
 
 _SCALE, _OFFSET = 2.75e-5, -0.2  # of Collection 2
-_LEAST_STORED = 6000  # Collection 2 stores zero as 7273; at 10,000 to one, only cloud is as bright
+# Collection 2 stores zero as 7273; at a scale of 10,000 to 1, only cloud is this bright
+_LEAST_STORED = 6000
 _LEAFY = 0.4  # a vegetation index that no two neighbouring bands of soil or water reach
 _SAMPLE_SIDE = 300
 
@@ -60,7 +62,10 @@ def exported_bands(
 
 
 def _evident_numbering(samples: dict[int, Floats]) -> dict[str, int] | None:
-    """Leaves jump from red to near infrared: after band 3 on the older Landsats, else after 4."""
+    """Vegetation is much brighter in near infrared than in red.
+
+    That jump comes after band 3 on the older Landsats, and after band 4 on the others.
+    """
     if 2 not in samples or 3 not in samples:  # only one of them is green
         return LANDSAT_TM_BANDS if 2 in samples else LANDSAT_OLI_BANDS
     for numbering in (LANDSAT_TM_BANDS, LANDSAT_OLI_BANDS):

@@ -113,7 +113,10 @@ def _calibration(band: Json, item: Json) -> tuple[float | None, float | None]:
 
 
 def _resolve(href: str, item: str) -> str:
-    """Where an asset is. A local item stays local, and a remote one remote."""
+    """Where an asset is.
+
+    The assets of a local item must be local, and those of a remote one remote.
+    """
     if is_url(item):
         url = urljoin(item, href)
         if not is_url(url):

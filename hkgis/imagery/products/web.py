@@ -18,7 +18,7 @@ TIMEOUT = 60  # s
 WAITS = (1.0, 3.0, 8.0)  # s, before each further try
 FAILURES = (OSError, ValueError, RecursionError, http.client.HTTPException)
 _CATALOGUE, _SIGNER = "/api/stac/v1", "/api/sas/v1"
-_LEAST_LIFE = datetime.timedelta(minutes=20)  # of a token, for reading the scenes
+_LEAST_LIFE = datetime.timedelta(minutes=20)  # the least life of a token, for reading the scenes
 _tokens: dict[str, tuple[str, datetime.datetime]] = {}
 
 Reply = TypeVar("Reply")

@@ -21,8 +21,8 @@ def water_fraction(wet: Bools, contrast: list[Floats], seen: Bools) -> Floats:
     """The share of each pixel that is water: a linear mix of the water and land next to it.
 
     A threshold on a ratio counts a half-wet pixel as land where the land is bright, which would
-    narrow the river by up to a pixel, and raise its speed. In a blurred image it loses more than
-    the one pixel that is unmixed, so if that pixel is mostly water, the next is unmixed too.
+    narrow the river by up to a pixel, and raise its speed. In a blurred image the mixing reaches
+    further than one pixel. So if the first pixel is mostly water, the next is unmixed too.
     """
     fraction = _unmixed(wet, contrast, seen)
     # Only a bank with broad land behind it: a thin spit must not be cut off.
@@ -32,7 +32,7 @@ def water_fraction(wet: Bools, contrast: list[Floats], seen: Bools) -> Floats:
     if missed.sum() > _BLURRED * bank.sum():
         again = ndimage.binary_dilation(missed, AROUND) & ~wet
         first, second = fraction[again], _unmixed(wet | missed, contrast, seen)[again]
-        # That moves the bank within its pixels, and must neither join nor part any water.
+        # That moves the bank within its pixels, and must neither join nor separate any water.
         fraction[again] = np.where(first > 0.5, np.maximum(second, first), np.minimum(second, 0.5))
     return fraction
 

@@ -52,7 +52,7 @@ def _crosses_along(offsets: Floats, centre: Floats, frame: Floats, wet: Bools, d
     half_width, half_length = np.abs(offsets @ frame.T).max(axis=0) + 0.5
     if half_width > 2 * half_length + 1:
         return False
-    # A slender deck may show only in parts. A stout one with water beside it is an island.
+    # A narrow deck may show only in parts. A wide one with water beside it is an island.
     slender = half_width <= max(2, half_length / 6)
     sides = [centre + sign * (half_width + 1.5) * flow for sign in (1, -1)]
     if not all(_at(wet, side[None], outside=False)[0] for side in sides):

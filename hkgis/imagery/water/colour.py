@@ -20,8 +20,8 @@ from hkgis.imagery.water.infrared import Classified, NoWater, shore_threshold
 from hkgis.notices import Notice
 
 _SMOOTH_SHARES = (0.03, 0.06, 0.12, 0.2, 0.3, 0.45, 0.6, 0.75, 0.9)
-_LEAST_SHARPNESS = 1.6  # the gradient at the edge over that inside
-_LEAST_SPAN = 0.25  # of the image's diagonal
+_LEAST_SHARPNESS = 1.6  # the gradient at the edge divided by that inside
+_LEAST_SPAN = 0.25  # A share of the image's diagonal
 _SAMPLE = 4000
 
 _WARNING = Notice(
@@ -41,7 +41,7 @@ def classify_by_colour(image: Image, seen: Bools, marks: list[BaseGeometry]) -> 
             for band in bands
         ]
     )
-    # Hue tells more than brightness, which shadow and depth change.
+    # Hue says more than brightness, which changes with shadow and depth.
     colour = colour + 2 * (colour - colour.mean(axis=2, keepdims=True))
     edge = np.sqrt(
         sum(ndimage.gaussian_gradient_magnitude(colour[..., i], 0.8) ** 2 for i in range(3))
@@ -77,7 +77,7 @@ def _candidates(colour: Floats, edge: Floats, seen: Bools) -> Iterator[Bools]:
     for mask in masks:
         apart = ndimage.label(mask)[0]
         broad = mask & (np.bincount(apart.ravel()) >= 50)[apart]
-        # Pieces that nearly touch are tried as one too, since a bridge parts a river.
+        # Pieces that nearly touch are tried as one too, since a bridge divides a river.
         together = ndimage.label(ndimage.maximum_filter(broad, 7))[0]
         for labels, count in ((apart * broad, 3), (together * broad, 2)):
             sizes = np.bincount(labels.ravel())[1:]
@@ -128,7 +128,7 @@ def _agreement(area: Bools, grid: Grid, marks: list[BaseGeometry]) -> float:
 
 
 def _same_colour(colour: Floats, edge: Floats, core: Bools, seen: Bools) -> Bools:
-    """The core, other smooth areas of its colours, and the like pixels along their rims."""
+    """The core, other smooth areas of its colours, and the similar pixels along their rims."""
     waters = _palette(colour[core], 8)
     to_water = np.reshape(vq.vq(colour.reshape(-1, 3), waters)[1], core.shape)
     # The river beyond a bridge is as smooth as the core, and of the same colours.

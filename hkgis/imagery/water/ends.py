@@ -72,7 +72,7 @@ def _rim(river: Polygon, image: Image) -> tuple[Floats, Bools]:
 
 
 def _with_dead_ends(rim: Floats, is_open: Bools, width: float) -> Bools:
-    """Where the river has under two openings (it starts at a dam), its far ends stand in."""
+    """Where the river has under two openings (it starts at a dam), its far ends are used."""
     step = np.hypot(*np.diff(rim, axis=0).T).mean()
     # A few pixels of water on the image's edge are a bank that grazes it.
     least = max(1, round(_MINOR * width / step))
@@ -99,7 +99,7 @@ def _banks(rim: Floats, is_open: Bools) -> list[LineString]:
 def _crossing(
     one: LineString, other: LineString, river: Polygon, width: float
 ) -> LineString | None:
-    """The first square crossing between two banks that both start at the same opening."""
+    """The first perpendicular crossing between two banks that both start at the same opening."""
     over_island = None
     water = Polygon(river.exterior).buffer(0.05 * width)
     step = min(0.25 * width, 0.05 * one.length, 0.05 * other.length)
@@ -115,7 +115,7 @@ def _crossing(
 
 
 def _onto_land(line: LineString, river: Polygon, pixel: float) -> LineString:
-    """Carry both ends on past the banks, which move from one image to the next."""
+    """Extend both ends past the banks, which move from one image to the next."""
     ends = shapely.get_coordinates(line)
     outward = (ends - ends[::-1]) / line.length
     for margin in (0.2 * line.length + 2 * pixel, 2 * pixel, pixel):

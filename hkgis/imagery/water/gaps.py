@@ -11,7 +11,7 @@ from hkgis.imagery.water.banks import AROUND, body_sizes
 _LONGEST_CLOUD = 6.0  # river widths; a longer stretch may hide a bend
 _WIDEST_STRIPE = 8  # pixels from the middle of a gap to its edge, as in Landsat 7's stripes
 _WIDEST_BOAT, _LONGEST_BOAT = 65.0, 450.0  # m: a large tow of barges
-_BOAT_SHARE = 0.15  # of the river's width
+_BOAT_SHARE = 0.15  # A share of the river's width
 _SPECK = 3  # pixels
 _GREEN = 0.25  # vegetation index above which a thing in the river is an island
 
@@ -51,7 +51,7 @@ def blemishes(infrared: Floats, wet: Bools, seen: Bools) -> Bools:
 
 
 def water_under(hidden: Bools, wet: Bools, width: float) -> Bools:
-    """Carry the banks straight on under each hidden patch. `width` is the river's, in pixels."""
+    """Extend the banks straight under each hidden patch. `width` is the river's, in pixels."""
     under = np.zeros_like(wet)
     wide = wet & (body_sizes(wet) >= 0.5 * width**2)  # a pond beside the cloud is no part of it
     labels, _ = ndimage.label(hidden, AROUND)

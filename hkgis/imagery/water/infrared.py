@@ -13,7 +13,7 @@ from hkgis.notices import Notice
 
 _BINS = 200
 _WIDEST_MARGIN = 15.0  # m
-_NO_SHORE = 1.35  # land that is not this much brighter than water in the infrared is no shore
+_NO_SHORE = 1.35  # land that is not this much brighter than water in the infrared is not a shore
 _WEAK_SHORE = 1.7
 _BRIGHTEST_WATER = 0.2  # infrared reflectance of the very muddiest rivers
 _MUDDY_WATER = 0.13  # and of most muddy ones; bare soil is brighter
@@ -21,7 +21,7 @@ _BRIGHTEST_GLINT = 0.3  # green reflectance of muddy water under glint; salt and
 
 
 class NoWater(InputError):
-    """An image shows no water, which is no fault in one scene among several."""
+    """An image shows no water, which is not an error in one scene among several."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,9 @@ def _land_over_water(infrared: Floats, wet: Bools, seen: Bools) -> float:
 
 
 def _is_more_water(image: Image, wider: Bools, wet: Bools, index: Floats) -> bool:
-    """Whether what `wider` adds is no mere rim, and is too dark and too green for bare fields."""
+    """Whether what `wider` adds is more than a rim, and is too dark and too green for
+    bare fields.
+    """
     added, infrared = wider & ~wet, _infrared(image)
     inner = added & ndimage.binary_erosion(wider, iterations=2, border_value=1)
     if inner.sum() < max((added & ~ndimage.binary_dilation(wet)).sum() / 3, 20):
@@ -153,9 +155,9 @@ def _is_glint(image: Image, area: Bools) -> bool:
 def shore_threshold(index: Floats, brightness: Floats) -> float:
     """The level of `index` whose contour has the greatest mean drop in `brightness` across it.
 
-    A split of the plain histogram (Otsu's) parts forest from fields where water is scarce, and
-    mud from clear water where land is. Only a shore has a large step in the infrared, so the
-    histogram is weighted by that step.
+    A split of the plain histogram (Otsu's) separates forest from fields where there is little
+    water, and mud from clear water where there is little land. Only a shore has a large step in the
+    infrared, so the histogram is weighted by that step.
     """
     low, high = np.nanmin(index), np.nanmax(index)
     if not high > low:

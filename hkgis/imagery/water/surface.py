@@ -84,7 +84,9 @@ def surface_of(image: Image, marks: Sequence[BaseGeometry] = ()) -> SceneWater:
 
 
 def surface_or_land(image: Image, marks: Sequence[BaseGeometry] = ()) -> SceneWater:
-    """`surface_of`, for one scene among several: without water, it is doubtfully all land."""
+    """`surface_of`, for one scene among several: one without water counts as land, with a weak
+    vote.
+    """
     try:
         return surface_of(image, marks)
     except NoWater:

@@ -90,7 +90,7 @@ def _cells(mesh: Any) -> Iterator[Ints]:
 
 def _bed(mesh: Any, points: Floats, path: Path) -> Floats:
     scalars = [name for name, values in mesh.point_data.items() if values.size == len(points)]
-    # Only a whole name will do: a model's results have "bottom friction" too.
+    # Only a whole name may match: a model's results have "bottom friction" too.
     if named := matching([*filter(is_known, scalars)], ROLES["elevation"]):
         return np.asarray(mesh.point_data[named[0]], float).ravel()
     if points.shape[1] < 3:

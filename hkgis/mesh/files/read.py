@@ -22,7 +22,7 @@ from hkgis.tables import first_bytes
 MAX_FILE_BYTES = 500_000_000  # Selafin aside, of which only the first time step is read
 
 _SELAFIN_SUFFIXES = (".slf", ".sel", ".srf", ".ser", ".selafin", ".serafin", ".res")
-_FLAT = 1e-9  # area over the longest side squared, below which a face is a line
+_FLAT = 1e-9  # area divided by the longest side squared; below this a face is a line
 _FAR = 1e9  # m: beyond any map
 _LOWEST_BED, _HIGHEST_BED = -998.0, 9000.0  # m: -999 and -9999 mean no data
 

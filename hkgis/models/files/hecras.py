@@ -21,7 +21,7 @@ from hkgis.units import METRES_PER
 _GEOMETRY = "Geometry/2D Flow Areas"
 _SERIES = "Results/Unsteady/Output/Output Blocks/Base Output/Unsteady Time Series/2D Flow Areas"
 _SYSTEMS = {"si": "m", "metric": "m", "us": "ft", "english": "ft"}
-# Of a cell's wet faces. It settles the speed along them, where they all face one way.
+# A share of a cell's wet faces. It determines the speed along them, if they all face one way.
 _STILLNESS = 1e-3
 
 
@@ -110,7 +110,7 @@ class _Area:
         return *values, manning[real].astype(float), np.abs(across) * wet * metres**3
 
     def _wet_areas(self, level: Floats, depth: Floats) -> Floats:
-        """Of the faces, under the mean level of the wet cells beside each."""
+        """The wet areas of the faces, under the mean level of the wet cells beside each."""
         if "Faces Area Elevation Info" not in self.geometry:
             return self.lengths * depth[self.sides].max(axis=1)
         first, second = level[self.sides.T]
@@ -118,7 +118,9 @@ class _Area:
         return _looked_up(self.geometry, "Faces Area Elevation", at_face, self.lengths)
 
     def _velocity(self, across: Floats, wet: Floats, count: int) -> Floats:
-        """The vector that best gives the speeds across a cell's faces, each by its wet area."""
+        """The vector that best reproduces the speeds across a cell's faces, weighted by
+        wet area.
+        """
         x, y = self.normals.T
         xx, xy, yy, xu, yu = (
             np.bincount(self.sides.ravel(), (wet * product).repeat(2), count).astype(float)
@@ -131,7 +133,9 @@ class _Area:
 
 
 def _looked_up(geometry: Any, name: str, level: Floats, above: Floats) -> Floats:
-    """In each row's table against elevation. Over its top, it grows by `above` for each unit."""
+    """Interpolates each row's table at `level`. Above the table, it grows by `above` for
+    each unit.
+    """
     start, count = geometry[f"{name} Info"][:].astype(np.int64).T
     heights, values = geometry[f"{name} Values"][:, :2].T
     rows, found = np.flatnonzero((count > 0) & np.isfinite(level)), np.zeros(len(level))

@@ -35,9 +35,9 @@ class RawStep:
 class RawResult:
     """An open file, of which `step` reads one of the `steps`. `cells` are padded with −1.
 
-    `unit` is the metres in a unit of the `nodes`, if the file tells. `edges` are node pairs.
-    A file of hkgis holds steady flows in place of times, names its `design` flow, and may give its
-    own `error` and say whether it was a `screening` and had `depths_measured`.
+    `unit` is the metres in a unit of the `nodes`, if the file says. `edges` are node pairs. A file
+    of hkgis holds steady flows in place of times, names its `design` flow, and may give its own
+    `error` and say whether it was a `screening` and had `depths_measured`.
     """
 
     program: str

@@ -27,10 +27,10 @@ def read_results(
     into: CRS | None = None,
     unit: float | None = None,
 ) -> list[list[ModelResult]]:
-    """For each of `steps` its result. None is the last step, or every flow of a file of hkgis.
+    """The result for each of `steps`. None is the last step, or every flow of a file of hkgis.
 
-    `crs` serves if the file names none. The results are `into` that system, or else one that suits
-    them. `unit` is the metres in the file's unit of length, and overrules it.
+    `crs` is used if the file names none. The results are in the system `into`, or else in one that
+    suits them. `unit` is the metres in the file's unit of length, and overrules the file.
     """
     with _opened(path, unit) as raw:
         wanted = [_steps_meant(step, raw, path) for step in steps]

@@ -14,7 +14,7 @@ from hkgis.notices import Notice
 
 @contextmanager
 def open_selafin(path: Path, unit: float | None) -> Iterator[RawResult]:
-    """Its friction is not read: the file does not say whose law that is a coefficient of."""
+    """Opens the file. Friction is not read: the file does not say which friction law it uses."""
     with path.open("rb") as opened:
         file = Selafin(opened, path)
         missing = no_velocities(path, "U and V", file.names)

@@ -17,7 +17,7 @@ from hkgis.models.files.raw import RawResult, RawStep, crs_of, no_velocities, wa
 from hkgis.notices import Notice
 from hkgis.units import METRES_PER
 
-# Names, less that of the mesh, the best first. Then CF's standard names.
+# Names, without the mesh's prefix, the best first. Then CF's standard names.
 _NAMES = {
     "u": (
         *("ucxa", "ucx", "velocity_x", "u", "ua"),
@@ -180,7 +180,7 @@ class _Ugrid:
 
 
 def _metres_in(units: str) -> float | None:
-    """Of a length, or of a speed by the second."""
+    """The metres in a unit of length, or in a unit of speed per second."""
     found = _UNIT.fullmatch(units.strip().lower())
     return _METRES.get(_SPELLED.get(found[1], found[1])) if found else None
 

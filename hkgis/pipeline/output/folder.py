@@ -84,9 +84,9 @@ class OutputFolder:
     ) -> tuple[Path, tuple[Notice, ...]]:
         """Replaces the last run with what `write` puts in a folder, and `summary`.
 
-        `write` may call its writers through `Standing.write`, which is its second argument.
-        `used` gives the layers of an earlier run's GeoPackage that this run has read.
-        Returns where the results are, and notes on files that were kept instead of replaced.
+        `write` may call its writers through `Standing.write`, which it gets as its second argument.
+        `used` gives the layers of an earlier run's GeoPackage that this run has read. Returns where
+        the results are, and notes on files that were kept instead of replaced.
         """
         staged, geopackage = self.path / swap.STAGED, self.path / GEOPACKAGE
         before, standing = Written.in_folder(self.path), Standing(self.path)
@@ -127,7 +127,7 @@ class OutputFolder:
         except HkgisError:
             raise
         except Exception as error:
-            # GDAL and SQLite tell of a full disk in their own ways, some of them pages long.
+            # GDAL and SQLite report a full disk in their own ways, some of them pages long.
             is_full = shutil.disk_usage(self.path).free < _NEARLY_FULL
             if not (is_full or isinstance(error, OSError)):
                 raise

@@ -1,4 +1,4 @@
-"""Files of the last run that this one would write again unchanged, and so leaves standing."""
+"""Files of the last run that this run would write again unchanged, and so keeps."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,10 +10,11 @@ from hkgis.pipeline.output import swap
 
 
 class Standing:
-    """`files` holds the hash of each file of `folder` that is left standing, by its name.
+    """`files` holds the hash of each file of `folder` that is kept, by its name.
 
-    A receipt says that these inputs gave these bytes. That stays true whatever becomes of the
-    file or of the run, so receipts take no part in the swap, and a lost one only costs a write.
+    A receipt says that these inputs gave these bytes. That stays true whatever happens to the file
+    or the run. So receipts are not part of the swap, and a lost one only means that the file is
+    written again.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -24,7 +25,9 @@ class Standing:
             self._earlier = set(self._list.read_text("ascii").split())
 
     def write(self, writer: Callable[..., None], *arguments: Any) -> None:
-        """Calls `writer`, whose last argument is its one staged file, unless that file stands."""
+        """Calls `writer`, whose last argument is its one staged file, unless the old file can be
+        kept.
+        """
         *given, staged = arguments
         name = staged.relative_to(self._folder / swap.STAGED).as_posix()
         inputs = fingerprint([program_hash(), writer.__module__, writer.__name__, given, name])

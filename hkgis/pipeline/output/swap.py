@@ -1,7 +1,7 @@
 """Moving a staged run into its folder so that no moment shows a mix of two runs.
 
-Old files move out, then new ones in, by a journal that the next run finishes if this one is
-killed. Where the system can exchange two folders in one step (Linux, macOS), a finished stand-in
+Old files move out, then new ones in, by a journal that the next run finishes if this one is killed.
+Where the system can exchange two folders in one step (Linux, macOS), a complete temporary copy
 takes the folder's name meanwhile, so that there is no moment without a whole run either.
 """
 
@@ -81,7 +81,7 @@ def _twin(folder: Path) -> Path:
 
 @contextmanager
 def _stand_in(folder: Path, moves: Moves) -> Iterator[Path]:
-    """Yields where the real folder is. It comes back, so shells and windows in it stay valid."""
+    """Yields the real folder's temporary path. It moves back, so open shells in it stay valid."""
     twin = _twin(folder)
     try:
         _mirror(folder, twin)

@@ -17,7 +17,8 @@ def is_locked(path: Path) -> bool:
     """Whether a program is editing the file, or has a log of it that a swap would orphan."""
     try:
         with closing(connect(path)) as database:
-            # Leaving WAL mode folds the log in, and needs every other connection closed.
+            # Leaving WAL mode merges the log into the file, and needs every other connection
+            # closed.
             if database.execute("PRAGMA journal_mode = DELETE").fetchone()[0] != "delete":
                 return True
             database.execute("BEGIN EXCLUSIVE")
@@ -32,7 +33,7 @@ def carry_over(
 ) -> list[str] | None:
     """Starts `new` with what the user added to `old`, whose own layers were `ours`.
 
-    Gives the layers of theirs that are left behind, as they have a `coming` name. None if `old`
+    Returns the user's layers that are not copied because their name is in `coming`. None if `old`
     is damaged.
     """
     try:

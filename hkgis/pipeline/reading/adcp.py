@@ -151,8 +151,9 @@ def _placed(
 
 
 def _line_name(transect: Transect, section: AdcpSection) -> str | None:
-    """The longest that fits, which is the most particular."""
-    file = PureWindowsPath(transect.file)  # Which takes either slash, and any case of letters.
+    """The longest pattern that matches, which is the most specific."""
+    # This accepts either slash, and ignores the case of letters.
+    file = PureWindowsPath(transect.file)
     fitting = (
         name
         for name in section.lines

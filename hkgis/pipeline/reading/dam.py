@@ -37,7 +37,9 @@ def _tailwater(file: NamedTable, offset: float, record: Record | None) -> Rating
 
 
 def _is_a_rating(file: NamedTable) -> bool:
-    """It has discharges and no dates. What is no plain table may be an agency's dated levels."""
+    """A rating has discharges and no dates. A file that is not a plain table may be dated
+    levels.
+    """
     with suppress(InputError):
         table, names = read_table(file.path, format=file.format), file.columns
         time = table.column("time", name=names.get("time"), required=False)

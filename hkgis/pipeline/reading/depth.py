@@ -81,7 +81,7 @@ def _survey(
     inlets, outlets = frame.inlets, frame.outlets
     # With no lines, the soundings show which water of the image is meant.
     if study.image and (soundings or not study.soundings or (inlets and outlets)):
-        # With lines at both ends, a new sounding must not cost a new reading.
+        # With lines at both ends, a new sounding must not cause the image to be read again.
         seeds = soundings.xy if soundings and not (outline or (inlets and outlets)) else None
         if source := problems.attempt(ImageSource.of, study.image):
             water = problems.attempt(call, image_water, source, frame, cover, outline, seeds)

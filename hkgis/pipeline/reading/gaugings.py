@@ -16,7 +16,7 @@ from hkgis.hydrology import (
 from hkgis.pipeline.frame import Frame
 from hkgis.study import GaugingsSection, NamedTable, Study
 
-_FURTHEST = 500_000.0  # m. Only a slip in the coordinates puts a gauge further from the study.
+_FURTHEST = 500_000.0  # m. Only a mistake in the coordinates puts a gauge further from the study.
 
 
 def read_reach_gaugings(study: Study, frame: Frame, record: Record | None) -> RiseClues:

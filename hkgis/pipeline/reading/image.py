@@ -1,4 +1,4 @@
-"""Reading the image and finding its water, from arguments that the cache can know again."""
+"""Reading the image and finding its water, from arguments that the cache can recognise."""
 
 from dataclasses import dataclass
 from pathlib import Path

@@ -21,7 +21,7 @@ from hkgis.study import MOST_UNITS, NamedTable, Study
 from hkgis.tables import Table, TableFormat, places, words_of
 from hkgis.turbines import Design, TurbineModel, designs_sized, load_models, model_named
 
-_NEAR_THE_REACH = 1000.0  # m. A site beyond this is no unit on a bank, but a wrong coordinate.
+_NEAR_THE_REACH = 1000.0  # m. A site further from the reach than this has a wrong coordinate.
 _TEXT_HEADERS = {
     "name": ("name", "site name", "nome", "nombre", "nom", "label", "site", "id"),
     "turbine": ("turbine", "turbine model", "turbine type", "turbina", "model", "modelo"),
@@ -37,7 +37,7 @@ _OF_A_SITES_LAYER = "lcoe_per_k"  # As much of the field's name as a shapefile k
 def read_own_sites(
     study: Study, frame: Frame, finance: Finance
 ) -> tuple[tuple[OwnSite, ...], tuple[str, ...]]:
-    """The sites, and what to tell of their file."""
+    """The sites, and the notices about their file."""
     named = study.plant.table("sites")
     assert named
     return _read(named, study, frame, finance)
@@ -66,7 +66,7 @@ def _read(
     if len(table) > MOST_UNITS:
         raise InputError(f"{table.source} has {len(table):,} sites; the limit is {MOST_UNITS}.")
     xy = _placed(points, frame)
-    # hkgis's own layer has a power that is no rating, and a hub height for floating units too.
+    # hkgis's own layer has a power that is not a rating, and a hub height even for floating units.
     is_ours = any(column.startswith(_OF_A_SITES_LAYER) for column in table.columns)
     powers = () if is_ours else _POWERS
     of_text = [_text_column(table, role, columns.get(role)) for role in ("turbine", "name")]
@@ -103,7 +103,9 @@ def _points(named: NamedTable) -> Points:
 
 
 def _unread(table: Table, used: Sequence[str | None]) -> Iterator[Notice]:
-    """A size that is passed over in silence would give the user another machine."""
+    """Finds sizes that were not read. To ignore one silently would give the user another
+    machine.
+    """
     others = (column for column in table.columns if column not in used)
     if passed := [f'"{column}"' for column in others if _OF_A_MACHINE.search(words_of(column))]:
         message = (
@@ -132,7 +134,7 @@ def _placed(points: Points, frame: Frame) -> Floats:
 
 
 def _text_column(table: Table, role: str, name: str | None) -> str | None:
-    """Under a plain header only: text has no unit to rule out "River name" or "Turbine cost"."""
+    """Matches a plain header only: text has no unit to rule out "River name" or "Turbine cost"."""
     usual = (c for header in _TEXT_HEADERS[role] for c in table.columns if words_of(c) == header)
     return table.column(role, name=name) if name else next(usual, None)
 

@@ -39,7 +39,7 @@ def read_soundings(
         values = values + offset
     else:
         values = as_depths(values, section.kind, table.lines[keep], name) + draft
-    # Only now, since what is no depth is better told of above: it may be a height.
+    # Checked only now, because the errors above explain better if the values are heights.
     table.accept(column, quantity, read.unit, read.values)
 
     crs = parse_crs(section.crs) if section.crs else points.crs or frame.typed_crs
