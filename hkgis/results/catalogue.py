@@ -21,7 +21,7 @@ from hkgis.results.plant_range import PlantRange
 from hkgis.results.seasons import Seasons
 from hkgis.results.steps import described
 
-# Layers whose numbers rest on the depth, and so say whether that was only estimated.
+# Layers whose numbers depend on the depth, and so say whether that was only estimated.
 MARKED_LAYERS = ("reach", "reaches", "sections", "power", "lcoe", "sites", "stretches", "villages")
 
 LAYERS: dict[str, Layer] = flow_fields.LAYERS | depth_fields.LAYERS | plant_fields.LAYERS

@@ -20,8 +20,9 @@ _EXCEEDED = "Exceeded with {} % probability" + _NET
 class SeasonShift:
     """How each draw differs from the planned plant, scaled to the same energy.
 
-    `used` is the factor on what a demand takes. `power_w` (draws, states) is what the draw has more
-    in each of a few states of the river, and `states` gives that of each of the plant's conditions.
+    `used` is the factor on what a demand takes. `power_w` (draws, states) is the draw's extra power
+    in each of a few states of the river, and `states` gives the state of each of the plant's
+    conditions.
     """
 
     used: Floats
@@ -65,7 +66,10 @@ class Outcomes:
 
     @property
     def used_kwh(self) -> Floats:
-        """In each draw. Power to spare does not make up for the time that a plant stands still."""
+        """The energy used in each draw.
+
+        Spare power does not make up for the time that a plant is stopped.
+        """
         in_season = self.seasons.used if self.seasons else 1.0
         return in_season * self.working * self.used(self.kwh / self.working)
 

@@ -36,7 +36,7 @@ ASSUMPTIONS = Layer(
 
 @result
 class ArrayTables(Step):
-    """Of the units, if any has a site."""
+    """The tables of the units, if any has a site."""
 
     duration: DataFrame = table("Duration curves", "Of the river and the whole plant.", _DURATION)
     site_duration: DataFrame = table(
@@ -140,7 +140,7 @@ class ArrayTables(Step):
 
 @result
 class ReachTables(Step):
-    """Of the reach, whether it has a site or not."""
+    """The tables of the reach, whether it has a site or not."""
 
     lcoe_by_units: DataFrame = table(
         "LCOE by number of units",

@@ -69,7 +69,7 @@ class Results:
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        """The warnings, each with its `code` and `severity`, the gravest first."""
+        """The warnings, each with its `code` and `severity`, the most serious first."""
         coded = {row["message"]: Notice(**row) for row in self.summary.get("notices", ())}
         return tuple(gravest_first(coded.get(warning, warning) for warning in self.warnings))
 

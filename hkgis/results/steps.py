@@ -44,7 +44,7 @@ def result(kind: type[Kind]) -> type[Kind]:
 
 @result
 class Step:
-    """What one step took for granted, and what the user should hear of it."""
+    """What one step assumed, and its warnings."""
 
     assumptions: tuple[Assumption, ...] = ()
     warnings: tuple[Notice, ...] = ()
@@ -56,6 +56,6 @@ def described(what: type[Description], *kinds: Any) -> dict[str, Description]:
 
 
 def values(what: type[Description], step: Step) -> dict[str, Any]:
-    """Those that `step` has."""
+    """The figures or tables that `step` has."""
     given = ((f, getattr(step, f.name)) for f in fields(step) if what in f.metadata)
     return {f.name: value for f, value in given if not (value is None and f.default is None)}

@@ -43,7 +43,7 @@ _SHAPE = np.array(
 )
 _BANK_SLOPE = 0.35
 _BANK_HEIGHT = 7.0  # m above the top flow's surface
-_EDDY_LOSS = 0.15  # of the velocity head given up where the river widens gradually
+_EDDY_LOSS = 0.15  # A share of the velocity head given up where the river widens gradually
 _FALL = 3e-4  # of the valley, m/m
 
 

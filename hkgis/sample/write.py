@@ -17,13 +17,14 @@ from hkgis.sample.river import GRID, SAMPLE_CRS, TOP_LEVEL, make_river
 
 _IMAGE_DAY = datetime.date(2023, 3, 8)
 _FIRST_SURVEY_DAY = datetime.date(2023, 3, 14)
-_LEVELS = (TOP_LEVEL - 3, TOP_LEVEL + 3)  # between which the river neither parts nor overflows
+# the levels between which the river neither breaks into pools nor overflows
+_LEVELS = (TOP_LEVEL - 3, TOP_LEVEL + 3)
 _LABEL = {"TIFFTAG_IMAGEDESCRIPTION": "Synthetic data made by hkgis; not a real river"}
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The study that was written, and the truth behind it on a 2.5 m grid.
+    """The study that was written, and the true bed behind it on a 2.5 m grid.
 
     bed: heights of the bed and banks, m.
     depth: metres of water on the first day of soundings; NaN on land.
@@ -50,10 +51,11 @@ def write_sample(
 
     seed: sets the bars on the bed, the weed, the noise and the releases.
     opaque: muddy water over the same bed.
-    image_level: the level at the outlet on the image's day, 677.6 to 683.6 m.
-    survey_levels: the same for each day of soundings, which share the ten crossings in order.
+    image_level (m): the level at the outlet on the image's day, 677.6 to 683.6.
+    survey_levels (m): the same for each day of soundings. The days share the ten crossings, in
+        order.
     banks: also give the study a terrain raster of the ground that is dry in the image.
-    transects: also write a second visit's ADCP files into adcp/, which takes a solve of the flow.
+    transects: also write a second visit's ADCP files into adcp/, which needs a solve of the flow.
     """
     if not 1 <= len(survey_levels) <= 10 or not all(
         _LEVELS[0] <= level <= _LEVELS[1] for level in (image_level, *survey_levels)

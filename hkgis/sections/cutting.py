@@ -36,7 +36,7 @@ def section_spacing(channel: Channel, wanted: float | None) -> float:
 def cut_sections(
     flow: Quasi3D, channel: Channel, spacing: float | None, drawn: NamedLines, sites: Floats
 ) -> tuple[tuple[Section, ...], tuple[Notice, ...]]:
-    """The sections that cross water, and word of any other. `sites` (n, 2) come best first."""
+    """The sections that cross water, and a notice of any other. `sites` (n, 2) come best first."""
     ends = shapely.union_all([*channel.reach.inlets, *channel.reach.outlets])
     even = even_points(channel.branches, section_spacing(channel, spacing))
     points = {

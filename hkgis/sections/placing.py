@@ -38,11 +38,13 @@ def fastest_points(mesh: Mesh, field: FlowField, open_ends: BaseGeometry, width:
 
 
 def line_through(mesh: Mesh, field: FlowField, point: Floats, width: float) -> LineString | None:
-    """The line from shore to shore through `point`, square to the mean current; None on land."""
+    """The line from shore to shore through `point`, perpendicular to the mean current; None on
+    land.
+    """
     nodal = np.column_stack([field.depth, field.depth[:, None] * field.velocity])
     current = mesh.interpolate(nodal, point[None])[0, 1:]
     offset, middle = np.linspace(-4 * width, 4 * width, _SAMPLES), _SAMPLES // 2
-    for _ in range(2):  # The second pass is square to the whole section's current.
+    for _ in range(2):  # The second pass is perpendicular to the whole section's current.
         if not np.hypot(*current) > 0:
             return None
         xy = point + np.outer(offset, [current[1], -current[0]]) / np.hypot(*current)

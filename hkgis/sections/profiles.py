@@ -26,10 +26,10 @@ _BAND = np.polynomial.legendre.leggauss(8)
 
 @dataclass(frozen=True)
 class MeasuredProfile:
-    """u/U = 1 + a (1 + ln η) + b (η − 1/2) + c (η² − 1/3), at a part η of the depth.
+    """u/U = 1 + a (1 + ln η) + b (η − 1/2) + c (η² − 1/3), at the relative height η.
 
-    It has this `weight`, from 0 to 1, and the log law the rest. Whatever the `coefficients` a, b
-    and c, it averages to 1.
+    It has this `weight`, from 0 to 1, and the log law has the remaining weight. Whatever the
+    `coefficients` a, b and c, it averages to 1.
     """
 
     coefficients: tuple[float, float, float]
@@ -52,15 +52,19 @@ def relative_speed(
     *,
     dip: float = 0.0,
 ) -> Floats:
-    """u(z)/U at `height` (m above the bed) in water of `depth` (m); arguments broadcast.
+    """The speed at one height, divided by the depth-mean speed: u(z)/U.
 
-    "log" is the law of the wall with the shear that Manning's n implies, and averages to U.
-    "paper" is the profile of Silva and others, 6/5 U at the surface, taken at U = 1 m/s (its
-    shape hardly depends on U); it averages 3 to 8 % above U. A `MeasuredProfile` adjusts
-    the log law, and keeps its mean. All are 0 out of the water.
+    `height` (m) is above the bed, in water of `depth` (m), with `manning` (s/m^(1/3)) as Manning's
+    n. Arguments broadcast. The result is 0 out of the water.
 
-    A `dip` slows the log law near the surface and speeds it up below, by a term that averages to
-    0: u/U = 1 + (u*/κU) (1 + ln η − dip (η⁴ − 1/5)). Rotors are given 0.58, the `USUAL_DIP`.
+    The `profile` "log" is the law of the wall with the shear that Manning's n implies, and averages
+    to U. "paper" is the profile of Silva and others, 6/5 U at the surface, taken at U = 1 m/s (its
+    shape hardly depends on U); it averages 3 to 8 % above U. A `MeasuredProfile` adjusts the log
+    law, and keeps its mean.
+
+    A `dip` (no unit) slows the log law near the surface and speeds it up below, by a term that
+    averages to 0: u/U = 1 + (u*/κU) (1 + ln η − dip (η⁴ − 1/5)). Rotors are given 0.58, the
+    `USUAL_DIP`.
     """
     height, depth = np.asarray(height, float), np.asarray(depth, float)
     in_water = (height > 0) & (height <= depth * (1 + 1e-9))
@@ -95,7 +99,12 @@ def disc_speed_factor(
     *,
     dip: float = 0.0,
 ) -> Floats:
-    """The uniform speed that carries the same power through a disc, over U: ∛(mean of u³)/U."""
+    """The power-equivalent speed over a disc, divided by the depth-mean speed U.
+
+    That is the uniform speed that carries the same power: ∛(mean of u³)/U. The disc has that
+    `diameter` (m), and its centre is `hub_height` (m) above the bed. `depth` (m), `manning`
+    (s/m^(1/3)), `profile` and `dip` (no unit) are as in `relative_speed`.
+    """
     return _cubic_mean(_DISC, hub_height, diameter, depth, manning, profile, dip)
 
 
@@ -108,7 +117,11 @@ def band_speed_factor(
     *,
     dip: float = 0.0,
 ) -> Floats:
-    """The same as `disc_speed_factor` for the rectangle that a cross-flow rotor sweeps."""
+    """The same as `disc_speed_factor`, for the rectangle that a cross-flow rotor sweeps.
+
+    The rectangle has that `height` (m), and its centre is `centre_height` (m) above the bed.
+    `depth` (m), `manning` (s/m^(1/3)), `profile` and `dip` (no unit) are as in `relative_speed`.
+    """
     return _cubic_mean(_BAND, centre_height, height, depth, manning, profile, dip)
 
 

@@ -23,7 +23,7 @@ _SPREAD_PER_UNIT = 12
 _MOST_SPREAD = 2000
 _ROWS, _MOST_IN_A_ROW = 12, 40
 _SLACK = 1.01  # The flow's direction changes a little from one unit to the next.
-_SECTION_DIAMETERS = 2  # Units this near along the flow block the same section.
+_SECTION_DIAMETERS = 2  # Units within this many diameters along the flow block the same section.
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,10 @@ class Cable:
     router: Router | None = None
 
     def lengths(self, xy: Floats) -> Floats:
-        """Metres in water that cost as much as each two points' link; the connection is last."""
+        """The cost of the link between each two points, as metres of cable in water.
+
+        The connection is the last point.
+        """
         points = np.vstack([xy, self.point])
         lengths = cdist(points, points)
         if router := self.router:
@@ -148,7 +151,7 @@ def neighbour_rules(
     dx, dy = (xy[None, :, axis] - xy[:, None, axis] for axis in (0, 1))
     along = np.abs(dx * left[:, [1]] - dy * left[:, [0]])
     across = dx * left[:, [0]] + dy * left[:, [1]]
-    # Spacing holds both straight ahead and along the streamline, which differ in a bend.
+    # The spacing applies both straight ahead and along the streamline, which differ in a bend.
     reach = np.full(len(xy), 2 * max(length.max(), breadth.max()))
     bent_along, bent_across = _on_streamlines(currents, currents.design, xy, reach)
     clash = (along < length) & (np.abs(across) < breadth)

@@ -1,4 +1,4 @@
-"""The cautious figure by which spots and rotors are compared.
+"""The ranking LCOE, by which spots and rotors are compared.
 
 A search for the best site finds the map's worst errors. So a spot is credited with the power of
 slower water, times the chance that its rotor fits in shallower water.

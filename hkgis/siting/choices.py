@@ -14,15 +14,15 @@ _FAINT = 1e-10  # A squared deficit that is not worth counting.
 
 
 class Choices(NamedTuple):
-    """What each of c candidate spots would yield and cost, and how they bear on each other.
+    """What each of c candidate spots would yield and cost, and how they affect each other.
 
-    energy: (c, len(DEFICITS)) cautious kWh a year at each speed deficit.
-    cost: (c,) what the unit adds to the plant's cost, spread over the years; `shared_cost` is
-        paid once.
+    energy: (c, len(DEFICITS)) kWh a year at each speed deficit, reduced as for the ranking LCOE.
+    cost: (c,) what the unit adds to the plant's cost, spread over the years; `shared_cost` is paid
+        once.
     wakes: (c, c) the squared deficit that the row's wake leaves at the column.
     clash: (c, c) pairs that stand too close; true on the diagonal.
     crowding: (c, c) the share of the row's blockage allowance that the column uses.
-    budgets: (c, b) each candidate's share of allowances that hold for the whole plant.
+    budgets: (c, b) each candidate's share of allowances that apply to the whole plant.
     cable: (c + 1, c + 1) the yearly cost of joining two spots; the last is the connection point.
     """
 

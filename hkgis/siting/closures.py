@@ -1,4 +1,4 @@
-"""Yearly spells with the units out of the water: for ice, fish or floods."""
+"""Periods of each year with the units out of the water: for ice, fish or floods."""
 
 import calendar
 import re
@@ -16,9 +16,10 @@ _LEAP_YEAR = 2000
 
 @dataclass(frozen=True)
 class Closure:
-    """From the day `start` to the day `end`, both included, each written as "10-15" is.
+    """A period of each year with the units out of the water.
 
-    An `end` before the `start` is in the next year. `cost` is for each unit and year.
+    It runs from the day `start` to the day `end`, both included, each written as month and day:
+    "10-15". An `end` before the `start` is in the next year. `cost` is for each unit and year.
     """
 
     start: str
@@ -39,7 +40,7 @@ class Closure:
 
     @property
     def dates(self) -> str:
-        """In words, which show a day that was taken for a month."""
+        """The dates in words, so that the user can see if day and month were exchanged."""
         ends = map(month_and_day, (self.start, self.end))
         return " to ".join(f"{day + 1} {MONTH_NAMES[month]}" for month, day in ends)
 
@@ -53,7 +54,7 @@ def open_days(closures: Iterable[Closure]) -> Bools:
 
 
 def month_and_day(date: object) -> tuple[int, int]:
-    """Those of a date such as "10-15", each counted from 0."""
+    """The month and day of a date such as "10-15", each counted from 0."""
     found = re.fullmatch(r"(\d\d?)-(\d\d?)", date.strip()) if isinstance(date, str) else None
     if not found:
         raise InputError(

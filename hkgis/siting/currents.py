@@ -17,7 +17,7 @@ from hkgis.turbines import Design
 from hkgis.units import GRAVITY, WATER_DENSITY
 
 _FILM = 0.01  # m
-_MOST_ERROR = 10.0  # Of the speed, in water that hardly moves.
+_MOST_ERROR = 10.0  # The largest relative error of speed, in water that hardly moves.
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +71,10 @@ class PointFlow:
 
 @dataclass(frozen=True, eq=False)
 class Currents:
-    """One problem and its solution for each flow, on one mesh and bed.
+    """The solved flows as turbines meet them: one problem and solution for each, on one mesh.
 
-    `design` is the index of the design flow, and `profile` the vertical profile of speed.
-    `met` is that of a `PointFlow`, and `dam` is how a dam upstream answers a thrust.
+    `design` is the index of the design flow, and `profile` the vertical profile of speed. `met` is
+    that of a `PointFlow`, and `dam` is how a dam upstream responds to a thrust.
     """
 
     problems: Sequence[FlowProblem]
@@ -138,7 +138,7 @@ class Currents:
             water = replace(water, dam_loss=(matrix @ self.dam.loss_by_thrust.T).T)
         if self.error is None:
             return water
-        # Weighted by speed, or the large relative errors of slack water would spread from the bank.
+        # Weighted by speed, or the large relative errors of slow water would spread from the bank.
         weight = self.fields[self.design].speed + 1e-9
         error = matrix @ (weight * self.error.speed) / np.maximum(matrix @ weight, 1e-12)
         sigma = matrix @ np.broadcast_to(self.error.depth, len(self.bed))

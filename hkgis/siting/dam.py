@@ -25,12 +25,12 @@ class DamModel:
     """The chosen constants. Each error is one standard deviation of a logarithm, and is assumed.
 
     loss_error: of the loss itself, from a unit's thrust and the mixing of its wake.
-    unseen_error: of the rate at which a rise dies away, where the reach's slope and depth stand in
-        for the river's above it. It is that of a borrowed slope along a whole river.
-    levelled_error: the same where the tailwater gives the fall, so that only the depth is borrowed.
-    near: within this share of the reach's length, the tailwater tells the level at the inlet.
-    usual_loss: kWh that a dam loses for each kWh made just below it, where no flow is solved. It
-        is 0.9 Ct / Cp = 2.3 for a usual rotor in uniform water, and less in a jet.
+    unseen_error: of the rate at which a rise dies away, where the reach's slope and depth are used
+        for the river above it. It equals the error of a mean slope along a whole river.
+    levelled_error: the same where the tailwater gives the fall, so that only the depth is assumed.
+    near: within this share of the reach's length, the tailwater gives the level at the inlet.
+    usual_loss: kWh that a dam loses for each kWh made just below it, where no flow is solved. It is
+        0.9 Ct / Cp = 2.3 for a usual rotor in uniform water, and less in a jet.
     """
 
     loss_error: float = 0.15
@@ -114,12 +114,12 @@ def is_near(dam: Dam, design: Stream) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class DamResponse:
-    """How the `dam` answers a thrust, in each solved flow.
+    """How the `dam` responds to a thrust, in each solved flow.
 
     `backwater` (flows, nodes) is ρ g Q Δh at the inlet, in W for each newton. `decay_m` is the
-    reach's decay length. `fall_m` is the fall from the dam to the inlet, and `decays` the number
-    of decay lengths in it; they are `levelled` if the tailwater gave them. `turbined` is the
-    share of the flow that the dam's turbines take.
+    reach's decay length. `fall_m` is the fall from the dam to the inlet, and `decays` the number of
+    decay lengths in it; they are `levelled` if the tailwater gave them. `turbined` is the share of
+    the flow that the dam's turbines take.
     """
 
     dam: Dam
@@ -138,7 +138,7 @@ class DamResponse:
         fall, levelled = slope * dam.distance, False
         if dam.tailwater and not is_near(dam, streams[design]):
             inlets = [field.inlet_levels[0] for _, field in flows]
-            # Beyond the flows at which the tailwater is known, the nearest one's fall holds.
+            # Beyond the flows at which the tailwater is known, the fall of the nearest is used.
             rated = dam.tailwater.discharge_m3s
             known = discharge.clip(rated[0], rated[-1]).clip(discharge[0], discharge[-1])
             below = np.where(known == discharge, inlets, np.interp(known, discharge, inlets))
@@ -172,8 +172,10 @@ def backwater_by_thrust(flow: Solved) -> Floats:
 
 
 def _backwater_of_a_channel(problem: FlowProblem, field: FlowField) -> Floats:
-    """With no solve: a thrust takes the work that it does, over 1 − Fr², and the rise dies away
-    with the fall from the inlet as in `decay_length`.
+    """The backwater with no solve.
+
+    A thrust takes from the river the work that it does, divided by 1 − Fr². The rise dies away with
+    the fall from the inlet, as in `decay_length`.
     """
     stream = Stream.of(problem, field)
     inlet = field.inlet_levels[0] if field.inlet_levels else field.level

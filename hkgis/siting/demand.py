@@ -28,8 +28,8 @@ Profile = tuple[float, ...] | None
 class DemandMet:
     """Energy wanted and served in each month, kWh.
 
-    The longest spells with no power at all, and with less than the demand, are in days. They
-    are None where the flows are not a time series.
+    The longest periods with no power at all, and with less than the demand, are in days. They are
+    None where the flows are not a time series.
     """
 
     demand_kwh: Floats
@@ -103,7 +103,11 @@ def demand_met(
     losses: Losses,
     profile: Profile = None,
 ) -> DemandMet:
-    """Spells count the river, closures and icy months, not faults, against a month's mean day."""
+    """How much of the demand is met.
+
+    The periods of outage and shortfall count the river, closures and icy months, but not
+    breakdowns. They are measured against the mean day of each month.
+    """
     load = hourly_load(daily_kwh, profile)
     wanted = daily_means(load) / 24 * monthly_hours(conditions).sum(axis=1)
     served = served_energy(power, daily_kwh, conditions, losses, profile)

@@ -1,9 +1,9 @@
 """Turbines as drag in the depth-averaged flow, after Kramer and Piggott (2016).
 
-The solved speed in a drag patch is already slowed, by the factor
-α = (1 + √(1 − Ct A / (w H))) / 2, w being the patch's width. So the drag is raised by 1/α² to give
-the right thrust, and the speed that a turbine's curve asks for is the patch's over α. The other
-units' wakes are in that solved speed, and no wake model is added to it.
+The solved speed in a drag patch is already slowed, by the factor α = (1 + √(1 − Ct A / (w H))) / 2,
+w being the patch's width. So the drag is raised by 1/α² to give the right thrust, and the speed for
+a turbine's power curve is the patch's speed divided by α. The other units' wakes are in that solved
+speed, and no wake model is added to it.
 """
 
 from dataclasses import dataclass, replace
@@ -30,7 +30,9 @@ class Patches:
     def slowed(
         self, problem: FlowProblem, field: FlowField, thrust_area: Floats
     ) -> tuple[FlowField, Floats]:
-        """The flow with the drag in it, and each unit's approach speed over that in `field`."""
+        """The flow with the drag in it, and each unit's approach speed divided by that in
+        `field`.
+        """
         wet = self.shares * (field.depth > 0)
         shares = sparse.diags_array(1 / np.maximum(wet.sum(axis=1), 1e-12)) @ wet
         alpha = slowing(thrust_area, self.width, shares @ field.depth)
@@ -67,9 +69,9 @@ def solve_with_drag(
 ) -> tuple[Floats, float, Floats]:
     """Solves `problem` again, from its solution `field`, with the turbines in it.
 
-    `thrust_area` (m²) is each unit's thrust over ½ρU², U being the depth-mean approach speed.
-    Gives each unit's approach speed over that of the empty river, the most an inlet rises (m),
-    and the change in speed at each node (m/s).
+    `thrust_area` (m²) is each unit's thrust divided by ½ρU², U being the depth-mean approach speed.
+    Gives each unit's approach speed divided by that of the empty river, the most an inlet rises
+    (m), and the change in speed at each node (m/s).
     """
     if not thrust_area.any():
         return np.ones(len(thrust_area)), 0.0, np.zeros(len(field.depth))

@@ -1,7 +1,7 @@
 """Choosing the spots that give the lowest cost of energy together.
 
 The search is an iterated local search (Lourenço, Martin and Stützle): move one unit at a time to
-its best spot, then knock a few out, force one in elsewhere, and keep the result if it is better.
+its best spot, then remove a few, force one in elsewhere, and keep the result if it is better.
 """
 
 from collections.abc import Iterator
@@ -29,7 +29,10 @@ def greedy_layout(choices: Choices, count: int) -> Ints:
 
 
 def best_layout(choices: Choices, count: int, *, start: Ints = _EMPTY, moves: int = 0) -> Ints:
-    """`count` candidates, or as many as the rules allow, with the most energy for their cost."""
+    """The layout with the most energy for its cost, as indices of the candidates.
+
+    It has `count` units, or as many as the rules allow.
+    """
     starts = (fill(choices, start, count), greedy_layout(choices, count))
     settled = (settle(choices, members, count) for members in starts)
     best = max(settled, key=lambda members: merit(choices, members))

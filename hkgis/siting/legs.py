@@ -9,8 +9,8 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats, Ints
 from hkgis.compiled import inline, kernel
 
-# Weights are metres of the dearer ground. Any way round weighs less than one crossing of an
-# exclusion's edge, and a crossing that cannot be avoided is made nearly square.
+# Weights are in metres of the more expensive ground. Any way round weighs less than one crossing of
+# an exclusion's edge, and a crossing that cannot be avoided is made at nearly a right angle.
 CROSSING = 1e7
 _PER_EXCLUDED_M = 20.0
 _PER_LEG = 1e-6  # Of two equal routes, the one with fewer bends.
@@ -80,7 +80,7 @@ def first_stops(ground: Ground, xy: Floats, nodes: Floats, onward: Floats) -> In
         for node in range(len(nodes)):
             dx, dy = nodes[node, 0] - xy[point, 0], nodes[node, 1] - xy[point, 1]
             left = best - onward[node]
-            # A leg that is cheaper for running over land passes a node on the shore.
+            # A leg that is made cheaper by running over land passes a node on the shore.
             if left > 0 and ground.water**2 * (dx * dx + dy * dy) < left * left:
                 weight = onward[node] + _leg(ground, xy[point], nodes[node], left)[0]
                 if weight < best:

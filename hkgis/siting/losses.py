@@ -18,13 +18,17 @@ _FIRM_SHARE = 0.95
 
 @dataclass(frozen=True)
 class Losses:
-    """Fractions, all of them assumptions: river turbines have too short a history for data.
+    """The losses of a plant, as fractions.
+
+    All are assumptions: river turbines are too new for data.
 
     availability: the share of the time that a unit is in working order.
-    debris_ice_loss: the share of the time that it is fouled or lifted out; one, or one a month.
-    transmission_loss: the share of the power that is lost in the cable. Where a cable is sized,
-        its own loss takes the place of the default, unless `transmission_given`.
-    closures: spells with the units out of the water. The other shares are of the time that is left.
+    debris_ice_loss: the share of the time that it is fouled or lifted out; one number, or one for
+        each month.
+    transmission_loss: the share of the power that is lost in the cable. Where a cable is sized, its
+        own loss takes the place of the default, unless `transmission_given`.
+    closures: periods with the units out of the water. The other shares are of the time that is
+        left.
     """
 
     availability: float = 0.95
@@ -100,14 +104,16 @@ class Losses:
         return self.working_hours(conditions) * (1 - self.transmission_loss) / 1000
 
     def net_power(self, power: Floats, lost_at_dam: Floats) -> Floats:
-        """`power` less what must be made to deliver a dam's loss, which no cable lessens."""
+        """`power` minus what must be made to deliver a dam's loss, which the cable does
+        not reduce.
+        """
         return power - lost_at_dam / (1 - self.transmission_loss)
 
     def delivered_power(self, power: Floats, conditions: Conditions, shares: ArrayLike) -> Floats:
         """The duration curve (shares, n) of `power` (conditions, n) at the end of the cable.
 
-        A closure, or a month that is mostly lost to debris or ice, counts as none. Breakdowns and
-        passing debris come at random and are left out, or no plant would have any firm power.
+        A closure, or a month that is mostly lost to debris or ice, counts as no power. Breakdowns
+        and passing debris come at random and are left out, or no plant would have any firm power.
         """
         firm = self.firm_days
         running, stopped = (monthly_hours(conditions, days) for days in (firm, ~firm))
@@ -116,7 +122,7 @@ class Losses:
         return (1 - self.transmission_loss) * exceeded(values, weights, shares)
 
     def firm_power(self, power: Floats, conditions: Conditions) -> Floats:
-        """The delivered power that is there 95 % of the time."""
+        """The delivered power that is available 95 % of the time."""
         return self.delivered_power(power, conditions, _FIRM_SHARE)[0]
 
 

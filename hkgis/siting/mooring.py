@@ -1,4 +1,4 @@
-"""How much more than the published plants' a unit's mooring has to reach and to hold."""
+"""How much deeper and stronger a unit's mooring must be than those of the published plants."""
 
 import numpy as np
 
@@ -19,11 +19,12 @@ def usual_depth(sweep: Sweep) -> float:
 
 
 def mooring_factor(mount: Mount, water: PointFlow) -> Floats:
-    """The cost of the mooring at each point, over the published one; never under 1.
+    """The cost of the mooring at each point, divided by the published one; never under 1.
 
-    All of it grows with the thrust in the fastest flow, which goes with the speed squared whether
-    the rotor turns or is choked with debris. One half, the lines and their laying, also grows with
-    the greatest depth. The other half is anchors, or a frame whose moment grows with its height.
+    All of it grows with the thrust in the fastest flow, which is proportional to the speed squared
+    whether the rotor turns or is choked with debris. One half, the lines and their laying, also
+    grows with the greatest depth. The other half is anchors, or a frame whose moment grows with its
+    height.
     """
     usual, (deepest, fastest) = usual_depth(mount.sweep), water.flood()
     thrust = np.maximum(fastest / PUBLISHED_SPEED, 1) ** 2

@@ -63,7 +63,7 @@ class Operation:
         return self._each(Design.thrust_coefficient, self._solved_speed())
 
     def thrust_areas(self) -> Floats:
-        """Thrust over ½ρU² (m²), U being the depth-mean speed that approaches the unit."""
+        """Thrust divided by ½ρU² (m²), U being the depth-mean speed that approaches the unit."""
         gain = self.free_speed / np.maximum(self.water.speed, 1e-9)
         areas = np.array([unit.design.sweep.area for unit in self.units])
         return self.thrust_coefficients() * areas * gain**2

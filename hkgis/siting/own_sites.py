@@ -22,7 +22,7 @@ _TYPED = 0.01  # m, and a share of the spacing. What a person types is rounded b
 class OwnSite:
     """A point that is to hold one of `designs`.
 
-    `hub` is in metres above the bed. It holds only for a design whose hub can be set.
+    `hub` is in metres above the bed. It applies only to a design whose hub can be set.
     """
 
     x: float
@@ -46,10 +46,10 @@ class OwnSite:
 def units_at(
     problem: SitingProblem, spots: Spots, sites: Sequence[OwnSite], connect: Connect | None
 ) -> tuple[Unit, ...]:
-    """At each site, the unit with the lowest cautious LCOE of those that break the fewest rules.
+    """At each site, the unit with the lowest ranking LCOE among those that break the fewest rules.
 
-    `spots` are the sites', and `problem` has all their designs. Where no unit gains any energy,
-    it is the cheapest.
+    `spots` are the sites', and `problem` has all their designs. Where no unit gains any energy, it
+    is the cheapest.
     """
     water, conditions, every = spots.water, problem.conditions, np.arange(len(sites))
     in_water, given = problem.losses.in_water(conditions), np.array([s.hub for s in sites], float)
@@ -100,7 +100,7 @@ def _hub_misfits(mount: Mount, low_depth: Floats) -> Bools:
 def broken_rules(
     problem: SitingProblem, spots: Spots, units: Sequence[Unit], kwh: Floats, net_kwh: Floats
 ) -> list[tuple[str, ...]]:
-    """The rules that each unit breaks, at its one of the `spots`, where it makes that energy."""
+    """The rules that each unit breaks, given its entry in `spots` and its energy."""
     limits = np.zeros((len(LIMIT_WORDS), len(units)), bool)
     hubs, taken = np.zeros(len(units), bool), np.zeros(spots.water.depth.shape)
     for design in dict.fromkeys(unit.design for unit in units):
@@ -112,9 +112,10 @@ def broken_rules(
             taken[:, [at]] = power_taken(design, mount.rotor_speed(water), water, mount)
     wet = spots.water.flood()[0] > 0
     close, crowded = _among_neighbours(problem, spots, units, wet)
-    limits[Limit.RAPIDS] &= ~limits[Limit.TOO_SHALLOW]  # That check fails for want of depth too.
+    # That check also fails where the water is too shallow.
+    limits[Limit.RAPIDS] &= ~limits[Limit.TOO_SHALLOW]
     limits[Limit.BLOCKAGE] |= crowded
-    # The river's head is shared, so all the units that run are too many together.
+    # The river's head is shared, so all the running units break this rule together.
     too_much = taken.sum(axis=1) > problem.currents.friction_power
     limits[Limit.TOO_LITTLE_HEAD] = taken[too_much].any(axis=0)
     limits[Limit.NEVER_RUNS] = (kwh == 0) & ~limits[Limit.TOO_SLOW]

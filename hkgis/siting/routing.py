@@ -1,6 +1,6 @@
 """The cheapest ways for a cable, over land and water and round exclusions.
 
-A cheapest way is straight but for where it meets a bank or an exclusion. So the graph has nodes
+A cheapest way is straight except where it meets a bank or an exclusion. So the graph has nodes
 along those edges and a straight leg between every two, and its lengths are true ones.
 """
 

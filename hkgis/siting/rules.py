@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
 
-# Depth-averaged speeds are not to be trusted in thinner or more rapid water than this.
+# Depth-averaged speeds are not reliable in shallower or more rapid water than this.
 LEAST_DEPTH = 0.75  # m
 HIGHEST_FROUDE = 0.8
 
@@ -15,17 +15,17 @@ class Rules:
 
     low_water_exceedance: turbines are sized for the level that is exceeded for this share of the
         time that the river flows.
-    spacing_along: rotor diameters between units along the flow; Silva and others put a wake at 7
-        to 9. Units closer than that stand side by side, `spacing_across` diameters clear.
-    bank_distance: the least gap between a unit and the water's edge at low water; by default
-        one rotor diameter.
+    spacing_along: rotor diameters between units along the flow; Silva and others put a wake at 7 to
+        9. Units closer than that must stand side by side, with a gap of `spacing_across` diameters.
+    bank_distance: the least gap between a unit and the water's edge at low water; by default one
+        rotor diameter.
     bank_reach: how far from that edge a bank-mounted unit's centre can be.
-    end_distance: the gap kept from each open end, where the boundary distorts the flow; by
-        default two wet widths from an inlet and one from an outlet, but at most a fifth of the
-        way between them.
-    max_blockage: the most swept area in a section, as a share of its wetted area at low water.
-    turbulence_intensity: sets how fast wakes recover. Rivers have 0.1 to 0.2, and the low end
-        gives the longest wakes.
+    end_distance: the gap kept from each open end, where the boundary distorts the flow; by default
+        two wet widths from an inlet and one from an outlet, but at most a fifth of the way between
+        them.
+    max_blockage: the largest swept area in a section, as a share of its wetted area at low water.
+    turbulence_intensity: sets how fast wakes recover. Rivers have 0.1 to 0.2, and the low end gives
+        the longest wakes.
     exclude: polygons that no part of a unit may enter.
     """
 

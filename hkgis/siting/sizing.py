@@ -47,7 +47,7 @@ class SitingProblem:
         return self.losses.kwh_per_watt(self.conditions).sum(axis=0)
 
     def net_kwh(self, design: Design, speed: Floats, water: PointFlow) -> Floats:
-        """A year's energy at each point, less a dam's loss, from the speed in each condition."""
+        """A year's energy at each point, minus a dam's loss, from the speed in each condition."""
         lost = water.lost_at_dam(design, speed, self.conditions)
         return self.kwh_per_watt @ self.losses.net_power(design.power(speed), lost)
 
@@ -58,10 +58,12 @@ class BestUnits:
 
     `choice` indexes the designs, and `hub` is NaN for a floating unit. `by_design` (designs, 2)
     holds each design's lowest LCOE anywhere, and its energy there. Units are compared by
-    `cautious_lcoe`, which counts only the share of their energy that is their `confidence`.
+    `cautious_lcoe`, the ranking LCOE, which counts only the share of their energy that is their
+    `confidence`.
 
     Below a dam, costs and `by_design` are of the net energy, and a spot needs a unit that gains.
-    `dam_loss_share` is the dam's loss over `aep_kwh`; where no unit gains, it is the least of any.
+    `dam_loss_share` is the dam's loss divided by `aep_kwh`; where no unit gains, it is the least of
+    any.
     """
 
     designs: Sequence[Design]
@@ -100,7 +102,7 @@ class BestUnits:
 
 @dataclass(frozen=True, eq=False)
 class Sizing(BestUnits):
-    """Those of a reach."""
+    """The best units of a reach."""
 
     problem: SitingProblem
 
@@ -111,7 +113,10 @@ def size_spots(
     extra_cost: Floats | float = 0.0,
     connect: Connect | None = None,
 ) -> Sizing:
-    """Tries every design at every spot; `extra_cost` is each spot's own yearly cost."""
+    """Find the best design and hub height at every spot, by trying all of them.
+
+    `extra_cost` (money per year) is each spot's own cost, in the money of the problem's `costs`.
+    """
     given = problem.conditions, problem.rules, problem.losses, problem.currents
     trials = try_designs(problem.designs, spots, *given)
     best = best_units(trials, problem.designs, problem.costs, problem.moorings, connect, extra_cost)

@@ -12,7 +12,8 @@ from hkgis.siting.currents import Currents, PointFlow
 from hkgis.siting.rules import Rules
 
 _WIDEST_UNIT = 200.0  # m; a gap larger than this need not be measured.
-_POINTS_PER_EDGE = 9  # Stand in for a stretch of bank when measuring the distance to it.
+# These points represent a stretch of bank when the distance to it is measured.
+_POINTS_PER_EDGE = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Spots:
 
 
 def measure_spots(currents: Currents, conditions: Conditions, xy: Floats, rules: Rules) -> Spots:
-    """Measures all that the rules ask about the points `xy`."""
+    """Measure the depths, sections and distances that the rules need, at the points `xy` (m)."""
     levels = currents.level[:, currents.depth[currents.design] > 0].mean(axis=1)
     blend = low_water(levels, currents.design, conditions, rules.low_water_exceedance)
     water, across = currents.at(xy), currents.across(xy)
@@ -130,7 +131,8 @@ def _end_gap(currents: Currents, xy: Floats, rules: Rules) -> Floats:
         default=np.ptp(nodes, axis=0).max(),
     )
     widths = np.array([_wet_width(currents, edges) for edges in ends])
-    widths[:inlets] *= 2  # How the inflow was spread is felt further than an outlet's level.
+    # The assumed spread of the inflow affects the river further than an outlet's level does.
+    widths[:inlets] *= 2
     usual = np.minimum(widths, length / 5)
     margins = usual if rules.end_distance is None else np.full(len(ends), rules.end_distance)
     gaps = [

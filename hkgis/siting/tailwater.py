@@ -9,8 +9,8 @@ from hkgis.flow import FlowField, FlowProblem, Observations
 from hkgis.hydrology import DesignFlow, Record
 from hkgis.siting.dam import Dam, Stream, is_near
 
-_SHARES = (0.15, 0.85)  # Of the flowing time: a usual low flow and a usual high one.
-_APART = 0.15  # A flow this near to another tells nothing more, and would cost solves.
+_SHARES = (0.15, 0.85)  # Shares of the flowing time: a usual low flow and a usual high one.
+_APART = 0.15  # A flow this near to another adds no information, and would cost solves.
 _BEYOND = 1.05  # A rating is trusted this far past its ends.
 
 

@@ -1,4 +1,4 @@
-"""Where each design fits, how it can be mounted, and what it would make. No price enters."""
+"""Where each design fits, how it can be mounted, and what it would make. Prices play no part."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -42,8 +42,8 @@ class Trial:
     """The `designs` of one shape, by index, on one `mount` at the `spots` where it is allowed.
 
     `aep_kwh` is (designs, spots), and 0 where a unit would take more than the river loses.
-    `mooring` is each spot's factor on the mooring's cost, and `confidence` its cautious share.
-    `dam_loss_kwh` is like `aep_kwh`, if a dam lies upstream.
+    `mooring` is each spot's factor on the mooring's cost, and `confidence` the share of its energy
+    that counts in the ranking LCOE. `dam_loss_kwh` is like `aep_kwh`, if a dam lies upstream.
     """
 
     designs: list[int]

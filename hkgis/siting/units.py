@@ -57,7 +57,7 @@ class Mount:
     def rotor_speed(self, water: PointFlow) -> Floats:
         """The uniform speed (flows, points) that carries the same power through the rotors.
 
-        It goes on smoothly where they do not fit, so that it can be interpolated between flows.
+        It continues smoothly where they do not fit, so that it can be interpolated between flows.
         """
         depth = np.maximum(water.depth, self.least_depth)
         factor = disc_speed_factor if self.sweep.shape == "disc" else band_speed_factor

@@ -12,9 +12,11 @@ _HIGHEST_THRUST = 0.96  # Momentum theory ends here (Glauert), and β grows with
 
 
 def wake_width(distance: ArrayLike, thrust: ArrayLike, turbulence: float) -> Floats:
-    """The wake's standard deviation σ, `distance` behind the rotor, both in diameters.
+    """The wake's standard deviation σ, in rotor diameters.
 
-    It grows at k = 0.38 × turbulence intensity + 0.004 (Niayifar and Porté-Agel's fit).
+    `distance` (rotor diameters) is measured behind the rotor. `thrust` (no unit) is the thrust
+    coefficient, and `turbulence` (a fraction) the turbulence intensity. The wake grows at k = 0.38
+    × turbulence + 0.004 (Niayifar and Porté-Agel's fit).
     """
     root = np.sqrt(1 - np.minimum(thrust, _HIGHEST_THRUST))
     beta = (1 + root) / (2 * root)
@@ -22,10 +24,11 @@ def wake_width(distance: ArrayLike, thrust: ArrayLike, turbulence: float) -> Flo
 
 
 def wake_deficit(distance: ArrayLike, thrust: ArrayLike, turbulence: float) -> Floats:
-    """The share of the speed that is missing on the wake's axis, `distance` diameters behind.
+    """The share of the speed that is lost on the wake's axis.
 
-    `thrust` is the thrust coefficient and `turbulence` the intensity (0.1 for 10 %). In the near
-    wake, where the model's root fails, the deficit is momentum theory's 1 − √(1 − Ct).
+    `distance` (rotor diameters) is measured behind the rotor. `thrust` (no unit) is the thrust
+    coefficient, and `turbulence` (a fraction, 0.1 for 10 %) the turbulence intensity. In the near
+    wake, where the model's square root fails, the deficit is momentum theory's 1 − √(1 − Ct).
     """
     thrust = np.minimum(thrust, _HIGHEST_THRUST)
     loading = thrust / (8 * wake_width(distance, thrust, turbulence) ** 2)
@@ -52,8 +55,8 @@ def pair_deficits(
 ) -> Floats:
     """The deficit (sources, receivers) that each unit's wake leaves over each other's rotors.
 
-    `along` and `across` place the receivers on the sources' streamlines, in metres (NaN where
-    they are not downstream). Hubs are taken to be at one height, which is the cautious case.
+    `along` and `across` place the receivers on the sources' streamlines, in metres (NaN where they
+    are not downstream). Hubs are taken to be at one height, which is the conservative case.
     """
     sources, receivers = np.nonzero((along > 0) & ~np.eye(len(along), dtype=bool))
     diameter = rows.diameter[sources]

@@ -41,10 +41,10 @@ class AdcpSection(KeyGroup):
     paths: Annotated[tuple[Path, ...], ONE_OR_MORE, Field(min_length=1), AfterValidator(_expanded)]
     """Files, folders, or patterns such as `"june/*.PD0"`."""
     declination: Annotated[Number, Field(ge=-180, le=180)] | None = None
-    """Degrees east of true north; west is negative. By default the files', or else found from
-    the data."""
+    """Degrees east of true north; west is negative. By default that in the files, or else it is
+    found from the data."""
     draft: Annotated[Number, Field(ge=0, le=10)] | None = None
-    """Depth of the transducer, m. By default the files'."""
+    """Depth of the transducer, m. By default that in the files."""
     reference: Literal["auto", "bottom", "gps"] = "auto"
     """What gives the boat's velocity. `"auto"` is bottom track, or GPS where the bed moves."""
     lines: dict[str, LineOrFile] = Field(default_factory=dict)
@@ -56,5 +56,5 @@ class AdcpSection(KeyGroup):
         ]
         | None
     ) = None
-    """The river's flow during the transects, m³/s, or `"record"` for each day's in the record.
-    Give it if they cross only a part of the river."""
+    """The river's flow during the transects, m³/s, or `"record"` to take each day's flow from the
+    record. Give it if they cross only a part of the river."""

@@ -184,7 +184,7 @@ PointOrFile = Annotated[Annotated[Point, AS_VALUE] | Annotated[InputFile, AS_FIL
 
 
 class TableKeys(KeyGroup):
-    """The keys that settle what a table leaves open."""
+    """The keys that decide what is ambiguous in a table."""
 
     decimal: Literal[".", ","] | None = None
     """The decimal mark, where it is ambiguous."""
@@ -195,7 +195,8 @@ class TableKeys(KeyGroup):
     columns: Columns = Field(default_factory=dict)
     """The header, or the position from 1, of each column that is not recognised."""
     units: Units | None = None
-    """The unit of the values, or of each by its name in `columns`. It overrules the file."""
+    """The unit of the values, or one unit for each column, by its name in `columns`. It overrules
+    the file."""
 
     @property
     def named_columns(self) -> dict[str, str]:
@@ -226,7 +227,7 @@ class NamedTable:
 
 
 class TableSection(TableKeys):
-    """A section that names tables. Its keys serve each of them that can take them.
+    """A section that names tables. Its keys apply to each table that can use them.
 
     In a section with a `path`, `columns` and a single unit are for that table alone.
     """
@@ -315,7 +316,7 @@ class TableSection(TableKeys):
         said = self.model_dump(include=set(TableKeys.model_fields)) | {
             "columns": self.named_columns
         }
-        if said["units"] == "m":  # It is true of typed levels too, so it misleads nobody.
+        if said["units"] == "m":  # Typed levels are in metres too, so this unit cannot mislead.
             said["units"] = None
         if not files and (idle := [key for key, value in said.items() if value]):
             raise ValueError(

@@ -118,7 +118,7 @@ class SoundingsSection(TableSection):
     discharge: Positive | None = None
     """Discharge during the survey, m³/s."""
     transducer_depth: Annotated[Number, Field(ge=0)] = 0.0
-    """How far below the surface the sounder hung, m. It is added to each depth."""
+    """How far below the surface the echo sounder was, m. It is added to each depth."""
     vertical_offset: Number = 0.0
     """Added to elevations and `water_level` to bring them to the study's datum, m."""
 
@@ -210,7 +210,7 @@ class BathymetrySection(TableSection):
     """Points along the reach with a water level (m), all of one day. They give the shape of the
     surface, so their datum does not matter."""
     bands: tuple[str, str] | None = None
-    """The pair of the ratio, as in `["blue", "green"]`. By default every pair is tried."""
+    """The two bands of the ratio, as in `["blue", "green"]`. By default every pair is tried."""
     form: Literal["stumpf", "log_ratio"] | None = None
     """ln(1000 R₁) / ln(1000 R₂), or ln(R₁ / R₂). By default both are tried."""
     glint: bool | None = None

@@ -60,7 +60,7 @@ class FlowSection(KeyGroup):
     """The design flow and the physics."""
 
     discharge: Positive | None = None
-    """The design flow, m³/s. Leave it out to have it found from an inlet's `level`."""
+    """The design flow, m³/s. If it is left out, it is found from an inlet's `level`."""
     manning: Annotated[
         Annotated[Roughness, AS_VALUE]
         | Annotated[Literal["calibrate"], AS_WORD]
@@ -68,7 +68,7 @@ class FlowSection(KeyGroup):
         by_form("calibrate"),
     ] = DEFAULT_MANNING
     """Manning's n: a number, a polygon file with a `manning` field, or `"calibrate"` from
-    `[observations]`. The default is Chow's (1959) for a clean natural stream, and also holds
+    `[observations]`. The default is Chow's (1959) for a clean natural stream, and also applies
     outside the polygons."""
     eddy_viscosity: Annotated[
         Annotated[Positive, AS_VALUE] | Annotated[Literal["mixing_length"], AS_WORD],
@@ -90,7 +90,8 @@ class InletSection(KeyGroup):
     share: Share | None = None
     """This inlet's part of the discharge. One inlet may leave it out and takes the rest."""
     level: Number | None = None
-    """Water level at the design flow, m. With no `[flow] discharge`, the solve finds that."""
+    """Water level at the design flow, m. With no `[flow] discharge`, the solver finds the discharge
+    from this level."""
     vertical_offset: Number = 0.0
     """Added to `level` to bring it to the study's datum, m."""
 
@@ -117,8 +118,8 @@ class OutletSection(TableSection):
     rating: InputFile | None = None
     """A table of level against the discharge through this outlet."""
     slope: Slope | None = None
-    """Slope of the water surface, m/m: the level is then the normal depth's. With
-    `control = "natural"` that holds at the design flow only."""
+    """Slope of the water surface, m/m. The level is then that of uniform flow (normal depth). With
+    `control = "natural"`, this applies at the design flow only."""
     share: Share | None = None
     """A fixed part of the flow that leaves here, in place of a level."""
     units: Units | None = None
@@ -188,7 +189,7 @@ class ObservationsSection(TableSection):
 
 
 class RecordSection(TableSection):
-    """The discharge history. Without it the design flow is taken to hold all year."""
+    """The discharge history. Without it, the river is taken to have the design flow all year."""
 
     path: InputFile
     """An agency's file, any table of date and discharge, a duration table or monthly means."""

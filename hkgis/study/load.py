@@ -27,7 +27,7 @@ def load_study(path: Path | str) -> Study:
 def parse_study(
     given: Path | Study, extended_by: tuple[Path, ...] = ()
 ) -> tuple[Study | None, list[Notice]]:
-    """The study's mistakes, and what is left of it without them, if that is a study still."""
+    """The study's mistakes, and the study without them, if what is left is still valid."""
     if isinstance(given, Study):  # `model_copy` checks nothing, so it is checked here.
         content, source, context = _set_keys(given), given._source, {}
     else:

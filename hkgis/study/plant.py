@@ -96,8 +96,8 @@ class TurbinesSection(KeyGroup):
     beyond_range: bool = False
     """Also try sizes that are larger than their cost model covers."""
     low_water_exceedance: PositiveFraction = Rules.low_water_exceedance
-    """Turbines are sized for the water level that is exceeded for this share of the time that
-    the river flows, or for the design flow's if that is lower."""
+    """Turbines are sized for the water level that is exceeded for this share of the time that the
+    river flows, or for the level of the design flow if that is lower."""
 
 
 class PlantSection(TableSection):
@@ -277,7 +277,8 @@ class EconomicsSection(KeyGroup):
     that default, the verdict cannot be `promising`.
     """
     exchange_rates: dict[str, Number] = Field(default_factory=dict)
-    """Units to the US dollar, as in `{ PEN = 3.8 }`, or for one year `{ "INR 2014" = 61 }`."""
+    """Units of a currency per US dollar, as in `{ PEN = 3.8 }`, or for one year `{ "INR 2014" = 61
+    }`."""
     inflation: Number = Finance.inflation
     """Yearly inflation of the US dollar, which carries prices from one year to another."""
     displaced_co2: Number = Finance.displaced_co2

@@ -127,7 +127,7 @@ class VillagesSection(TableSection):
 
 
 def river_problem(study: Any) -> str | None:
-    """What a study has that does not go with its being, or not being, one of a whole river."""
+    """Finds keys that do not fit the kind of study: a whole river, or one reach."""
     if study.river is None:
         given = "[[gauge]]" if study.gauge else "[villages]" if study.villages else None
         return given and f"{given} belongs to the study of a whole river: add [river]"

@@ -58,7 +58,7 @@ class Origin:
 
 
 class Study(KeyGroup):
-    """One reach or a whole river, what is known of it, and what is asked."""
+    """A study: one reach or a whole river, what is known of it, and what is asked."""
 
     format: int = STUDY_FORMAT
     """Version of the study file's format."""
@@ -104,7 +104,7 @@ class Study(KeyGroup):
     @classmethod
     def _ends_have_places(cls, ends: tuple[Any, ...], info: ValidationInfo) -> tuple[Any, ...]:
         """Cross-sections bring one inlet and one outlet of their own, and a model has its own."""
-        # A table that is absent here has a mistake, which is told apart.
+        # A table that is absent here has a mistake, which is reported separately.
         if "bed" not in info.data or info.data.get("model", True):
             return ends
         if not (info.data["bed"] and info.data["bed"].sections):
@@ -172,7 +172,7 @@ class Study(KeyGroup):
         return {**inlets, **outlets}
 
     def flow_problems(self) -> list[str]:
-        """What keeps this study from a flow solve. Depth alone needs none of it."""
+        """The problems that prevent a flow solve. None of them matters for depth alone."""
         if self.model:
             return []
         return [*self.end_problems(), *self._inlet_problems(), *self._outlet_problems()] + (
@@ -183,7 +183,7 @@ class Study(KeyGroup):
         )
 
     def end_problems(self) -> list[str]:
-        """What keeps this study from being meshed."""
+        """The problems that prevent meshing."""
         return [
             f"There is no [[{end}]]: draw its line across the river, or run with --until depth."
             for end, tables in (("inlet", self.inlet), ("outlet", self.outlet))

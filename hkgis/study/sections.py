@@ -13,6 +13,6 @@ class SectionsSection(KeyGroup):
     lines: InputFile | None = None
     """A line file of your own sections; a `name` field names them."""
     profile: Literal["log", "paper"] = "log"
-    """The vertical profile: the law of the wall, which conserves discharge, or the 6/5 profile
-    of Silva and others, which overstates it. It also sets the speed at each rotor, where the law
-    is given a [dip near the surface](flow.md#the-speed-at-a-rotor)."""
+    """The vertical profile: the law of the wall, which conserves discharge, or the 6/5 profile of
+    Silva and others, which overstates the discharge. The profile also sets the speed at each rotor,
+    where the law of the wall is given a [dip near the surface](flow.md#the-speed-at-a-rotor)."""

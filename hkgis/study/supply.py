@@ -43,7 +43,7 @@ class DemandSection(TableSection):
 
     daily_kwh: MonthlyAmount | None = None
     """Energy used in a day, kWh: one number, or one for each month. With a dated `profile` it may
-    be left out; if given, that load is scaled to it."""
+    be left out; if both are given, the profile is scaled to this energy."""
     profile: LoadProfile | None = None
     """A file of the [load](supply.md#the-load), 24 hourly weights from midnight on, `"village"` (an
     evening peak of twice the mean) or `"flat"`. By default `"village"` with `[supply]`, and else
@@ -97,7 +97,7 @@ class SupplySection(TableSection):
     solar_upkeep: NotNegative | None = None
     """The yearly upkeep of a kW of panels. By default 20 dollars."""
     solar_years: Positive = Equipment.solar_years
-    """The life of panels."""
+    """The life of panels, in years."""
     battery_per_kwh: Positive | None = None
     """The price of a kWh of battery. If you set it, it includes the inverter, unless you set the
     inverter's price too. By default 350 dollars.
@@ -109,7 +109,7 @@ class SupplySection(TableSection):
     battery_upkeep: NotNegative | None = None
     """The yearly upkeep of a kWh of battery. By default 10 dollars."""
     battery_years: Positive = Equipment.battery_years
-    """The longest life of a battery."""
+    """The longest life of a battery, in years."""
     battery_cycles: Positive = Equipment.battery_cycles
     """The battery's life in full cycles. It is replaced after these, if that comes sooner."""
     battery_loss: Annotated[Fraction, Field(le=0.4)] = Equipment.battery_loss

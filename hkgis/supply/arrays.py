@@ -27,7 +27,7 @@ def supply_among(
 def with_other_turbines(
     supply: Supply, arrays: Iterable[TurbineArray]
 ) -> tuple[Supply, TurbineArray | None]:
-    """The same, more quickly, where only the mix with turbines is wanted anew."""
+    """The same, but quicker, where only the mix with turbines must be found again."""
     if not (turning := _turning(arrays)):
         return supply, None
     mix = cheapest_mix(supply, plants := [river_plant(array) for array in turning])

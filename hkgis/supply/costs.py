@@ -24,7 +24,7 @@ def first_costs(sizes: Sizes, village: Village, finance: Finance) -> Floats:
 
 
 def yearly_parts(sizes: Sizes, use: Use, village: Village, finance: Finance) -> Floats:
-    """The level yearly payment (4, supplies) for each of `PARTS`, with renewal and upkeep."""
+    """The constant yearly payment (4, supplies) for each of `PARTS`, with renewal and upkeep."""
     equipment, cycles = village.equipment, use.cycled_kwh / np.maximum(sizes.battery_kwh, 1e-12)
     lives_a_year = np.array(
         [
@@ -54,7 +54,8 @@ def yearly_parts(sizes: Sizes, use: Use, village: Village, finance: Finance) -> 
 def _new_and_owned(sizes: Sizes, village: Village, finance: Finance) -> tuple[Floats, Floats]:
     """The prices (4, supplies) of panels, battery, its inverter and diesel set.
 
-    A diesel set cannot be made smaller, so one under the village's own size is wholly new.
+    A diesel set cannot be made smaller, so a set smaller than the village's own must be bought
+    whole.
     """
     equipment, existing = village.equipment, village.existing
     each = [equipment.solar_per_kw, equipment.battery_per_kwh, equipment.battery_inverter_per_kw]
@@ -73,7 +74,8 @@ def _new_and_owned(sizes: Sizes, village: Village, finance: Finance) -> tuple[Fl
 
 
 def _purchases(first: Floats | float, life: Floats, finance: Finance) -> Floats:
-    """The present value of buying a part in year `first`, and after each `life`, over its price.
+    """The present value of buying a part in year `first` and after each `life`, divided by its
+    price.
 
     The last purchase counts only for the years that the project has left, which keeps the cost
     smooth in the sizes.

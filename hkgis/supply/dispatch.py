@@ -1,7 +1,7 @@
-"""Who meets the load in each hour. The diesel follows the load, and runs only when it must.
+"""Which source meets the load in each hour. The diesel follows the load, and runs only if it must.
 
-River and sun come first, then the battery, then the diesel. What the diesel makes beyond the need,
-at its least load, spares or charges the battery.
+River and sun come first, then the battery, then the diesel. If the diesel's minimum load is more
+than is needed, the surplus replaces power from the battery, or charges it.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ _TRACE = 1e-9  # kW; less is rounding.
 
 
 def simulate(net_kw: Floats, solar_yield: Floats, sizes: Sizes, equipment: Equipment) -> Use:
-    """A mean year of each supply. `net_kw` (years, 8760) is the load less the river's power."""
+    """A mean year of each supply. `net_kw` (years, 8760) is the load minus the river's power."""
     count = len(sizes.solar_kw)
     padded = np.zeros((3, -(-count // BATCH) * BATCH))
     padded[:, :count] = sizes

@@ -16,10 +16,11 @@ BATTERY_KW_PER_KWH = 1.0
 USABLE_SHARE = 0.8 * 0.9
 
 INVERTER_YEARS = 10.0
-LIFE_LEFT = 0.5  # Assumed, of a part that the village owns, since its age is not known.
+# Assumed: the share of its life that is left to a part that the village owns. Its age is not known.
+LIFE_LEFT = 0.5
 
 _PRICE_YEAR = 2022
-_FUEL_SPAN = (1.0, 1.7)  # Of a litre, in Microgrids.py's example and in Offgridplanner.
+_FUEL_SPAN = (1.0, 1.7)  # The price of a litre, in Microgrids.py's example and in Offgridplanner.
 _MICROGRIDS = "the island example of Microgrids.py (Antunes, Sadou and Haessig, 2022)"
 _ONSSET = "the hybrid mini-grid model of OnSSET"
 _SOURCES = {
@@ -31,12 +32,14 @@ _SOURCES = {
 
 @dataclass(frozen=True, kw_only=True)
 class Equipment:
-    """Installed prices, upkeep and lives. The defaults are US dollars of 2022: see `priced_in`.
+    """The installed prices, upkeep and lives of panels, battery and diesel set.
+
+    The defaults are US dollars of 2022: see `priced_in`.
 
     The price of panels includes their inverter. The battery's inverter is sized for the peak load.
     `solar_upkeep` is for a kW and `battery_upkeep` for a kWh in a year, and `diesel_upkeep` for a
-    kW of the set in an hour of running. `battery_loss` is the share lost on the way in, and again
-    on the way out. docs/supply.md has the sources.
+    kW of the set in an hour of running. `battery_loss` is the share lost in charging, and again in
+    discharging. docs/supply.md has the sources.
     """
 
     fuel_per_litre: float = 1.43
@@ -62,7 +65,8 @@ class Equipment:
     def priced_in(cls, finance: Finance, **given: float) -> "Equipment":
         """The defaults in the project's money, with any that are `given` in their place.
 
-        A battery's price that is given holds its inverter, unless that has a price too.
+        A given price of the battery includes its inverter, unless the inverter's price is given
+        too.
         """
         if "battery_per_kwh" in given:
             given.setdefault("battery_inverter_per_kw", 0.0)
@@ -72,7 +76,7 @@ class Equipment:
 
 
 def fuel_span(finance: Finance) -> tuple[float, float]:
-    """What a litre may cost where nobody has said, in the project's money."""
+    """What a litre may cost where no price is given, in the project's money."""
     rate = conversion("USD", _PRICE_YEAR, finance).factor
     return rate * _FUEL_SPAN[0], rate * _FUEL_SPAN[1]
 

@@ -90,7 +90,9 @@ def _load_of(
 
 
 def _load_as_written(table: Table, column: str, any_unit: bool) -> tuple[Converted, str]:
-    """With the quantity that it is. Amperes or shares of the peak give only a load's shape."""
+    """The load, and the quantity that it is in. Amperes or shares of the peak give only
+    its shape.
+    """
     try:
         return table.converted(column, "load"), "load"
     except InputError:
@@ -165,7 +167,7 @@ def _from_table(
         found = found._replace(values=np.where(is_gap, np.nan, found.values))
         logged, unit = rates_over_time(table, column, quantity, found, names.get("time"))
         year = series.hours_of_a_year(logged.later_by(utc_offset or 0), table.source)
-        # Empty nights are usual, and the gaps that matter are told when they are filled.
+        # Empty nights are usual, and the gaps that matter are reported when they are filled.
         told = [one for one in logged.warnings if Notice.of(one).code != "rows_incomplete"]
         if logged.is_utc and utc_offset is None:
             told.append(Notice("sun_in_utc", _IN_UTC.format(table.source)))

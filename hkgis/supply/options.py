@@ -31,8 +31,8 @@ _FINALISTS, _CLOSE = 4, 1.05
 class Option:
     """A supply and its mean year. `plant` is its place among the plants tried, if it has one.
 
-    `cost_per_kwh` is the level `cost_per_year` over `served_kwh`. `capex` includes the plant's.
-    `diesel_kwh` is what the set makes.
+    `cost_per_kwh` is the levelized `cost_per_year` divided by `served_kwh`. `capex` includes the
+    plant's. `diesel_kwh` is what the set makes.
     """
 
     name: str
@@ -66,10 +66,11 @@ class Option:
 
 @dataclass(frozen=True, eq=False)
 class Supply:
-    """The `options` diesel, solar, river and hybrid, and the cheapest mix that has turbines.
+    """A village's possible supplies, and the cheapest mix that has turbines.
 
-    `plant` is that mix's plant. Both are None where there was no plant to try. `today` is what
-    the village owns and no more, which may serve too little; None if it owns nothing.
+    The `options` are diesel, solar, river and hybrid. `plant` is the plant of `with_turbines`; both
+    are None where there was no plant to try. `today` is what the village owns and no more, which
+    may serve too little; None if it owns nothing.
     """
 
     options: tuple[Option, ...]
@@ -94,14 +95,17 @@ class Supply:
 
     @property
     def is_tie(self) -> bool:
-        """Whether that saving, or loss, is within the noise of the two costs."""
+        """Whether that saving, or loss, is too small to tell the two costs apart."""
         mix, without = self.with_turbines, self.without_turbines.cost_per_kwh
         return mix is not None and abs(mix.cost_per_kwh / without - 1) <= SUPPLY_NOISE
 
     @property
     def span_to_beat(self) -> tuple[float, float]:
-        """The cost of a kWh without turbines. Where the price of fuel is assumed, it is a span,
-        as wide as the worth of the fuel that turbines would save."""
+        """The cost of a kWh without turbines, as a range.
+
+        Where the price of fuel is assumed, the range is as wide as the uncertain value of the fuel
+        that turbines would save.
+        """
         without, mix, village = self.without_turbines, self.with_turbines, self.village
         saved = without.fuel_litres / without.served_kwh
         saved -= mix.fuel_litres / mix.served_kwh if mix else 0.0
@@ -124,8 +128,11 @@ class Supply:
         working: float = 1.0,
         shifted_w: Floats | float = 0.0,
     ) -> Option | None:
-        """The same turbines with their power, costs and availability times these, and the rest
-        sized again. `shifted_w` is then added to their power in each of the river's conditions."""
+        """The same turbines with their power, costs and availability multiplied by these factors.
+
+        The rest of the supply is sized again. `shifted_w` is added to the turbines' power in each
+        of the river's conditions.
+        """
         chosen, plant = self.with_turbines, self.plant
         if (
             chosen is None
@@ -207,9 +214,9 @@ def plan_supply(
 ) -> Supply:
     """The cheapest supply of each kind for a village that may build one of `plants`.
 
-    Diesel stands alone. Solar has no turbines and river no panels, but either may have a battery
-    and a diesel set. River has turbines whether they pay or not, unless there are no `plants`.
-    Each keeps the panels and battery that the village owns.
+    The option "diesel" has only a diesel set. "solar" has no turbines and "river" has no panels,
+    but either may have a battery and a diesel set. "river" has turbines whether they pay or not,
+    unless there are no `plants`. Each keeps the panels and battery that the village owns.
     """
     years = RiverYears.of(conditions) if isinstance(conditions, Conditions) else conditions
     trials, indices = _Trials.of(village, plants, years, finance), range(len(plants))

@@ -32,7 +32,8 @@ _CLOSE = 1.1  # A design is laid out if the estimate puts it within this factor 
 # What the rest of the load might cost, in multiples of the turbines' own lowest cost of a kWh used.
 _OTHER_PRICES = (2.0, 1.0, 5.0, 0.5, 20.0)
 _PAST_THE_BEST = 1.25
-_OVERBUILT = 3.0  # No plant is tried whose kWh used costs this many times a smaller one's.
+# No plant is tried whose cost per kWh used is this many times that of a smaller plant.
+_OVERBUILT = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +104,7 @@ def promising_designs(basis: ReachBasis, sizing: Sizing, village: Village) -> di
 def _worth_trying(
     growing: Iterator[TurbineArray], village: Village, years: RiverYears
 ) -> Iterator[TurbineArray]:
-    """Until the plant is well past the best size without panels, which take work from turbines."""
+    """Grows the plant well past its best size without panels, since panels only lower that size."""
     year, costs = years.typical(1), dict[int, float]()
     for array in growing:
         yield array

@@ -12,7 +12,8 @@ from hkgis.hydrology.seasons import HOUR, month_of
 from hkgis.siting import Closure, Losses, open_days
 from hkgis.siting.demand import DAYS, HOURS, MONTH_HOURS
 
-_UNDATED_YEARS = 4  # Each has its floods in another week, lest an outage always meet them.
+# Each year has its floods in a different week, so that an outage does not always meet them.
+_UNDATED_YEARS = 4
 # Each month's place among its own wet and dry years, so that neighbouring months differ.
 _MONTH_RANKS = (np.array([5, 10, 1, 8, 3, 6, 11, 0, 7, 4, 9, 2]) + 0.5) / 12
 
@@ -38,7 +39,7 @@ class RiverPlant:
 def working_share(units: int, losses: Losses) -> Floats:
     """The share of the units that work in each hour of a year.
 
-    None works in a closure. In the rest of each month debris or ice stops them all for one spell,
+    None works in a closure. In the rest of each month debris or ice stops them all for one period,
     and each unit has one breakdown in the remaining time. So a month's mean is exactly what
     `losses` leave.
     """

@@ -22,7 +22,8 @@ from hkgis.supply.village import Village
 _SOLAR = np.array([0, 0.15, 0.35, 0.6, 0.9, 1.25, 1.7, 2.6])
 _BATTERY = np.array([0, 0.04, 0.12, 0.28, 0.5, 0.75, 1.05, 1.6])
 _NEWTON_STEPS = 4
-_AIM = 0.99  # Of the load that may go unmet: Newton's steps would stop just short of the limit.
+# A share of the load that may go unmet. Newton's steps would stop just short of the limit.
+_AIM = 0.99
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 _NEAR_ZERO = 0.15  # On the grid's scales, steps shrink with the size down to about this.
 
@@ -105,7 +106,7 @@ class SizeSearch:
             too_small = np.where(np.isfinite(cost), too_small, diesel)
             enough = np.where(np.isfinite(cost), diesel, enough)
             if allowed > 0:
-                # The unmet energy goes with about the square of the shortfall in size.
+                # The unmet energy grows roughly as the square of the shortfall in size.
                 excess = 2 * (use.unmet_kwh - np.sqrt(use.unmet_kwh * allowed))
                 halved = np.minimum(diesel, use.peak_lack_kw) / 2
                 newton = diesel + excess / np.maximum(use.unmet_hours, 1e-12)

@@ -77,7 +77,7 @@ def filled(year: Floats, source: str) -> tuple[Floats, list[Notice]]:
     for hour in range(24):
         have, lack = days[known[:, hour]], days[~known[:, hour]]
         before = np.searchsorted(have, lack) - 1
-        # Going back as far as the gap has gone on repeats no single day.
+        # Going back by the length of the gap so far means that no single day is repeated.
         whole[lack, hour] = year[
             have[(before + 1 - (lack - have[before]) % DAYS) % len(have)], hour
         ]
@@ -110,7 +110,7 @@ def load_warnings(load_kw: Floats, source: str, *, confirmed: bool) -> list[Noti
 def _dark_at_night(year: Floats) -> Floats:
     """Sunshine with 0 before each day's first value and after its last, if nights are left out.
 
-    Where the days around it have sun at that hour, it stays a gap: the station was out.
+    Where the days around it have sun at that hour, it stays a gap: the station was not working.
     """
     known = np.isfinite(year)
     days = known.any(axis=1, keepdims=True)

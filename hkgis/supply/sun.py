@@ -91,7 +91,8 @@ def synthetic_sunshine(daily_kwh_m2: ArrayLike | None, latitude: float) -> Sunsh
     """A year with these means, one or twelve; with None, that of a half-clouded sky.
 
     One mean is shared among the months as the sunshine above the air is. Days differ as Bendt and
-    others (1981) found, and dull ones come in spells, since those set the size of a battery.
+    others (1981) found, and dull ones come several in a row, since such periods set the size of a
+    battery.
     """
     from pvlib.irradiance import get_extra_radiation
 

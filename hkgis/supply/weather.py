@@ -82,7 +82,8 @@ def _epw(text: str) -> Weather:
     ghi, air = (_numbers(data[name].where(data[name] < gap)) for name, gap in _EPW_GAPS.items())
     starts, zone = _clock_times(data), place["TZ"]
     if place["data_type"] == "ECMWF/ERA":
-        # PVGIS names the local zone here, above rows that it has left in UTC. The sun tells.
+        # PVGIS names the local zone here, above rows that it has left in UTC. The time of noon
+        # shows which.
         hours = (starts - starts.astype("datetime64[D]")) / np.timedelta64(1, "h")
         ahead = noon_of(np.nan_to_num(ghi), hours) - 12 + place["longitude"] / 15
         from_utc, from_zone = (abs((ahead - clock + 12) % 24 - 12) for clock in (0, zone))

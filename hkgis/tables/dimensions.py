@@ -52,7 +52,7 @@ DIMENSIONS: dict[str, dict[str, float]] = {
         **{f"{unit}/h": size for unit, size in _KILOWATT_HOURS_PER.items()},
     },
     "energy": _KILOWATT_HOURS_PER,
-    # Not kW: beside a village's name that is its peak, which does not tell its energy.
+    # Not kW: beside a village's name that is its peak load, which does not give its energy.
     "energy in a period": _KILOWATT_HOURS_A_DAY_PER,
     "irradiance": {
         "W/m2": 1.0,
@@ -72,7 +72,8 @@ DIMENSIONS: dict[str, dict[str, float]] = {
 # What is added after the factor, where a unit does not start from the same zero.
 ZERO_OF = {"degF": -32 / 1.8, "K": -273.15}
 
-# What a short spelling means in a column of that dimension. The ³ is easily lost on the way.
+# What a short spelling means in a column of that dimension. The ³ is often lost when a file is
+# saved.
 SHORT_FOR = {
     "discharge": {"m/s": "m3/s", "ft/s": "cfs"},
     "mean power": {"mW or MW": "MW"},  # No village counts in milliwatts.

@@ -16,11 +16,11 @@ MAX_UNPACKED_BYTES = 500_000_000  # a full sheet of ten columns unpacks to about
 
 @dataclass(frozen=True)
 class TableFormat:
-    """Settles what a file leaves open. Whatever is None is worked out from the file.
+    """How to read a table, where the file is ambiguous. Whatever is None is found from the file.
 
-    `decimal` says whether 1.234 is about one or about a thousand, `date_order` whether
-    03/04/2020 is in April or in March, and `sheet` which sheet of a workbook to read.
-    `units` overrules the file: a unit for each quantity by name, or one for all that it fits.
+    `decimal` says whether 1.234 is about one or about a thousand, `date_order` whether 03/04/2020
+    is in April or in March, and `sheet` which sheet of a workbook to read. `units` overrules the
+    file: a unit for each quantity by name, or one for all quantities that it fits.
     """
 
     decimal: Literal[".", ","] | None = None
@@ -36,7 +36,7 @@ class TableFormat:
             raise InputError(f'date_order must be "dmy", "mdy" or "ymd", not "{self.date_order}".')
 
     def refusal(self, key: Literal["decimal", "date_order", "sheet"], cause: str) -> InputError:
-        """For a key that the file at hand cannot honour."""
+        """The error for a key that cannot apply to this file."""
         return InputError(
             f'{cause}, so {key} = "{getattr(self, key)}" does not apply. Remove {key}.'
         )

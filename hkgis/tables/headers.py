@@ -68,7 +68,7 @@ def split_header(header: str) -> tuple[str, str | None]:
     for remark in BRACKETS.findall(header[:200]):
         if unit := unit_in_remark(remark):
             return words, with_period(unit, header)
-    if words in ROLES["time"] + ROLES["clock"]:  # hh:mm holds no millimetres
+    if words in ROLES["time"] + ROLES["clock"]:  # the mm of hh:mm is not millimetres
         return words, None
     name, unit = take_unit(words)
     return name, unit and with_period(unit, header)
@@ -107,7 +107,7 @@ def matching(
 
 
 def is_plainly(header: str, names: Sequence[str]) -> bool:
-    """Whether it is one of `names`, but for words on how or where it was measured."""
+    """Whether it is one of `names`, apart from words on how or where it was measured."""
     plain = " ".join(_QUALIFIER.sub("", split_header(header)[0]).split())
     return bool(matching([header], names, lambda _: False)) or plain in map(words_of, names)
 

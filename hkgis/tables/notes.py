@@ -110,7 +110,7 @@ def _with_breaks(line: str) -> str:
 
 
 def gap_codes(notes: Iterable[str]) -> list[float]:
-    """The numbers that are declared to mean no value. A count of gaps is no such code."""
+    """The numbers that are declared to mean no value. A count of gaps is not such a code."""
     lines = (fold(line).replace("−", "-") for line in notes)
     declaring = (line for line in lines if re.search(_NO_VALUE, line))
     return [float(code.replace(",", ".")) for line in declaring for code in _CODE.findall(line)]

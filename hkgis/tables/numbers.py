@@ -112,7 +112,7 @@ def all_nines(values: Floats) -> Bools:
         return np.zeros(values.shape, bool)
     least, most = rest.min(), rest.max()
     above = values > most + max(2 * (most - least), 0.2 * abs(most))
-    # A great river's gaps may be marked with a number far below its lowest flow.
+    # A large river's gaps may be marked with a number far below its lowest flow.
     below = ((values >= 9999) & (values < least / 3)) | (
         (values < 0) & (values < 3 * least - 2 * most)
     )

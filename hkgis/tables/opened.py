@@ -1,4 +1,7 @@
-"""Which files were read. The readers say so themselves, so that no list can fall behind."""
+"""Which files were read.
+
+The readers say so themselves, so that there is no list to keep up to date.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -20,7 +20,7 @@ from hkgis.tables.table import Converted, Table
 _HOUR = np.timedelta64(3600, "s")
 LONGEST_HOLD = 3.0  # hours for which a rate may stand for the rows that are missing after it
 _LONGEST_SPAN_YEARS = 150
-_LEAST_COVER = 0.25  # of an hour, for it to have a mean
+_LEAST_COVER = 0.25  # A share of an hour, for it to have a mean
 _NAMES_A_TOTAL = re.compile(r"cumul|kumul|register|counter|zahlerstand|today|hoje|\bhoy\b|heute")
 
 

@@ -16,9 +16,9 @@ class Quantity:
     `dimension` is None for a plain number, which is taken as written. `span` holds every credible
     value, in `unit`. `amount` is the dimension of what adds up in a step of time, as energy does
     for a load. `shared_time` is what rows with one time mean: the "same" value again, or parts
-    whose "sum" or "mean" is wanted. Of several `headers` in one table, the earlier wins.
-    `unlike` is a pattern for the words that make a header another thing's, whatever else it says.
-    It `needs_unit` if its name is often a word in the header of something else, as in "Fuel used".
+    whose "sum" or "mean" is wanted. Of several `headers` in one table, the earlier wins. `unlike`
+    is a pattern for the words that show a header to mean something else, whatever else it says. It
+    `needs_unit` if its name is often a word in the header of something else, as in "Fuel used".
     """
 
     name: str

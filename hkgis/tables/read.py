@@ -127,7 +127,7 @@ class _Body:
         return (Notice("rows_not_data", f"{text} ({places(self.skipped)}).", "note"),)
 
     def data(self, rows: Iterable[Row]) -> Iterator[Row]:
-        """The rows of data. Doubtful ones wait: they are a footer unless data follow."""
+        """The rows of data. Unclear rows are held back: they are a footer unless data follow."""
         pattern = self.structure.pattern
         first, last = pattern[0][0], pattern[-1][0]
         waiting: list[Row] = []
@@ -139,7 +139,7 @@ class _Body:
                 else:
                     self.footer.append(row)
                 continue
-            # Nearly every row passes this quick look, and needs no closer one.
+            # Nearly every row passes this quick check, and needs no closer one.
             plain = len(cells) > last and cells[first][-1:].isdigit() and cells[last][-1:].isdigit()
             if (plain and _is_item(cells[0])) or (is_data(row, pattern) and not _is_total(row)):
                 if waiting:
@@ -165,7 +165,7 @@ class _Body:
                 self.skipped.append(row.line)
 
     def _footer(self, rows: list[Row]) -> Iterator[Row]:
-        """The last rows that start as data do, so that their text is a slip or a code."""
+        """The last rows that start as data do, so that their text is a typing error or a code."""
         for row in rows:
             in_shape = self.delimiter != SPACES or len(row.cells) == self.usual_width
             if tally(row, self.structure.pattern[:1])[0] and in_shape and not _is_total(row):
@@ -207,7 +207,9 @@ def _is_total(row: Row) -> bool:
 
 
 def _is_item(label: str) -> bool:
-    """Whether a row's first cell is a value or a short name, and so opens no title or total."""
+    """Whether a row's first cell is a value or a short name, and so does not start a title or a
+    total.
+    """
     if label[:1].isdigit():
         return True
     return bool(label) and " " not in label and not _SUMMARY.match(fold(label))

@@ -78,7 +78,7 @@ def _times_of_day(table: Table, dates: str | None) -> tuple[str | None, Floats]:
             continue
         cells = table.text(column)
         written = {cell for cell in set(cells) if kind_of(cell) != "blank"}
-        # Beside 100 and 2300, 0 and 30 are minutes that have lost their noughts.
+        # Beside 100 and 2300, 0 and 30 are minutes that have lost their leading zeros.
         width = 4 * any(cell.isdecimal() and len(cell) > 2 for cell in written)
         seconds = {cell: _seconds(cell.zfill(width)) for cell in written}
         if seconds and all(second <= 86_400 for second in seconds.values()):

@@ -1,4 +1,4 @@
-"""A meter's register: telling one from amounts in each step, and finding the rates behind it."""
+"""A meter's register: recognising one, and finding the rates behind its readings."""
 
 import numpy as np
 
@@ -6,19 +6,19 @@ from hkgis.arrays import Bools, Floats, Ints
 
 _RISES_TO_A_FALL = 8  # A load or the sun falls about as often as it rises.
 _RISES_IF_NAMED = 2  # where the header speaks of a total
-_SLIPS = 0.02  # Falls that are no reset, for each rise.
+_SLIPS = 0.02  # The most falls that are not resets, for each rise.
 _JUMP = 20.0  # A rate so many times the usual peak is another meter's reading.
-_PEAKS = 5  # What a load reaches so many times is its own peak, however sharp.
+_PEAKS = 5  # A value that a load reaches this many times is its real peak, however sharp.
 _OVER_PEAK = 3.0
-_LONGEST_STEP = 24.0  # hours; over a longer gap the total tells nothing of the time of day.
+_LONGEST_STEP = 24.0  # hours; over a longer gap the total says nothing about the time of day.
 
 
 def rates_of_total(
     hours: Floats, readings: Floats, is_named: bool
 ) -> tuple[Ints, Floats, Floats] | None:
-    """The readings that start a step, its hours and its rate; None if it is no running total.
+    """The readings that start a step, its hours and its rate; None if it is not a running total.
 
-    One that `is_named` so may be reset each day, after only an evening's use.
+    A column that `is_named` as a total may be reset each day, after only an evening's use.
     """
     rows = np.flatnonzero(~_dropouts(readings))
     before, after, lasts = readings[rows[:-1]], readings[rows[1:]], np.diff(hours[rows])

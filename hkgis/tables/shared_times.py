@@ -87,7 +87,8 @@ def each_time_once(
     """One series in order. A time that comes again is not more of the same quantity."""
     once, least, most, counts = range_at_each_time(times, values)
     differ, repeated = least < most, counts > 1
-    # Twice over may be a file that was joined to itself. More often, it may be like meters.
+    # A time that comes twice may be from a file joined to itself. If it comes more often, it may be
+    # from similar meters.
     doubtful = differ | (counts > 2) if of.shared_time == "sum" else differ
     is_brief = doubtful.any() and np.ptp(once[doubtful]) < _CLOCK_CHANGE and not doubtful.all()
     if doubtful.sum() > _FEW * len(once) and not is_brief:

@@ -43,7 +43,7 @@ class AnnotatedColumns(Protocol):
 def units_to_read_in(
     table: AnnotatedColumns, column: str, quantity: Quantity, units: str | None, default: str | None
 ) -> list[str]:
-    """The unit of a column, or one for each row. None is given if nobody states one."""
+    """The unit of a column, or one for each row. The list is empty if no unit is stated."""
     stated = stated_units(table, column, quantity)
     about = f'{table.source}: the column "{column}"'
     if units is not None:
@@ -84,7 +84,7 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity) -> li
 
     A column of units gives one for each row. Notes that disagree give several.
     """
-    # Over what adds up in time, a meter is the instrument.
+    # For a quantity that adds up over time, "meter" means the instrument, not the unit.
     named = re.sub("(?i)(?<!square )meter", " ", column) if quantity.amount else column
     # In "Chord (c)" the letter is the quantity's symbol.
     is_symbol = any(f"({name})" in column for name in quantity.headers if len(name) == 1)
@@ -106,7 +106,7 @@ def stated_units(table: AnnotatedColumns, column: str, quantity: Quantity) -> li
 
 
 def unit_in_cell(cell: str) -> str:
-    """The unit in a cell of a column of units; the cell itself if it is no unit that is known."""
+    """The unit in a cell of a column of units; the cell itself if it is not a known unit."""
     return unit_named(cell) or unit_in_remark(cell) or cell
 
 
@@ -116,7 +116,7 @@ def _units_by_row(table: AnnotatedColumns, column: str, quantity: Quantity) -> l
             continue
         cells = table.text(header)
         units = {cell: unit_in_cell(cell) for cell in set(cells) if kind_of(cell) == "text"}
-        # Beside "depth" and "speed", a column "unit" serves whichever it fits.
+        # Beside "depth" and "speed", a column "unit" applies to whichever it fits.
         fits = any(map(quantity.takes, units.values())) or any(
             _is_unclaimed(table, column, unit) for unit in units.values()
         )

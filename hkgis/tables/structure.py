@@ -110,7 +110,7 @@ def _structure_above(rows: list[Row], above: range, pattern: Pattern) -> Structu
     written = [index for index in named if not rows[index].is_comment]
     near = written[-3:] or [index for index in named if index >= above.stop - 3]
     if not near:
-        start = above.stop  # a first row with a slip in it is data all the same
+        start = above.stop  # a first row with a typing error in it is still data
         while start > above.start and _is_alike(rows[start - 1], rows[start], pattern):
             start -= 1
         return Structure(pattern, start, None, [])

@@ -47,7 +47,7 @@ class Table:
     Each of `cells` is a column: numbers, or one string with a cell on each line. `lines` is the
     file's line of each row. `warnings` counts the rows that were left out as not being data.
     `notes` are the lines of text above and below the table, and `implied_units` those that an
-    agency's layout fixes for a column. `unit_warnings` gathers what `measure` has to tell.
+    agency's layout fixes for a column. `unit_warnings` gathers the warnings of `measure`.
     """
 
     source: str
@@ -90,8 +90,8 @@ class Table:
 
         `name` is the user's own choice: a header, or a position counted from 1. `aliases` are
         further headers to accept, after the role's usual ones. A header that matches only loosely
-        needs a unit that fits, from the file or the user's `units`; with none at all it is told
-        of, or passed over if the quantity `needs_unit`.
+        needs a unit that fits, from the file or the user's `units`; with no unit at all it gets a
+        warning, or is skipped if the quantity `needs_unit`.
         """
         if name is not None:
             return self._named(str(name))
@@ -148,8 +148,8 @@ class Table:
         """The column in the unit of one of the `QUANTITIES`, NaN for a gap.
 
         Its own unit is the user's `units`, else the format's, else what the file says, else
-        `default`, else the quantity's. `complete` and `all_warnings` tell if the user's overrules
-        the file's.
+        `default`, else the quantity's. `complete` and `all_warnings` warn if the user's unit
+        overrules the file's.
         """
         found = self.converted(column, quantity, units=units, default=default)
         if found.is_amount:
@@ -264,7 +264,9 @@ class Table:
         return self.kind(column) == "date" and not self._holds_clock(column)
 
     def is_dated(self, column: str) -> bool:
-        """Whether a column that is headed as the time has dates, be they only day numbers."""
+        """Whether a column that is headed as the time has dates, even if they are only
+        day numbers.
+        """
         if self.kind(column) != "number":
             return self.holds_dates(column)
         try:
@@ -285,7 +287,7 @@ class Table:
         stem, unit = split_header(column)
         if of.dimension is None:  # "Households" is a count, but "kWh for households" is not.
             return unit in (None, "%")
-        # "Flow velocity" is a speed, and its m/s has lost no ³.
+        # "Flow velocity" is a speed, so its m/s is not m³/s with a lost ³.
         named = QUANTITIES.get(quantity_of(stem) or "")
         if named and of.name in ("discharge", "depth") and named.dimension != of.dimension:
             return False

@@ -177,7 +177,7 @@ def with_period(unit: str, header: str) -> str:
 
 
 def unknown_unit(header: str) -> str | None:
-    """What stands in a header's brackets as a unit would, and is none that is known."""
+    """The text in a header's brackets that looks like a unit, but is not a known one."""
     for remark in map(str.strip, BRACKETS.findall(header[:200])):
         like = _LIKE_A_UNIT.fullmatch(remark) and not _REMARK.fullmatch(remark)
         parts = ratio.groups() if (ratio := _RATIO.fullmatch(remark.lower())) else ()

@@ -85,7 +85,8 @@ def _text(value: object) -> str:
         return ""
     if isinstance(value, float):
         return exact(value)
-    if isinstance(value, dt.datetime):  # stored as a fraction of a day, so a hair off the second
+    # stored as a fraction of a day, so not exactly on the second
+    if isinstance(value, dt.datetime):
         return (value + dt.timedelta(seconds=0.5)).isoformat(timespec="seconds")
     if isinstance(value, dt.timedelta):
         minutes, seconds = divmod(round(value.total_seconds()), 60)

@@ -7,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from hkgis.arrays import Floats
 
-# Viterna's drag of a stalled blade square to the flow, 1.11 + 0.018 × an aspect ratio of 10.
+# Viterna's drag of a stalled blade at right angles to the flow, 1.11 + 0.018 × an aspect ratio of
+# 10.
 BROADSIDE_DRAG = 1.29
 
 

@@ -21,8 +21,9 @@ _BISECTIONS = 40
 
 @dataclass(frozen=True, eq=False)
 class BemSolution:
-    """`cp` and `ct` at each `tsr`; the other arrays are by (tip speed ratio, element).
+    """The result of blade element momentum theory for one blade.
 
+    `cp` and `ct` are at each `tsr`; the other arrays are by (tip speed ratio, element).
     `element_cp` is each element's part of Cp, and so the power along the blade. `alpha` is the
     angle of attack in degrees; `axial` and `tangential` are the induction factors a and a′.
     """
@@ -50,7 +51,11 @@ class _Element(NamedTuple):
 
 
 def solve_blade(blade: Blade, tsr: ArrayLike, *, speed: float = 1.5) -> BemSolution:
-    """Cp, Ct and the loads along a blade. The water's `speed` (m/s) sets the Reynolds numbers."""
+    """Cp, Ct and the loads along a blade, by blade element momentum theory.
+
+    `tsr` (no unit) is one or more tip speed ratios. The water's `speed` (m/s) sets the Reynolds
+    numbers.
+    """
     ratios = np.atleast_1d(np.asarray(tsr, dtype=float))
     if not (np.all(ratios > 0) and speed > 0):
         raise InputError("Tip speed ratios and the water's speed must be above 0.")

@@ -15,7 +15,8 @@ KINEMATIC_VISCOSITY = 1.0e-6  # m²/s, water at 20 °C
 
 @dataclass(frozen=True)
 class Blade:
-    """`count` blades, each cut into elements of equal length from `root_radius` to `tip_radius`.
+    """A rotor of `count` blades, each cut into elements of equal length from `root_radius` to
+    `tip_radius`.
 
     `chord` (m) and `twist` (degrees from the plane of rotation, pitch included) are at the
     elements' midpoints. A `hub_radius` of 0 means no hub loss.
@@ -60,10 +61,11 @@ def blade_from_stations(
     count: int = 3,
     hub_radius: float | None = None,
 ) -> Blade:
-    """From rows of radius (m), chord (m) and twist (degrees).
+    """A blade from a table of stations, for a rotor of that `diameter` (m).
 
-    Stations that stop short of the tip are taken as the midpoints of elements, so the blade begins
-    half a step before the first. By default the hub reaches the blade's root.
+    `stations` (m, m, degrees) has rows of radius, chord and twist. Stations that stop short of the
+    tip are taken as the midpoints of elements, so the blade begins half a step before the first. By
+    default the `hub_radius` (m) reaches the blade's root.
     """
     rows = np.asarray(stations, dtype=float)
     radius, chord, twist = rows[np.argsort(rows[:, 0])].T
@@ -95,7 +97,11 @@ def optimum_blade(
     count: int = 3,
     hub_ratio: float = 0.2,
 ) -> Blade:
-    """Glauert's optimum rotor with wake rotation and tip loss, for a speed in m/s.
+    """The blade of Glauert's optimum rotor, with wake rotation and tip loss.
+
+    It is designed for that `diameter` (m), water `speed` (m/s) and tip speed ratio `tsr` (no unit).
+    `count` is the number of blades, and `hub_ratio` (a fraction) is the hub's radius divided by the
+    rotor's.
 
     Each element meets the water at the angle of its best lift to drag, at its own Reynolds number
     (Manwell, McGowan and Rogers, Wind Energy Explained). Strength and cavitation are not checked.

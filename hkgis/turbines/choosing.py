@@ -1,4 +1,4 @@
-"""The designs that answer to a turbine's name and to a part of its size."""
+"""The designs that match a turbine's name, and whatever is given of its size."""
 
 import math
 from collections.abc import Sequence
@@ -34,9 +34,9 @@ def designs_sized(
     *,
     beyond_range: bool = False,
 ) -> tuple[Design, ...]:
-    """Those of that diameter (m) and rating, where given: listed ones, or else made to measure.
+    """The designs of that diameter (m) and rating, where given: listed ones, or else made to size.
 
-    Only a family can be made to measure, so fixed machines of other sizes give none.
+    Only a family can be made to any size, so fixed machines of other sizes give none.
     """
 
     def matches(design: Design) -> bool:

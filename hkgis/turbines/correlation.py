@@ -50,7 +50,7 @@ def fit_correlation(rated_kw: ArrayLike, speed: ArrayLike, per_kw: ArrayLike) ->
             "kW?"
         )
     spread = np.var(logs[2])
-    # With no more quotes than coefficients the fit is exact, and R² would flatter it.
+    # With no more quotes than coefficients the fit is exact, and R² would be misleading.
     is_tested = data.shape[1] > rank and spread > 1e-12
     r2 = float(1 - np.var(logs[2] - terms @ exponents) / spread) if is_tested else None
     (low_kw, low_speed, _), (high_kw, high_speed, _) = data.min(1).tolist(), data.max(1).tolist()

@@ -38,7 +38,7 @@ def with_cost_model(file: TurbineFile, folder: Path) -> tuple[TurbineFile, tuple
 
 
 def with_fixed_price(file: TurbineFile, designs: tuple[Design, ...]) -> TurbineFile:
-    """A price holds for the one machine that it was given for."""
+    """A price applies only to the one machine that it was given for."""
     if len(designs) > 1:
         raise InputError(
             f"One price cannot be right for {len(designs)} sizes and ratings. Keep one of each, "

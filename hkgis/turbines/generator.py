@@ -53,7 +53,7 @@ class Bench:
 
 @dataclass(frozen=True)
 class Generator:
-    """`speed_up` is generator rpm over rotor rpm."""
+    """`speed_up` is generator rpm divided by rotor rpm."""
 
     speed_up: float
     bench: Bench | None = None

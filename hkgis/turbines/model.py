@@ -38,9 +38,10 @@ class TurbineModel:
     def designs(self, *, beyond_range: bool = False) -> tuple[Design, ...]:
         """The machines to try, from the smallest rotor and the lowest rating up.
 
-        By default these are the ones that the cost model covers, and rotors smaller than it covers.
-        Those are priced as the smallest that it does, so they win only where nothing larger fits.
-        A fixed machine is always offered. Pricing warns of any design that is out of range.
+        By default these are the ones that the cost model covers, and rotors that are smaller than
+        its range. The smaller ones are priced as the smallest in the range, so they win only where
+        nothing larger fits. A fixed machine is always offered. Pricing warns of any design that is
+        out of range.
         """
         if beyond_range or len(self.all_designs) == 1:
             return self.all_designs

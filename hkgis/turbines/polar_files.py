@@ -34,7 +34,7 @@ def airfoil_names() -> tuple[str, ...]:
 def load_airfoil(
     sources: str | Path | Iterable[str | TableFile], *, folder: Path | None = None
 ) -> Airfoil:
-    """A shipped airfoil by name, or a polar file, or several files at different Reynolds numbers.
+    """Read an airfoil: one that comes with hkgis, a polar file, or a file for each Reynolds number.
 
     Polars that stop short of 90° are extended past stall.
     """

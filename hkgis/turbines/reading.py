@@ -22,7 +22,7 @@ def checked(content: dict[str, Any], place: str = "") -> TurbineFile:
     try:
         return TurbineFile.model_validate(content)
     except ValidationError as error:
-        # A value that may take two forms fails once for each; the last is the more telling.
+        # A value that may take two forms fails once for each; the last error is the more helpful.
         problems = {fault["loc"][:2]: _explain(fault) for fault in error.errors()}
         raise InputError(place + " ".join(problems.values())) from error
 

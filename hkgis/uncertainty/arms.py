@@ -16,8 +16,8 @@ from hkgis.units import GRAVITY
 # The log deviation of an arm's discharge under a given fall, by what is known of its bed.
 _SURVEYED, _SOUNDED, _UNSOUNDED = 0.04, 0.15, 0.6
 _MOST_ARMS = 24
-_WHOLE_RIVER = 0.9  # A branch with more of the discharge than this is no arm.
-_SMOOTHEST = 0.25  # Of an arm's mapped friction.
+_WHOLE_RIVER = 0.9  # A branch with more of the discharge than this is not an arm.
+_SMOOTHEST = 0.25  # The least friction of an arm, as a share of its mapped friction.
 _LEAST_FRICTION = 0.1  # Velocity heads.
 
 

@@ -10,8 +10,8 @@ from hkgis.siting import Losses
 from hkgis.uncertainty.draws import log_deviation
 from hkgis.uncertainty.settings import EnsembleSettings
 
-# Assumed: the P90 of an availability that nobody vouches for. It is a little better than the pilot
-# plants, which bound the low side.
+# Assumed: the P90 of an availability that the user has not given. It is a little better than that
+# of the pilot plants, which bound the low side.
 _UNPROVEN = 0.6
 _VOUCHED_FOR = 0.5  # Assumed: the relative deviation of the time out of order, where it is given.
 _TENTH = float(ndtri(0.9))
@@ -25,7 +25,9 @@ _PILOTS = Assumption(
 
 
 def availabilities(deviations: Floats, losses: Losses, settings: EnsembleSettings) -> Floats:
-    """At those standard normal `deviations`. The odds of working are log-normal."""
+    """The availabilities at those standard normal `deviations`. The odds of working are
+    log-normal.
+    """
     spread, _ = _spread(losses, settings)
     return np.asarray(expit(logit(losses.availability) + spread * deviations))
 

@@ -53,12 +53,12 @@ class Belief:
 
 
 def error_of(task: tuple[Belief, FlowProblem, FlowField, int, int]) -> FlowError:
-    """The spread of a flow's linear answers to `count` rivers drawn with `seed`."""
+    """The spread of a flow's linear responses to `count` rivers drawn with `seed`."""
     belief, problem, field, count, seed = task
     causes, rng = belief.causes, np.random.default_rng(seed)
     sensitivity = FlowSensitivity(causes, belief.normals, problem, field)
     speed, areas = sensitivity.speed, problem.mesh.node_areas
-    # Beside an eddy the linear answer has no bound, but the water is no faster than the stream.
+    # Beside an eddy the linear response has no limit, but the water is no faster than the stream.
     most = np.maximum(speed, causes.slabs.mean(speed[:, None], areas * field.depth * speed)[:, 0])
     squares = np.zeros((3, len(speed)))
     for first in range(0, count, _BATCH):

@@ -1,7 +1,8 @@
 """What can make a solved flow differ from the river's, and by how much before it is measured.
 
 Every cause is a function of independent standard normals, so a river is one vector of those, and
-the river as mapped is all zeros. Depth and roughness err by factors, which keeps them positive.
+the river as mapped is all zeros. The errors of depth and roughness are factors, which keeps both
+positive.
 """
 
 from dataclasses import dataclass, replace
@@ -18,14 +19,16 @@ from hkgis.reach import Channel
 from hkgis.uncertainty.arms import Arms, arms_of
 from hkgis.uncertainty.slabs import Slabs
 
-_SHARE_SPREAD = 0.1  # Of the log odds of an open end's given share: 50 % is 47.5 to 52.5 %.
+# The standard deviation of the log odds of an open end's given share: 50 % is 47.5 to 52.5 %.
+_SHARE_SPREAD = 0.1
 # The model's own error: its part, length and breadth (in widths) in long streaks, as secondary
 # currents make, and in patches, as behind a spur or a dune.
 _PATTERNS = {"streaks": (0.8, 2.0, 0.3), "patches": (0.6, 0.5, 0.15)}
-# Widths. Errors on the two sides of a sounded line have little in common, however long the pools.
+# Widths. Errors on the two sides of a line of soundings have little in common, however long the
+# pools.
 _LONGEST_RELIEF = 0.7
 _INLET_MEMORY = 2.0  # Widths. The profile assumed at an inlet doubles that error's variance.
-_SLOWEST = 0.1  # Of the section's speed; slower water errs by no larger a part.
+_SLOWEST = 0.1  # A share of the section's speed. Slower water gets no larger relative error.
 
 End = TypeVar("End", Inlet, Outlet)
 
@@ -34,12 +37,14 @@ End = TypeVar("End", Inlet, Outlet)
 class Causes:
     """The causes of error in the flows on one mesh. Arrays are by node, and lengths in metres.
 
-    `depth` errs by the factor exp(`depth_spread` × a field), of whose variance `reach_share` is
-    common to the reach and the rest is `relief`. `fall` is the height of the surface above the
-    outlet where the bed was hung from a modelled surface, and so moves with the roughness.
-    `split` lists the open ends, inlets first, that have a given share. The model's own error is
-    the factor exp(`pattern_spread` × `patterns`) on speed, which moves water across a section
-    but adds none. The level at other flows errs as `rise` says, at the outlets that `follow` it.
+    The error of `depth` is the factor exp(`depth_spread` × a field). Of that field's variance,
+    `reach_share` is common to the reach, and the rest is `relief`. `fall` is the height of the
+    surface above the outlet, where the bed was measured down from a modelled surface and so moves
+    with the roughness. `split` lists the open ends, inlets first, that have a given share.
+
+    The model's own error is the factor exp(`pattern_spread` × `patterns`) on speed. It moves water
+    across a section but adds none. `rise` gives the error of the level at other flows, at the
+    outlets that `follow` it.
     """
 
     width: float
@@ -119,7 +124,9 @@ class Causes:
         return self.depth * np.expm1(self.log_depth(normals[None])[:, 0])
 
     def lift(self, normals: Floats) -> Floats:
-        """How far bed and surface rise together: the fall goes with the square of Manning's n."""
+        """How far bed and surface rise together: the fall is proportional to the square of
+        Manning's n.
+        """
         return self.fall * np.expm1(2 * self.log_roughness(normals))
 
     def changed(self, problem: FlowProblem, normals: Floats) -> FlowProblem:
@@ -160,7 +167,7 @@ class Causes:
         return self.slabs.keeping_discharge(np.exp(self.log_speed(normals[None])[:, 0]), flux)
 
     def adjusted(self, problem: FlowProblem, field: FlowField, normals: Floats) -> FlowField:
-        """A solved `field`, less the model's own error."""
+        """A solved `field`, corrected for the model's own error."""
         factor = self.speed_factor(problem, field, normals)
         return replace(field, velocity=field.velocity * factor[:, None])
 

@@ -25,7 +25,8 @@ class MeasuredPoints:
     """The measurements of one `quantity`, "speed" or "level", that lie on the mesh.
 
     `to_points` interpolates nodal values. `day` indexes the flows, and `off_flow` is the log of
-    each point's own discharge over its day's. `heading` holds unit vectors, if they are known.
+    each point's own discharge divided by its day's. `heading` holds unit vectors, if they are
+    known.
     """
 
     quantity: str
@@ -95,8 +96,10 @@ def _table(quantity: str, seen: Observations, discharge: float) -> Floats | None
 
 
 def _crossings(along: Floats, transect: Floats) -> Ints:
-    """Numbers from upstream. Passes over one line are one crossing, or each would vouch for the
-    next; points that run on along the river are cut into blocks.
+    """Numbers the crossings from upstream.
+
+    Passes over one line count as one crossing, or each would seem to confirm the next. Points that
+    run along the river are cut into blocks.
     """
     along, known = along.copy(), transect >= 0
     if known.any():
@@ -147,7 +150,7 @@ def cells_of(
         usual /= np.maximum(np.hypot(*usual.T), 1e-9)[:, None]
         values = (vectors * usual[cell]).sum(axis=1)
     means = mean @ values
-    # By the median, since the steep change of speed beside a bank or an eddy is no noise.
+    # By the median, since the steep change of speed beside a bank or an eddy is not noise.
     shared = count[cell] > 1
     misses = np.abs(values - means[cell])[shared] / np.sqrt(1 - 1 / count[cell][shared])
     deviation = np.median(misses) / ndtri(0.75) if shared.any() else 0.0

@@ -11,12 +11,14 @@ class CorrectionConstants:
     benchmarks/plant_coverage.py, which reports on other seeds.
     """
 
-    # Assumed. In river widths: the gap that parts two crossings, the longest crossing, and a cell.
+    # Assumed. In river widths: the gap that separates two crossings, the longest crossing, and a
+    # cell.
     crossing_gap: float = 0.25
     longest_crossing: float = 1.5
     cell: tuple[float, float] = (0.25, 1 / 12)
 
-    # Assumed. A cell's own error, and those that a crossing and a day share, in parts of the speed.
+    # Assumed. A cell's own error, and those that a crossing and a day share, as shares of the
+    # speed.
     speed_noise: float = 0.03
     crossing_error: float = 0.01
     day_error: float = 0.01
@@ -32,9 +34,11 @@ class CorrectionConstants:
     # Assumed. In a uniform channel, four fifths of the sections are within this factor in width
     # and in mean speed.
     uniform: float = 1.2
-    # Depth goes with this power of the discharge by Manning's law. Speed is given the same.
+    # Depth is proportional to this power of the discharge by Manning's law. Speed is given the
+    # same.
     by_discharge: float = 0.6
-    # Assumed. This part of the river's speed is added before taking logarithms, for slack water.
+    # Assumed. This part of the river's speed is added before taking logarithms, because of still
+    # water.
     slack: float = 0.25
     # Assumed. A cell that is missed by more deviations than this counts for less (Huber's weights).
     outlier: float = 2.0
@@ -46,20 +50,22 @@ class CorrectionConstants:
     pattern_odds: Odds = ((0.7, 0.3), (1, 1), (1.4, 0.5), (2, 0.1), (3, 0.02), (4.5, 0.005))
     arm_odds: Odds = ((1, 1), (3, 0.1), (6, 0.03))
     # Assumed. A day whose error takes the `implausible` scale had another flow, unit or datum. If
-    # its speeds are out by more than the log factor `useless`, not even their pattern is used. It
+    # its speeds are wrong by more than the log factor `useless`, not even their pattern is used. It
     # adds at most `widest` to the log deviation of all speeds.
     day_odds: Odds = ((1, 1), (4, 0.07), (30, 0.02), (150, 0.01), (1e4, 0.01))
     implausible: float = 30.0
     useless: float = 0.3
     widest: float = 0.5
 
-    # Chosen on the synthetic rivers and the San Joaquin. The fit moves the bed within this part of
-    # its error, or fast water on a line is put down to a shoal beside it, and the sites go there.
-    # That is cut again by how much of the error lies under the measurements, to `least_seen` of it.
+    # Chosen on the synthetic rivers and the San Joaquin. The fit moves the bed only within this
+    # share of its error. Otherwise it would explain fast water on a line by a shoal beside it, and
+    # the sites would go there. The share is reduced again by how much of the error lies under the
+    # measurements, down to `least_seen` of it.
     relief_damping: float = 0.3
     least_seen: float = 0.1
-    # Chosen on the San Joaquin. The same for Manning's n, where no level is used. Slow water by the
-    # banks is otherwise put down to a far rougher bed, which misjudges the levels at other flows.
+    # Chosen on the San Joaquin. The same for Manning's n, where no level is used. Otherwise slow
+    # water by the banks would be explained by a far rougher bed, which gives wrong levels at other
+    # flows.
     roughness_damping: float = 0.3
 
     # Assumed. The fit ends when a step moves the cells by less than `settled` of their error. No

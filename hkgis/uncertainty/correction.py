@@ -153,8 +153,9 @@ class _Fit:
     def _damping(self, count: int) -> Floats:
         """The part of its error within which the fit moves each of `count` unknowns.
 
-        The bed's error is seen only as far as it lies under the measurements. If those are on
-        sounded lines it lies between them, where a move would only mimic the model's own error.
+        The bed's error is seen only as far as it lies under the measurements. If those are on lines
+        of soundings, the error lies between the lines, where a move would only imitate the model's
+        own error.
         """
         causes, mapped, ignored = self._mapped.causes, self._mapped, self._ignored()
         volume = mapped.problems[0].mesh.node_areas * mapped.solved[0].depth
@@ -162,7 +163,8 @@ class _Fit:
         seen = np.median(under if ignored.all() else under[~ignored])
         seen /= max(np.average(causes.depth_spread, weights=volume), 1e-9)
         damping, bed = np.ones(count), causes.parts["bed"]
-        if not isinstance(self._sets[0], GaugedDepth):  # An area alone tells of the bed alone.
+        # An area by itself gives information only about the bed.
+        if not isinstance(self._sets[0], GaugedDepth):
             damping[bed] = np.clip(seen, CORRECTION.least_seen, 1)
             # A depth error that the whole reach shares cannot attract a site, so it is not damped.
             damping[bed.start + 1 : bed.stop] *= CORRECTION.relief_damping
@@ -187,7 +189,7 @@ class _Fit:
         return gradients
 
     def _move(self, step: Floats) -> bool:
-        """Goes as much of the way as the linearisation and the solver allow."""
+        """Takes as much of the step as the linearisation and the solver allow."""
         river, causes = self.river, self.river.causes
         rougher = causes.log_roughness(step) + causes.arms.resistance @ step[causes.parts["arms"]]
         longest = max(np.abs(causes.log_depth(step[None])).max(), np.abs(rougher).max(), 1e-9)
@@ -219,7 +221,9 @@ def _held_out(
     fitted: _River,
     inference: Inference | None,
 ) -> Comparison:
-    """Each point as the flow has it when its crossing is left out of the last linear fit."""
+    """The flow's value at each point, when that point's crossing is left out of the last linear
+    fit.
+    """
     misfits: dict[str, Misfit] = {}
     for some in points:
         fold = some.crossing % _MOST_FOLDS

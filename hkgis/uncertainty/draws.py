@@ -1,4 +1,4 @@
-"""Many possible truths about a plant, and the power that each gives."""
+"""Many possible outcomes of a plant, and the power that each gives."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

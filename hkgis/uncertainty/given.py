@@ -150,7 +150,8 @@ class GivenWater:
     def __init__(self, array: TurbineArray, flows: SolvedFlows, belief: GivenBelief) -> None:
         assert flows.error
         xy, self._depth = positions(array.units), array.operation.water.depth
-        weight = flows.design_field.speed + 1e-9  # Or the errors of slack water would spread.
+        # Otherwise the large errors of slow water would spread.
+        weight = flows.design_field.speed + 1e-9
         nodal = np.c_[weight * belief.by_bed, weight * belief.by_model, weight, flows.error.depth]
         by_bed, by_model, total, self._sigma = np.nan_to_num(flows.mesh.interpolate(nodal, xy)).T
         self._by_bed, self._by_model = (one / np.maximum(total, 1e-9) for one in (by_bed, by_model))
@@ -191,6 +192,6 @@ def _factor(places: Floats, patterns: tuple[tuple[float, float, float], ...]) ->
 
 
 def _paired(factor: Floats, count: int, rng: np.random.Generator) -> Floats:
-    """Each draw with its opposite, which centres them on the estimate."""
+    """Pairs each draw with its opposite (antithetic draws), which centres them on the estimate."""
     half = factor @ rng.standard_normal((factor.shape[1], (count + 1) // 2))
     return np.hstack([half, -half])[:, :count]

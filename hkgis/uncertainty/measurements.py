@@ -18,8 +18,8 @@ from hkgis.uncertainty.constants import CORRECTION
 class Measurements:
     """The `cells` of one quantity, and the flow of each day before any correction.
 
-    `areas` are the mesh's, and `design` is the design flow. A day's level errs by `rating_error`
-    of its rise from that flow.
+    `areas` are the mesh's, and `design` is the design flow. A day's level has an error of
+    `rating_error` times its rise from that flow.
     """
 
     cells: CellMeans
@@ -45,7 +45,10 @@ class Measurements:
         return (self.cells.weights @ nodal)[np.arange(len(self.cells.day)), self.cells.day]
 
     def misfit(self, modelled: Floats) -> Floats:
-        """Observed less modelled. For speeds, that of logarithms, made a speed again."""
+        """Observed minus modelled.
+
+        For speeds it is the difference of logarithms, scaled back to a speed.
+        """
         if not self.are_speeds:
             return self.cells.values - modelled
         slow = CORRECTION.slack * self._usual_speed
@@ -79,7 +82,7 @@ class Measurements:
         return (passes[:, None] == np.arange((passes.max() + 1) * self.are_speeds)) * error[:, None]
 
     def offsets(self, modelled: Floats) -> Floats:
-        """For each day, the log of observed over modelled speed, or their difference in level."""
+        """For each day, ln(observed / modelled speed), or their difference in level."""
         day = np.searchsorted(self.days, self.cells.day)
         seen, model = (
             np.bincount(day, v) / np.bincount(day) for v in (self.cells.values, modelled)
@@ -87,8 +90,10 @@ class Measurements:
         return seen - model if self.are_levels else np.log((seen + 1e-4) / (model + 1e-4))
 
     def are_useless(self, modelled: Floats) -> Bools:
-        """The days that tell nothing, if implausible. Speeds of a flow near the day's still show
-        its pattern, but the slope of wrong levels would pass for roughness.
+        """The days that are of no use, if they are implausible.
+
+        The speeds of a similar flow still show the day's pattern. But the slope of wrong levels
+        would be mistaken for roughness.
         """
         return (np.abs(self.offsets(modelled)) > CORRECTION.useless) | (not self.are_speeds)
 

@@ -15,10 +15,10 @@ from hkgis.siting import Losses
 from hkgis.uncertainty.other_flows import OTHER_FLOWS
 
 _BY_LINES = ["bed", "roughness", "model"]  # The causes that lines on the same day can narrow.
-_NEXT_TO_NOTHING = 0.01  # Of the variance of the plant's energy.
+_NEXT_TO_NOTHING = 0.01  # A share of the variance of the plant's energy.
 _ONE_DAY = 0.03  # Assumed: the relative error of the area that one day's level and discharge give.
-_USUAL = (0.95, 0.05)  # Of the time exceeded. A boat cannot wait for a rarer flow.
-_ALIKE = 0.25  # In the logarithm: a day within this of the flow that is wanted serves as well.
+_USUAL = (0.95, 0.05)  # Shares of the time exceeded. A boat cannot wait for a rarer flow.
+_ALIKE = 0.25  # In the logarithm: a day within this of the flow that is wanted is as useful.
 
 
 def other_season(
@@ -31,7 +31,8 @@ def other_season(
     shares, regime = importance.set_index("input")["aep_share"], solved.regime
     if shares[OTHER_FLOWS] <= max(shares[_BY_LINES].sum(), _NEXT_TO_NOTHING) or not np.ptp(used):
         return None
-    history = losses.in_water(regime.history)  # A level under ice tells nothing of the summer's.
+    # A level under ice says nothing about the level in summer.
+    history = losses.in_water(regime.history)
     low, high = exceeded(history.discharge_m3s[:, None], history.weight, _USUAL)[:, 0]
     flows = np.unique(regime.discharge_m3s.clip(max(low, regime.discharge_m3s[0]), high))
     seen = np.array([np.interp(flows, regime.discharge_m3s, draw) for draw in log_speed.T]).T
@@ -39,7 +40,7 @@ def other_season(
     removed = covariance**2 / (seen.var(axis=1) + _ONE_DAY**2) / used.var()
     best = float(flows[removed.argmax()])
     if not solved.rise or np.linalg.norm(solved.rise.log_area_errors(best)) < _ONE_DAY:
-        return None  # Gaugings have told more of that flow than another day could.
+        return None  # Gaugings already say more about that flow than another day could.
     months: tuple[int, ...] = ()
     if history.monthly_weight is not None:
         is_alike = np.abs(np.log(history.discharge_m3s.clip(1e-9) / best)) < _ALIKE

@@ -1,4 +1,4 @@
-"""The error of carrying the surveyed flow to the other flows of the year."""
+"""The error of extending the surveyed flow to the other flows of the year."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from hkgis.uncertainty.constants import CORRECTION
 from hkgis.uncertainty.slabs import Slabs
 
 OTHER_FLOWS = "other_flows"  # Its name among the causes of the range.
-_LEAST_DEPTH = 0.05  # Of the estimate, so that no draw dries a site for good.
+_LEAST_DEPTH = 0.05  # A share of the estimate, so that no draw dries a site for good.
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class OtherFlows:
 
     def changes(self, depth: Floats, log_area: Floats) -> tuple[Floats, Floats]:
         """Log factors (flows, units, draws) on speed and on the `depth` (flows, units) at the
-        units, where the river's area errs by `log_area` (flows, draws).
+        units, where the error of the river's area is `log_area` (flows, draws).
         """
         estimate = self.curve.log_area(self.discharge)[:, None]
         higher = self.curve.rise_for(estimate + log_area) - self.curve.rise_for(estimate)
@@ -56,7 +56,7 @@ def rise_assumption(curve: RiseCurve) -> Assumption:
 def not_followed(flows: SolvedFlows) -> Floats:
     """For each flow, the log of the area by which the solved reach rises more than its curve.
 
-    The outlet's level rules only a short or flat reach. Further up, friction sets the level.
+    The outlet's level controls only a short or flat reach. Further up, friction sets the level.
     """
     curve, design = flows.rise, flows.design_field
     assert curve
@@ -67,7 +67,7 @@ def not_followed(flows: SolvedFlows) -> Floats:
 
 
 def uneven_warnings(channel: Channel, mesh: Mesh, field: FlowField) -> Iterator[Notice]:
-    """For a reach whose level is to follow Manning's law, if it is no uniform channel."""
+    """Warns if the level is to follow Manning's law, but the reach is not a uniform channel."""
     shares, inner = Slabs.of(channel, mesh.nodes).shares, np.array([0.1, 0.9])
     volume = mesh.node_areas * field.depth
     speeds = (shares.T @ (volume * field.speed)) / np.maximum(shares.T @ volume, 1e-9)

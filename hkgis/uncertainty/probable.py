@@ -19,7 +19,8 @@ PROBABLE_SPEED = Assumption(
 
 
 def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow | None) -> Floats:
-    """Factors (flows, nodes), none over 1, that hold each speed to the limits of a guessed bed.
+    """Factors (flows, nodes), none above 1, that keep each speed within the limits of a guessed
+    bed.
 
     With no `guess`, a measured section has given the bed its size, and only its shape is guessed.
     """
@@ -38,7 +39,7 @@ def probable_factors(flows: SolvedFlows, channel: Channel, guess: UniformFlow | 
 
 
 def _borne_out(channel: Channel, xy: Floats, guess: UniformFlow) -> Floats:
-    """The part of Manning's speed that measured sections as narrow and steep have."""
+    """The share of Manning's speed that is measured in sections this narrow and steep."""
     here = channel.abreast(xy)
     width = here.width / np.maximum(here.share, 0.1)
     given = guess.discharge, width, guess.slope, guess.manning

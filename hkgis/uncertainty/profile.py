@@ -1,4 +1,4 @@
-"""How far the speed at a rotor may be from what the vertical profile makes of the depth mean."""
+"""The error of the speed at a rotor that comes from the vertical profile."""
 
 import numpy as np
 

@@ -42,10 +42,10 @@ def run_ensemble(
     riverbed: Riverbed | None = None,
     belief: Belief | GivenBelief | None = None,
 ) -> Plant:
-    """`plant`, as laid out in `flows`, with its range added to its sites, summary and tables.
+    """Add the range (P10 to P90) to a plant's sites, summary and tables.
 
-    `belief` is that of flows which measurements have corrected. With no `riverbed`, the bed has
-    the small error of a good survey. No flow is solved again.
+    `plant` was laid out in `flows`. Give `belief` for flows that measurements have corrected. With
+    no `riverbed`, the bed has the small error of a good survey. No flow is solved again.
     """
     if not plant.units:
         return plant
@@ -172,7 +172,7 @@ def _warnings(
     if settings.members < _FEW_MEMBERS:
         few = f"The speed's error rests on only {settings.members} beds, and is noisy."
         yield Notice("few_ensemble_beds", few, "note")
-    gains = array.unit_net_kwh > 0  # The user has been told of any other unit.
+    gains = array.unit_net_kwh > 0  # Any other unit already has a warning.
     if idle := np.sum(gains & (sites.aep_p90_kwh == 0)):
         yield Notice(
             "site_may_yield_nothing",

@@ -1,4 +1,4 @@
-"""How the solved reach answers its discharge, with the band and the measurements."""
+"""How the solved reach responds to its discharge, with the range and the measurements."""
 
 import numpy as np
 from pandas import DataFrame, concat

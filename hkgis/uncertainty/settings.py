@@ -5,19 +5,21 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class EnsembleSettings:
-    """`members` rivers are drawn for the map of the speed's error.
+    """The settings of the random draws, and the errors that no data measure.
 
-    The rest are relative standard deviations, all assumed: of Manning's n, of a turbine's power
-    at a given speed, of CAPEX and of OPEX, of the gauge's discharges, and of the model's own
-    speeds over a bed that is known. Without a quote the range of CAPEX is wider, unless `cost` is
-    changed or `cost_given`.
+    `members` random rivers are drawn for the map of the speed's error.
 
-    `downtime` is that of the time out of order. By default it is 0 where `performance` is, and
-    0.5 where the availability is changed or `availability_given`. Otherwise the range reaches
-    toward what pilot plants got.
+    The rest are relative standard deviations, all assumed: of Manning's n, of a turbine's power at
+    a given speed, of CAPEX and of OPEX, of the gauge's discharges, and of the model's own speeds
+    over a bed that is known. Without a quote the range of CAPEX is wider, unless `cost` is changed
+    or `cost_given`.
+
+    `downtime` is that of the time out of order. By default it is 0 where `performance` is 0, and
+    0.5 where the availability is changed or `availability_given`. Otherwise the range extends down
+    toward what pilot plants achieved.
 
     `profile` is that of the speed at a rotor, for a given depth mean. By default it is 0 where
-    `model` is. Otherwise it is what other rivers show, or less where transects measured it.
+    `model` is 0. Otherwise it is what other rivers show, or less where transects measured it.
     """
 
     members: int = 96

@@ -27,7 +27,7 @@ _CAUSES = {
 
 
 class SiteWater:
-    """`map` finds the gradients, in which no price enters."""
+    """`map` finds the gradients, which do not depend on prices."""
 
     def __init__(
         self, array: TurbineArray, solved: SolvedFlows, belief: Belief, map: Map = map
@@ -56,8 +56,10 @@ class SiteWater:
         self._not_followed = not_followed(solved) if self._rise else 0 * self._discharge
 
     def after(self, steps: Floats, departure: Floats | float = 0.0) -> Draws:
-        """For `steps` (draws, size) away from the best estimate. `departure` is how many times
-        each draw takes what the solved flows' rise differs from the river's curve.
+        """The water for `steps` (draws, size) away from the best estimate.
+
+        `departure` is each draw's factor on the difference between the rise of the solved flows and
+        the river's curve.
         """
         causes = self._belief.causes
         logs = np.tensordot(self._to_flows, self._gradients @ steps.T, 1)
@@ -82,7 +84,7 @@ class SiteWater:
         return varied | {"model": replace(varied["model"], all_speeds=common)}
 
     def _steps(self, count: int, rng: np.random.Generator) -> Floats:
-        """Each with its opposite, which centres them on the estimate."""
+        """Pairs each step with its opposite, which centres them on the estimate."""
         steps = self._belief.steps(rng.standard_normal((count // 2, self._belief.causes.size)))
         return np.vstack([steps, -steps])
 

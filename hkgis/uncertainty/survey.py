@@ -20,17 +20,18 @@ _POINTS = (np.arange(9) + 0.5) / 9  # On each line.
 _MOST_PLACES = 4000
 _MOST_ERROR = 0.6
 _LEFT = 0.035  # The relative error of speed that stays on a measured line.
-_REACH = 0.5  # Widths: the Matérn length over which a line tells of the river beside it.
+# Widths: the Matérn length over which a line gives information about the river beside it.
+_REACH = 0.5
 _APART = 0.4  # Widths between lines.
-_SITE_WEIGHT = 3.0  # A site's own figure is reported, so its doubt counts for more.
+_SITE_WEIGHT = 3.0  # A site's own figure is reported, so its uncertainty counts for more.
 
 
 def next_lines(flows: SolvedFlows, plant: Plant, channel: Channel) -> gpd.GeoDataFrame:
     """Lines on which to measure depth and velocity, the most useful first.
 
-    The first runs through the best site, unless that is measured already. Each other runs where
-    measuring is expected to gain most over the plant's sites (expected improvement; Jones,
-    Schonlau and Welch, 1998). `flows` must have their `error`.
+    The first runs through the best site, unless that is measured already. Each other line runs
+    where measuring is most likely to find a place better than the plant's sites (expected
+    improvement; Jones, Schonlau and Welch, 1998). `flows` must have their `error`.
     """
     assert flows.error
     sites, cells, mesh = plant.sites, plant.lcoe, flows.mesh
@@ -41,7 +42,8 @@ def next_lines(flows: SolvedFlows, plant: Plant, channel: Channel) -> gpd.GeoDat
     sigma, speed = np.nan_to_num(mesh.interpolate(speeds, xy)).T
     # The map's figures are for a unit alone, so the sites are given those of their own cells.
     own = plant.lcoe_raster.at(xy[: len(sites)])
-    own = np.where(np.isnan(own), sites["lcoe_per_kwh"], own)  # A user's may be off the map.
+    # A user's own site may be off the map.
+    own = np.where(np.isnan(own), sites["lcoe_per_kwh"], own)
     worth = np.nan_to_num(1 / np.r_[own, cells["lcoe_per_kwh"]])
     chosen = _choose(channel, xy, worth, sigma / np.maximum(speed, 1e-3), len(sites), first=0)
     depths = np.c_[field.depth, flows.error.depth + 0 * field.depth]
@@ -51,10 +53,11 @@ def next_lines(flows: SolvedFlows, plant: Plant, channel: Channel) -> gpd.GeoDat
 def survey_lines(
     riverbed: Riverbed, xy: Floats, weights: Floats, crs: CRS | None = None
 ) -> gpd.GeoDataFrame:
-    """Lines across the river, the most useful first, for sites at `xy` of relative worth `weights`.
+    """Lines to measure across the river, the most useful first, chosen without a solved flow.
 
-    They are chosen as by `next_lines`, but with no flow: speed is taken to be as uncertain as the
-    depth and the model together. With no sites, the whole reach counts alike.
+    The sites are at `xy` (m), and `weights` (any unit) give their relative value. Lines are chosen
+    as by `next_lines`, but speed is taken to be as uncertain as the depth and the model together.
+    With no sites, all of the reach counts equally.
     """
 
     def depths(at: Floats) -> Floats:
@@ -71,10 +74,10 @@ def survey_lines(
 def _choose(
     channel: Channel, xy: Floats, worth: Floats, error: Floats, sites: int, first: int | None = None
 ) -> tuple[Floats, Floats]:
-    """Lines in turn, and the share that each removes of the contenders' variance in power.
+    """Lines in turn, and the share that each removes of the variance in power of the best places.
 
     Each place has an estimated `worth` and a relative `error` of speed. The first `sites` of them
-    are the plant's, and their cautious worth is what another place must beat.
+    are the plant's. Another place must beat their worth, reduced to allow for its error.
     """
     points, branch = shapely.points(xy), channel.branch_at(xy)
     worth, error = np.maximum(worth, 1e-12), np.minimum(error, _MOST_ERROR)
@@ -102,13 +105,15 @@ def _choose(
 
 
 def _gain(lead: Floats, unknown: Floats) -> tuple[Floats, Floats]:
-    """What measuring each place is expected to add to the `lead` of its log worth over the sites',
-    and the chance that it does lead. Worth goes with the cube of a log-normal speed.
+    """The expected gain from measuring each place, and the chance that it beats the sites.
+
+    `lead` is its log worth minus that of the sites. Worth is proportional to the cube of a
+    log-normal speed.
     """
     spread = 3 * np.sqrt(unknown)
-    # A lead that a place has already is no gain, or a measured site would be measured again.
+    # A lead that a place already has does not count, or a measured site would be measured again.
     ahead = np.minimum(lead / spread, 0)
-    # Counting the mean of the log-normal would favour the wildest guesses.
+    # Counting the mean of the log-normal would favour the most uncertain places.
     bell = np.exp(-(ahead**2) / 2) / np.sqrt(2 * np.pi)
     return spread * (ahead * ndtr(ahead) + bell), ndtr(lead / spread)
 

@@ -30,7 +30,8 @@ class Years:
         usual = by_month.sum(axis=1, keepdims=True)
         totals = np.maximum(usual.sum(axis=2, keepdims=True), 1e-300)
         self.recorded: Floats = usual.sum(axis=(0, 1))
-        # Each year is set against the usual of the months that it has, so a gap is no drought.
+        # Each year is compared with the usual value of the months that it has, so that a gap does
+        # not count as a drought.
         expected = usual * by_month.sum(axis=2, keepdims=True) / totals
         self._departures: Floats = (by_month - expected).sum(axis=0)
 

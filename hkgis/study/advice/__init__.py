@@ -24,7 +24,10 @@ def advised(warning: str) -> Notice:
 
 
 def to_tell(warnings: Iterable[str]) -> list[Notice]:
-    """With advice, and the gravest first. Notes with one code and advice make one notice."""
+    """The notices with their advice, the most serious first.
+
+    Notes that share a code and advice are merged into one notice.
+    """
     alike: dict[object, list[Notice]] = {}
     for notice in gravest_first(warnings):
         sentence = _advice_for(notice)
