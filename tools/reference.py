@@ -8,6 +8,8 @@ import re
 from collections.abc import Sequence
 from math import isfinite
 from pathlib import Path
+from types import ModuleType
+from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
@@ -49,6 +51,10 @@ survey's water level. Where no turbine fits or none turns there is no LCOE: not 
 From Python, `hkgis.run` returns the same under `layers`, `rasters`, `tables` and `summary`, with
 the arrays `mesh`, `bed`, `flows` and `sections`."""
 
+PYTHON_INTRODUCTION = """\
+`help(name)` gives the full description. It states the unit of each argument, unless the
+argument's name ends in its unit, as `cable_m` does."""
+
 
 def study_reference() -> str:
     parts = ["# Study keys", GENERATED, STUDY_INTRODUCTION]
@@ -76,17 +82,23 @@ def output_reference() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def public_packages() -> list[ModuleType]:
+    """hkgis, and those of its packages that offer names to a user's script."""
+    below = [found.name for found in pkgutil.iter_modules(hkgis.__path__, "hkgis.") if found.ispkg]
+    packages = map(importlib.import_module, ["hkgis", *below])
+    return [package for package in packages if getattr(package, "__all__", ())]
+
+
 def python_reference() -> str:
     """The page as it is written above the mark, and the public names below it."""
     page = Path(__file__).parents[1] / "docs" / "python.md"
     parts = [page.read_text(encoding="utf-8").partition(GENERATED)[0].rstrip(), GENERATED]
-    parts += ["## Public names"]
-    below = [found.name for found in pkgutil.iter_modules(hkgis.__path__, "hkgis.") if found.ispkg]
-    for package in map(importlib.import_module, ["hkgis", *below]):
-        if names := sorted(getattr(package, "__all__", ())):
-            rows = [(f"`{name}`", *_described(getattr(package, name))) for name in names]
-            parts += [f"### `{package.__name__}`", _first_line(package.__doc__)]
-            parts += [_table("Name|Kind|Meaning", rows)]
+    parts += ["## Public names", PYTHON_INTRODUCTION]
+    for package in public_packages():
+        names = sorted(package.__all__)
+        rows = [(f"`{name}`", *_described(getattr(package, name))) for name in names]
+        parts += [f"### `{package.__name__}`", _summary(package.__doc__)]
+        parts += [_table("Name|Kind|Meaning", rows)]
     return "\n\n".join(parts) + "\n"
 
 
@@ -119,14 +131,17 @@ def _described(value: object) -> tuple[str, str]:
     if inspect.isclass(value):
         # A dataclass without a docstring gets its signature for one.
         is_signature = (value.__doc__ or "").startswith(f"{value.__name__}(")
-        return "class", "" if is_signature else _first_line(value.__doc__)
+        return "class", "" if is_signature else _summary(value.__doc__)
     if inspect.isroutine(value):
-        return "function", _first_line(value.__doc__)
-    return "constant or type", ""
+        return "function", _summary(value.__doc__)
+    if get_origin(value) is Literal:
+        return "type", f"One of {', '.join(f'`{json.dumps(word)}`' for word in get_args(value))}."
+    return "constant", f"A `{type(value).__name__}`."
 
 
-def _first_line(docstring: str | None) -> str:
-    return _one_line((docstring or "").strip().partition("\n")[0])
+def _summary(docstring: str | None) -> str:
+    """The first paragraph, which may run over several lines."""
+    return _one_line(inspect.cleandoc(docstring or "").partition("\n\n")[0])
 
 
 def _default(field: FieldInfo) -> str:

@@ -68,9 +68,9 @@ def of_days(
         start = f"The discharge of {date}, {rounded(flows.mean())} m³/s, leaves out"
         if larger := [one for one in others if _WHOLE_RIVER * one.discharge_m3s > flows.mean()]:
             message = (
-                f"{start} {few_of(one.name for one in larger)}, with up to "
-                f"{rounded(max(one.discharge_m3s for one in larger))} m³/s, because the other "
-                "crossings are more in number or of better quality. The discharge is too low if "
+                f"{start} {few_of((one.name for one in larger))}, with up to "
+                f"{rounded(max((one.discharge_m3s for one in larger)))} m³/s, because the other "
+                "crossings are more numerous or of better quality. The discharge is too low if "
                 "those other crossings cover only one arm."
             )
             yield Notice("adcp_larger_left_out", message)

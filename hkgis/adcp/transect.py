@@ -33,7 +33,9 @@ class DischargeParts:
 
 @dataclass(frozen=True, eq=False)
 class Transect:
-    """One row for each ensemble, in SI units, with NaN where nothing was measured.
+    """One run of an ADCP across the river: its depths, velocities and discharge.
+
+    It has one row for each ensemble, in SI units, with NaN where nothing was measured.
 
     lonlat: WGS 84, or None without GPS. `track` is metres east and north of the start.
     offset: distance from the left bank, along the straight line between the track's ends.
@@ -42,11 +44,11 @@ class Transect:
     is_crossing: False for a run along the river, there and back, or on the spot.
     reference: "bottom" or "gps", for the boat's velocity.
     declination: degrees east, or None if unknown.
-    bed_share: the speed of a moving bed over that of the water.
+    bed_share: the speed of a moving bed divided by that of the water.
     bridged_share: the part of the discharge that was interpolated between ensembles.
     damaged: how many ensembles of the file could not be read.
     gap_share: the part of the discharge that was interpolated across the largest gap.
-    is_doubtful: whether a check finds that its discharge may be far out.
+    is_doubtful: whether a check finds that its discharge may be very wrong.
     """
 
     file: Path

@@ -47,10 +47,12 @@ class WetGrid:
 
 @dataclass(frozen=True, eq=False)
 class DepthMap:
-    """`depth`, its standard error `sigma` (both m) and `source`, for each wet pixel of a grid.
+    """A map of depth.
 
-    `scores` holds the cross-validated errors, and `soundings` columns that describe each pixel
-    sounded: `x`, `y`, `count`, `depth_m`, `fitted_m` and `held_out_m`.
+    It has `depth`, its standard error `sigma` (both m) and `source`, for each wet pixel of a grid.
+
+    `scores` holds the cross-validated errors, and `soundings` columns that describe each pixel with
+    soundings: `x`, `y`, `count`, `depth_m`, `fitted_m` and `held_out_m`.
     """
 
     depth: Floats

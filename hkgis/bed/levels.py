@@ -186,7 +186,7 @@ class Reduction:
             raise InputError.coded(
                 "levels_unrelated",
                 f"The days of {_named(start)} and {_named(end)} cannot be brought to one level: "
-                "nothing says how far the river rises between them.",
+                "no input gives how far the river rises between them.",
             )
         law = None if self.control.clues.gaugings else _LAWS.get(self.control.kind)
         if law and abs(rise) > SAME_FLOW * depths.mean():

@@ -159,8 +159,8 @@ def _gaps_in_survey(survey: Survey, found: DepthMap, mean_depth: float) -> Itera
     if np.ptp(sounded) < 0.5 * channel.width:
         yield Notice(
             "one_section_sounded",
-            "The soundings cover one section only, so the cross-validated error says nothing of "
-            "the rest of the reach.",
+            "The soundings cover one section only, so the cross-validated error says nothing "
+            "about the rest of the reach.",
         )
 
 

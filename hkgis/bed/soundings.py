@@ -19,7 +19,7 @@ from hkgis.notices import Notice
 
 @dataclass(frozen=True, eq=False)
 class Soundings:
-    """`values` (m) at `xy` are depths below the surface, or heights of the bed.
+    """Measured points: `values` (m) at `xy` are depths below the surface, or heights of the bed.
 
     `day` is the state of the river during the survey. With `times`, a `gauge` gives the level at
     each time. `transducer_depth` is already in the depths: a reading equal to it is a lost echo. A

@@ -50,7 +50,7 @@ def given_profile(survey: Survey) -> tuple[SurfaceProfile, str] | None:
             return None
         raise InputError.coded(
             "too_few_surface_levels",
-            "The water surface needs levels at two places at least, on the reach and more than a "
+            "The water surface needs levels at two or more places, on the reach and more than a "
             f"river's width apart along it; {near.sum()} of the {len(xy)} points are on the reach.",
         )
     rise = np.polyfit(along, level[near], 1)[0] * np.ptp(along)

@@ -175,8 +175,8 @@ def _about_walls(reach: Reach, grid: Grid, flooded: Bools) -> Iterator[Notice]:
         x, y = shore[by_wall][by_wall.sum() // 2].tolist()
         message = (
             f"The banks are vertical, as at ({x:.0f}, {y:.0f}), and floods spread beyond them, so "
-            "they lie inside the mesh. There they drag on the flow like rough walls. If they are "
-            "smooth, the fall of the surface and the speed in mid-river are overstated."
+            "the banks lie inside the mesh. There they slow the flow like rough walls. If the real "
+            "banks are smooth, the fall of the surface and the speed in mid-river are overstated."
         )
         yield Notice("walls_inside_mesh", message, place=(x, y))
 

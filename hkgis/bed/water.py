@@ -25,7 +25,7 @@ _PREVIEW_PIXELS = 1200
 
 @dataclass(frozen=True, eq=False)
 class ReachWater:
-    """The `reach` between the `lines` of its inlets and then its outlets.
+    """The water of a reach, between the `lines` of its inlets and then its outlets.
 
     `clear` marks the pixels of the `image` that are all water.
     """

@@ -135,7 +135,7 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
         money = f"{summary['currency']}/kWh"
         made, count = f"{plant['aep_kwh']:,.0f} kWh a year", counted(plant["units"], "unit")
         if lost := plant.get("dam_loss_kwh"):
-            made += f", less {lost:,.0f} lost at the dam: {plant['net_aep_kwh']:,.0f} net"
+            made += f", minus {lost:,.0f} lost at the dam: {plant['net_aep_kwh']:,.0f} net"
         yield f"Plant: {count}, {made} at {plant['lcoe_per_kwh']:.3f} {money}"
         if plant.get("lcoe_p90_per_kwh") is not None:
             yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {plant['lcoe_p90_per_kwh']:.3f} {money}"

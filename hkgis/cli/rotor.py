@@ -24,7 +24,7 @@ def rotor(
     model: Model = None,
     speed: Annotated[float | None, option("Water speed, m/s.")] = None,
     field: Annotated[
-        Path | None, option("Score the turbine against this table of samples.")
+        Path | None, option("Compare the turbine's prediction with this table of field samples.")
     ] = None,
     as_json: Json = False,
     plot: Plot = None,
@@ -55,7 +55,7 @@ def rotor(
     if speed is not None and not 0 <= speed <= 15:
         raise InputError(f"--speed = {speed:g}: give the water's speed in m/s, from 0 to 15.")
     if depth is not None and not cross_flow:
-        raise InputError("--depth goes with --cross-flow.")
+        raise InputError("--depth can be used only with --cross-flow.")
     of_turbine = (model, field, rated_speed, rotors, cp)
     if blade or airfoil or tsr is not None or blades is not None:
         if diameter is None or speed is None or cross_flow or _any_given(*of_turbine, rated_kw):

@@ -79,10 +79,11 @@ class CableTerms:
 
 @dataclass(frozen=True)
 class CableSize:
-    """`circuits` cables side by side, of `section_mm2` a phase. Money includes contingency.
+    """The size, cost and loss of a cable. Money includes contingency.
 
-    `capex` is the lengths at `land_per_m` and `water_per_m`, and the two `transformers`. `loss` is
-    a share of the yearly energy, and `voltage_drop` a share of `volts` at peak power.
+    It is `circuits` cables side by side, with `section_mm2` for each phase. `capex` is the lengths
+    at `land_per_m` and `water_per_m`, and the two `transformers`. `loss` is a share of the yearly
+    energy, and `voltage_drop` a share of `volts` at peak power.
     """
 
     volts: Amount

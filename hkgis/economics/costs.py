@@ -12,7 +12,7 @@ Amount = float | Floats
 
 @dataclass(frozen=True)
 class Costs:
-    """CAPEX at year 0, OPEX each year, and (year, amount) of each replacement.
+    """A plant's costs: CAPEX at year 0, OPEX each year, and (year, amount) of each replacement.
 
     Amounts are numbers or arrays. Costs add, and scale: `price.unit * 3 + price.shared`.
     """

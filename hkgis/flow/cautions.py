@@ -85,7 +85,7 @@ def _about_inlets(equations: Equations, solution: Solution, depth: Floats) -> It
         yield Notice(
             "inlet_jet",
             f"The inlet's wet section is {100 * (1 - area / inside):.0f} % smaller than the "
-            "river's just inside it, so the flow enters as a jet that carries far downstream. "
+            "river's just inside it, so the flow enters as a jet that reaches far downstream. "
             "Unless the real river has such a jet, check the bed there, or move the inlet's line.",
             place=equations.point(ends[0].nodes[len(ends[0].nodes) // 2]),
         )

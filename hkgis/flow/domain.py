@@ -100,7 +100,7 @@ def mesh_warnings(mesh: Mesh, width: float) -> Iterator[Notice]:
     if (across := width / mesh.typical_edge) < _FEWEST_CELLS_ACROSS:
         yield Notice(
             "coarse_mesh",
-            f"The mesh has only about {across:.0f} triangles across the river. Where the banks are "
-            "steep, that can overstate energy by 5 % or more.",
+            f"The mesh has only about {across:.0f} triangles across the river. Where the banks "
+            "are steep, that can overstate energy by 5 % or more.",
             size=float(f"{width / 20:.2g}"),
         )

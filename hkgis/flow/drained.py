@@ -125,7 +125,7 @@ class DrainedMesh:
             free &= ~own
             openings.append(self._opening(name, edges[own], self.count + index, taken))
             if not len(openings[-1].nodes):
-                raise InputError(f"The mesh is too coarse to tell {name} from its neighbours.")
+                raise InputError(f"The mesh is too coarse to separate {name} from its neighbours.")
             taken[edges[own]] = True
         return openings, self._opening("the banks", edges[free], -1, np.zeros_like(taken))
 

@@ -55,8 +55,8 @@ def march(newton: Newton, state: Floats, period: float = 0.0) -> Solution | None
             return Solution.of(attempt.balance)
     node = int(swing.argmax())
     swings = (
-        f"The velocity swings most, by {swing.max():.2f} m/s, {equations.place(node)}: a turbine "
-        "there would see unsteady loads."
+        f"The velocity fluctuates most, by {swing.max():.2f} m/s, {equations.place(node)}: a "
+        "turbine there would see unsteady loads."
     )
     seconds = sum(dt for *_, dt in history)
     if drift >= SETTLED:

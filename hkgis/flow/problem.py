@@ -8,11 +8,11 @@ from hkgis.mesh import Mesh
 
 @dataclass(frozen=True, eq=False)
 class Inlet:
-    """Boundary `edges` (k, 2) through which water enters.
+    """An inlet: the boundary `edges` (k, 2) through which water enters.
 
     With `level` (m), the solve finds the discharge that gives the section that mean level.
-    Otherwise the inlet takes `share` of the problem's discharge; inlets with neither divide
-    what is left by their conveyance.
+    Otherwise the inlet takes `share` of the problem's discharge; inlets with neither divide what is
+    left by their conveyance.
     """
 
     edges: Ints
@@ -22,7 +22,7 @@ class Inlet:
 
 @dataclass(frozen=True, eq=False)
 class Outlet:
-    """Boundary `edges` (k, 2) through which water leaves, under one control.
+    """An outlet: the boundary `edges` (k, 2) through which water leaves, under one control.
 
     `level` is in metres. `rating` is (discharges in m³/s, levels in m), both ascending, read at the
     outlet's own discharge. `slope` gives Manning's normal depth at that energy slope. `share` sends

@@ -33,8 +33,8 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
         yield Notice(
             "speed_bias",
             f"The model's speeds are {abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'} the "
-            f"measured ones on average, which is {abs(ratio**3 - 1):.0%} in power. Check the "
-            "depths, and that the measurements were made at the design flow.",
+            f"measured ones on average, which changes power by {abs(ratio ** 3 - 1):.0%}. Check "
+            "the depths, and that the measurements were made at the design flow.",
             "grave",
         )
     if speed is not None and (speed.median_relative_error or 0) > NOTABLE_SPEED_ERROR:

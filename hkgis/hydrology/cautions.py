@@ -45,14 +45,14 @@ def _length(record: Record) -> str | None:
     if record.seasons() is None:
         return Notice(
             "record_under_a_year",
-            f"The record is short: {record.days:,} days, less than a year. It is taken to stand "
-            "for all seasons, so the yearly energy may be very wrong. Ten years are advised.",
+            f"The record is short: {record.days:,} days, less than a year. It is taken to "
+            "represent all seasons, so the yearly energy may be very wrong. Ten years are advised.",
             "grave",
         )
     return Notice(
         "record_short",
-        f"The record is short: {record.years:.1f} years of values, where ten are advised. "
-        "The long-term energy may differ much from that of these years.",
+        f"The record is short: {record.years:.1f} years of values, where ten are advised. The "
+        "long-term energy may differ greatly from that of these years.",
     )
 
 

@@ -11,16 +11,17 @@ from hkgis.arrays import Floats, Ints, Times
 
 @dataclass(frozen=True, eq=False)
 class Conditions:
-    """k states of the river, and how to get each from the F solved flows.
+    """The states that a river passes through in a year, each as a blend of solved flows.
 
-    `weight` (k,) is each state's share of a year, and `monthly_weight` (12, k) splits it by
-    month; that is None where the record does not tell the seasons. `times` and `hours` are
-    there where the states are a time series. `daily_weight` (365, k) splits the weight by the day
-    of the year, where the record has both seasons and dates; a day with no value has none.
+    There are k states and F solved flows. `weight` (k,) is each state's share of a year, and
+    `monthly_weight` (12, k) splits it by month; that is None where the record does not show the
+    seasons. `times` and `hours` are there where the states are a time series. `daily_weight` (365,
+    k) splits the weight by the day of the year, where the record has both seasons and dates; a day
+    with no value has none.
 
     `blend` (k, F) gives speeds as `blend @ speeds`. Its rows are non-negative and sum to 1, with
-    two exceptions. Below the smallest solved flow a row sums to the discharge's share of that
-    flow, so that the speed falls linearly to zero. At zero or reversed flow a row is all zero.
+    two exceptions. Below the smallest solved flow a row sums to the discharge's share of that flow,
+    so that the speed falls linearly to zero. At zero or reversed flow a row is all zero.
 
     `depth_blend` gives depths and levels, which do not fall to zero: its rows always sum to 1.
     """

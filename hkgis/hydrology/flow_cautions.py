@@ -96,7 +96,8 @@ def _about_outlet(
         yield Notice(
             "deep_outlet",
             f"The water at outlet {index + 1} is {depths.min():,.0f} m deep even at its "
-            "shallowest, which is more than its flow needs. Is its level on the bed's datum?",
+            "shallowest, which is much deeper than this flow would make it. Is its level on the "
+            "bed's datum?",
             "grave",
         )
 

@@ -149,8 +149,8 @@ def _without_strays(found: Gaugings) -> Gaugings:
         return found
     message = (
         f"{found.name}: left out the gauging of {' and '.join(map(rounded, flows[strays]))} m³/s, "
-        f"which is more than {LIMITS.stray:g} times from any other, at an ordinary stage. It may "
-        "be a typing error, or of another station."
+        f"which is more than {LIMITS.stray:g} times larger or smaller than any other, at an "
+        "ordinary stage. It may be a typing error, or of another station."
     )
     return _told(found.only(~strays), Notice("gauging_stray", message, "note"))
 
@@ -168,9 +168,9 @@ def _check_sizes(found: Gaugings) -> None:
     least, most = LIMITS.speeds_ms
     if len(speeds) and not least < np.median(speeds) < most:
         message = (
-            f"{found.name}: discharge over area is about {rounded(float(np.median(speeds)), 2)} "
-            "m/s, which is not possible as the mean speed of a river. The discharge or the area "
-            "is probably in another unit."
+            f"{found.name}: discharge divided by area is about "
+            f"{rounded(float(np.median(speeds)), 2)} m/s, which is not possible as the mean speed "
+            "of a river. The discharge or the area is probably in another unit."
         )
         raise InputError(Notice("gauging_unit", message))
 

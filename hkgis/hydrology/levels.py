@@ -27,7 +27,7 @@ _READINGS_A_STEP = 5
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """Levels in metres at ascending, distinct times."""
+    """Water levels in metres, at ascending, distinct times."""
 
     times: Times
     level_m: Floats

@@ -15,7 +15,7 @@ from hkgis.tables import AS_FOUND, TableFormat, read_table
 
 @dataclass(frozen=True, eq=False)
 class Rating:
-    """Pairs of discharge, strictly ascending, and level, which never falls."""
+    """A rating: pairs of discharge, strictly ascending, and level, which never falls."""
 
     discharge_m3s: Floats
     level_m: Floats
@@ -27,7 +27,7 @@ class Rating:
     def discharge_at(self, level_m: ArrayLike) -> Floats:
         if not (np.diff(self.level_m) > 0).all():
             raise InputError(
-                "The rating gives one level for several discharges, so a stage does not tell "
+                "The rating gives one level for several discharges, so a stage does not determine "
                 "the discharge. Remove the repeated levels."
             )
         flows = _monotone(np.asarray(level_m, float), self.level_m, self.discharge_m3s)

@@ -23,10 +23,10 @@ from hkgis.hydrology.seasons import (
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """Samples of discharge without the gaps, each lasting for `hours`.
+    """A discharge record: its samples without the gaps, each lasting for `hours`.
 
-    A time series has `times`, ascending, and `month` (0 is January). Twelve monthly means have
-    only `month`, and a duration table has neither: their hours add up to one year.
+    A time series has `times`, ascending, and `month` (0 is January). Twelve monthly means have only
+    `month`, and a duration table has neither: their hours add up to one year.
     """
 
     discharge_m3s: Floats

@@ -21,18 +21,18 @@ from hkgis.notices import Notice
 
 _NO_RECORD = Notice(
     "no_record",
-    "There is no discharge record, so the design flow is taken to hold all year.",
+    "There is no discharge record, so the river is taken to have the design flow all year.",
     "grave",
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Regime:
-    """The F flows to solve, and the record that they stand for.
+    """The flows to solve, and the record that they represent.
 
-    `discharge_m3s` (F,) ascends, and `design` is the index of the design flow. With dated outlet
-    levels, `level_m` (F,) is the level of each flow, a discharge may come several times with
-    ascending levels, and `record_level_m` is the level of each of the record's samples.
+    There are F flows. `discharge_m3s` (F,) ascends, and `design` is the index of the design flow.
+    With dated outlet levels, `level_m` (F,) is the level of each flow, a discharge may come several
+    times with ascending levels, and `record_level_m` is the level of each of the record's samples.
     `repeats` counts each sample that many times in a resampled regime.
     """
 

@@ -12,12 +12,12 @@ from hkgis.grid import Grid
 
 @dataclass(frozen=True)
 class Image:
-    """Bands by name ("blue", "green", "red", "nir", "swir1"...), each float32 on `grid`.
+    """An image, as bands by name ("blue", "green", "red", "nir", "swir1"...), float32 on `grid`.
 
-    Values are surface reflectance if `is_reflectance`, else the file's own counts. NaN is no
-    data. Reflectance at or below zero is kept as it is, so mask it before any logarithm.
-    `cloud` is the product's own mask of cloud, cirrus, cloud shadow, snow and ice; `frozen` is
-    the part of it that is snow or ice.
+    Values are surface reflectance if `is_reflectance`, else the file's own counts. NaN is no data.
+    Reflectance at or below zero is kept as it is, so mask it before any logarithm. `cloud` is the
+    product's own mask of cloud, cirrus, cloud shadow, snow and ice; `frozen` is the part of it that
+    is snow or ice.
     """
 
     grid: Grid

@@ -156,7 +156,7 @@ def _other_inflow(result: ModelResult, before: ModelResult | None) -> Iterator[N
             "model_unsteady",
             f"The inflow in {result.name} is {rounded(result.inflow, 3)} m³/s, and was "
             f"{rounded(before.inflow, 3)} in the step before. Unless each step is the end of a "
-            "steady spell, the flow is unsteady, and still changing. The outflow equals the "
+            "steady period, the flow is unsteady, and still changing. The outflow equals the "
             "inflow, so the flow is used as if it were steady.",
         )
 

@@ -65,7 +65,7 @@ def _equipment_cost(design: Design) -> float:
 
 def _table_5() -> Iterator[Check]:
     sweep = _darrieus().design(rated_kw=5, rated_speed=2).sweep
-    note = "The text says height over diameter is 1.5; the table needs diameter over height."
+    note = "The text says that height / diameter is 1.5; the table needs diameter / height."
     yield PAPER.as_printed("Swept area for 5 kW at 2 m/s, m²", 3.57, sweep.area, 0.005)
     yield PAPER.corrected("Its height, m", 1.54, sweep.height, 0.005, note)
     yield PAPER.corrected("Its radius, m", 1.16, sweep.diameter / 2, 0.005, note)

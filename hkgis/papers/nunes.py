@@ -45,7 +45,7 @@ def _generation_2() -> Iterator[Check]:
         0.68,
         found.lcoe_opex_share,
         0.015,
-        "It rounds to 0.67; the printed 0.68 looks like 1.29 less 0.61.",
+        "It rounds to 0.67; the printed 0.68 looks like 1.29 minus 0.61.",
     )
     yield PAPER.as_printed(
         "Generation 2 LCOE in the conclusion, USD/MWh",

@@ -75,14 +75,14 @@ def _profile() -> Iterator[Check]:
     yield PAPER.derived("Profile coefficient A", 0.29341, slope, 1e-4)
     yield PAPER.derived("Profile coefficient B", 2.02778, intercept, 1e-4)
     yield PAPER.as_printed(
-        "Mean of its profile over U, 5 m deep",
+        "Mean of its profile / U, 5 m deep",
         1.0,
         _depth_mean("paper"),
         0.001,
         "The profile through 6/5 U at the surface does not average to U, so it adds water.",
     )
     yield PAPER.corrected(
-        "Mean of the law of the wall over U",
+        "Mean of the law of the wall / U",
         1.0,
         _depth_mean("log"),
         0.001,

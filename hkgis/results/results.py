@@ -43,11 +43,11 @@ class Flows:
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """Layers, rasters and tables under their names in the output folder, all in `crs`.
+    """A run's layers, rasters and tables, under their names in the output folder, all in `crs`.
 
-    `summary` is the content of summary.json. A run that stopped early has only its stages'
-    parts: `mesh` and its nodal `bed` need the mesh stage, `flows` and `sections` the flow stage.
-    `files` are any others, by their paths in the folder: the studies that a river hands over.
+    `summary` is the content of summary.json. A run that stopped early has only its stages' parts:
+    `mesh` and its nodal `bed` need the mesh stage, `flows` and `sections` the flow stage. `files`
+    are any others, by their paths in the folder: the studies that a river hands over.
     """
 
     name: str

@@ -18,11 +18,11 @@ RELATIVE_HEIGHTS = np.linspace(0, 1, 21) ** 2
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """Speeds over width and depth, from the left bank to the right, looking downstream.
+    """A cross-section with its speeds, from the left bank to the right, looking downstream.
 
-    `offset`, `xy`, `bed`, `depth` (m), the depth-mean `speed` and its part `across` the line
-    (m/s) have one value for each vertical. `heights` above the bed and the `speeds` there are
-    (layers, verticals). Dry verticals have depth 0; outside the mesh, `bed` is NaN too.
+    `offset`, `xy`, `bed`, `depth` (m), the depth-mean `speed` and its part `across` the line (m/s)
+    have one value for each vertical. `heights` above the bed and the `speeds` there are (layers,
+    verticals). Dry verticals have depth 0; outside the mesh, `bed` is NaN too.
     """
 
     name: str

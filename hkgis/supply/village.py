@@ -14,7 +14,7 @@ from hkgis.supply.equipment import Equipment, Existing
 
 @dataclass(frozen=True, eq=False)
 class Village:
-    """A load and the sun in each of the 8,760 hours from 1 January, on the local clock.
+    """A village's load and sunshine in each of the 8,760 hours from 1 January, in local time.
 
     `solar_yield` is the kW that a kW of panels delivers. `reliability` is the least share of the
     load to serve. `assumptions` say where the load and the sun come from. `existing` is the kW of

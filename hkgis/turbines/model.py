@@ -79,6 +79,7 @@ def _is_covered(design: Design) -> bool:
 
 
 def catalogue_names() -> tuple[str, ...]:
+    """The names of the turbine models that come with hkgis."""
     return tuple(sorted(path.stem for path in CATALOGUE.glob("*.toml")))
 
 

@@ -37,7 +37,7 @@ def log_deviation(spread: float) -> float:
 
 
 def normals(count: int, rng: np.random.Generator) -> Floats:
-    """Standard normals, one from each equal slice of the odds."""
+    """Standard normals, one from each equal slice of probability."""
     return ndtri((rng.permutation(count) + 0.5) / count)
 
 
@@ -84,7 +84,8 @@ def powers(array: TurbineArray, conditions: Conditions, draws: Draws) -> Iterato
         met = met * mount.fits(depth, speed * faster)
         power = unit.design.power(met)
         if water.dam_loss is not None:
-            # The head that a newton takes goes with the speed, and a weak rotor pushes as hard.
+            # The head lost per newton is proportional to the speed, and a weak rotor has the same
+            # thrust.
             of_speed = water.speed / np.maximum(operation.water.speed[:, [index]], 1e-9)
             factor = draws.dam * of_speed * faster / as_speed**2
             water = replace(water, dam_loss=water.dam_loss * factor)

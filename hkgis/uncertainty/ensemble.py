@@ -140,8 +140,11 @@ class Ensemble:
         yield "availability", UnitDraws(as_planned * working[:, None], costs)
 
     def _working(self, deviations: Floats) -> Floats:
-        """Factors on the time in working order. All units share one: they are of one make, in one
-        river's debris, and have one crew to mend them."""
+        """Factors on the time in working order.
+
+        All units share one: they are of one make, in one river's debris, and have one crew to
+        repair them.
+        """
         losses = self._array.basis.settings.losses
         drawn = availabilities(deviations, losses, self._settings)
         return drawn / losses.availability
@@ -190,7 +193,7 @@ class Ensemble:
         return served_energy(power, *given).sum(axis=0)
 
     def _seasons(self, power: Floats) -> SeasonShift | None:
-        """Only a demand minds in which season the energy comes."""
+        """The season in which the energy comes matters only if there is a demand."""
         basis, years = self._array.basis, self._years
         planned = self._run(Draws(1))[1]
         if basis.settings.daily_kwh is None or not planned.any():

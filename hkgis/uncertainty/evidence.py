@@ -1,4 +1,4 @@
-"""The flows of a reach as the evidence has them: corrected by measurements, and with an error."""
+"""The flows of a reach, corrected by measurements, and with their error."""
 
 from dataclasses import dataclass, replace
 
@@ -42,13 +42,15 @@ from hkgis.uncertainty.probable import probable_factors
 from hkgis.uncertainty.seasons import seasons_of
 from hkgis.uncertainty.settings import EnsembleSettings
 
-_COMMON_PART = 0.25  # Of the model's own error: what it may miss all speeds by.
+_COMMON_PART = 0.25  # The share of the model's own error that is common to all speeds.
 
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """The `flows`, with their error, the `riverbed` that they were solved on, and the `belief`
-    from which other plausible rivers are drawn. `seasons` sets the flows beside any gaugings.
+    """The solved flows with their error, after any correction by measurements.
+
+    `riverbed` is the bed that the `flows` were solved on. Other plausible rivers are drawn from
+    `belief`. `seasons` compares the flows with any gaugings.
     """
 
     flows: SolvedFlows
@@ -68,8 +70,10 @@ def weigh_evidence(
     settings: EnsembleSettings | None = None,
     map: Map = map,
 ) -> Evidence:
-    """Every flow of the record, from the solved `design` flow. With no `riverbed`, the bed is
-    taken as surveyed. The `observations` correct the flows, or without `correct` only check them.
+    """Solve every flow of the record, correct it by measurements, and estimate its error.
+
+    It starts from the solved `design` flow. With no `riverbed`, the bed is taken as surveyed. The
+    `observations` correct the flows; with `correct=False` they only check them.
     """
     settings = settings or EnsembleSettings()
     found = solve_evidence(design, setup, channel, riverbed, observations, correct, settings, map)
@@ -158,7 +162,7 @@ def _corrected_by(
 def with_error(
     found: Evidence, design: DesignFlow, settings: EnsembleSettings, map: Map
 ) -> Evidence:
-    """The second half: the map of the error, and what measurements tell of the model's own."""
+    """The second half: the map of the error, and what measurements show of the model's error."""
     flows, riverbed, belief, causes = found.flows, found.riverbed, found.belief, found.belief.causes
     task = belief, design.problem, design.field, settings.members, settings.seed
     (error,) = map(error_of, [task])
@@ -186,7 +190,7 @@ def flow_error(
 def _with_probable(
     error: FlowError, flows: SolvedFlows, riverbed: Riverbed | None, belief: Belief
 ) -> FlowError:
-    """Speeds that were measured, and corrected the flow, are held to no limit."""
+    """Speeds that were measured, and corrected the flow, are not limited."""
     is_measured = flows.comparison and flows.comparison.speed and flows.comparison.held_out
     if is_measured or not (riverbed and riverbed.guessed_from):
         return error
@@ -203,7 +207,9 @@ def belief_about(
     rise: RiseCurve | None = None,
     follow: tuple[int, ...] = (),
 ) -> Belief:
-    """What is known before any flow is measured. The outlets that `follow` the `rise` err by it."""
+    """What is known before any flow is measured. Outlets that `follow` the `rise` share
+    its error.
+    """
     if channel is None:
         inlets, outlets = (
             tuple(e.edges for e in ends) for ends in (problem.inlets, problem.outlets)

@@ -22,8 +22,9 @@ _POINTS = 400  # Across the river and its banks.
 
 @dataclass(frozen=True, eq=False)
 class GaugedSection:
-    """At `discharge` (m³/s) the section's mean depth, which `weights` (1, nodes) take of nodal
-    depths, was `depth` (m), with that relative `error`.
+    """A section's mean `depth` (m) at `discharge` (m³/s), with its relative `error`.
+
+    `weights` (1, nodes) give the same mean from nodal depths.
     """
 
     discharge: float
@@ -78,7 +79,7 @@ def across(channel: Channel, mesh: Mesh, at: Floats) -> tuple[sparse.csr_array, 
 
 
 class GaugedDepth(Measurements):
-    """The one cell of a `GaugedSection`. Like a speed, it errs by a factor."""
+    """The one cell of a `GaugedSection`. Like that of a speed, its error is a factor."""
 
     def misfit(self, modelled: Floats) -> Floats:
         return modelled * self.offsets(modelled)

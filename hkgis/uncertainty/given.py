@@ -1,7 +1,7 @@
 """The error of a flow that another model gave, which cannot be solved again.
 
-The causes are those of a solved flow, but their effects are assumed. A depth that is out by some
-part puts the speed out by as much the other way, since the water has to pass.
+The causes are those of a solved flow, but their effects are assumed. A relative error in depth
+causes an equal and opposite error in speed, since the discharge stays the same.
 """
 
 from collections.abc import Iterator
@@ -31,9 +31,9 @@ from hkgis.uncertainty.settings import EnsembleSettings
 class GivenConstants:
     """All assumed. A pattern is its share of the variance, and its length and breadth in widths."""
 
-    # Of the model's own error: what it may miss all speeds by.
+    # The share of the model's own error that is common to all speeds.
     common_part: float = 0.25
-    # Slower water than this part of the stream's speed errs by no larger a part.
+    # Water slower than this share of the stream's speed gets no larger relative error.
     slowest: float = 0.1
     of_model: tuple[tuple[float, float, float], ...] = ((0.64, 2.0, 0.3), (0.36, 0.5, 0.15))
     of_bed: tuple[tuple[float, float, float], ...] = ((0.3, np.inf, np.inf), (0.7, 1.0, 0.5))
@@ -70,8 +70,10 @@ def weigh_given(
     stated: FlowError | None = None,
     depths_measured: bool = True,
 ) -> tuple[SolvedFlows, GivenBelief]:
-    """The flows with their error. `shared` and `local` add to the model's own, for all speeds and
-    for each. A `stated` error, of the run that made the flows, takes the place of the assumed one.
+    """The flows with their error.
+
+    `shared` adds to the model's own error of all speeds, and `local` to that of each. A `stated`
+    error, of the run that made the flows, takes the place of the assumed one.
 
     Measured speeds cannot correct the flows. Where the model misses them by more than its error,
     that misfit is its error.

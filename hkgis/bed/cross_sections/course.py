@@ -242,8 +242,8 @@ def _without_bank(source: str, sections: Sequence[CrossSection]) -> Iterator[Not
     if halves:
         more = f", and so do {len(halves) - 1} more" if halves[1:] else ""
         message = (
-            f"{source}: {_placed(halves[0])} ends on the channel's floor at one side{more}. A "
-            "wall is put there. If the channel goes on, the speeds are overstated."
+            f"{source}: {_placed(halves[0])} ends on the channel's floor at one side{more}. A wall "
+            "is put there. If the channel is really wider, the speeds are overstated."
         )
         place, is_usual = tuple(halves[0].middle.tolist()), len(halves) > len(sections) / 2
         yield Notice("section_without_bank", message, "grave" if is_usual else "warning", place)

@@ -97,8 +97,9 @@ class RasReach:
             along = fitted_to(line, self.chainage, self.source)[0] if centreline else self.chainage
             sections = [_square_to(axis, *pair) for pair in zip(self.sections, along, strict=True)]
             message = (
-                f"{self.source} has no cut lines. Its sections are laid square to the centreline, "
-                "by their reach lengths from its start, so their places on the map are approximate."
+                f"{self.source} has no cut lines. Its sections are placed at right angles to the "
+                "centreline, by their reach lengths from its start, so their places on the map are "
+                "approximate."
             )
             told.append(Notice("sections_without_places", message))
             return course_of(self.source, sections, axis, told, knows_direction=True)
@@ -165,7 +166,7 @@ class RasReach:
             raise InputError.coded("cut_lines_off_scale", message)
         if off := [name for name, ratio in ratios.items() if abs(ratio - 1) > _SAME_LENGTH]:
             message = (
-                f"{self.source}: the cut line is not as long as the stations say at "
+                f"{self.source}: the cut line does not have the length that the stations give, at "
                 f"{_listed(off)}. The stations are kept, so the channel may lie to one side of its "
                 "true place."
             )
@@ -318,8 +319,10 @@ def _left_out(source: str, nodes: list[_Block]) -> Iterator[Notice]:
         effect = (
             "No water leaves the river there."
             if kind == "side weir"
-            else "The water that it holds back is missing, so upstream the true level is higher "
-            "and the true speed lower. Keep turbines away from it."
+            else (
+                "The model does not hold the water back there, so upstream the true level is "
+                "higher and the true speed lower. Keep turbines away from it."
+            )
         )
         plural = "s" * (len(found) > 1)
         message = (
@@ -332,8 +335,8 @@ def _left_out(source: str, nodes: list[_Block]) -> Iterator[Notice]:
     counts = {words: sum(key in node.keys for node in nodes) for key, words in _NOT_READ.items()}
     if parts := [f"{words} ({count})" for words, count in counts.items() if count]:
         message = (
-            f"Only the ground of the sections in {source} is used. Left out, with the number of "
-            f"sections that have them: {', '.join(parts)}."
+            f"Only the ground of the sections in {source} is used. These are left out (with the "
+            f"number of sections that have each): {', '.join(parts)}."
         )
         yield Notice("section_parts_left_out", message)
 

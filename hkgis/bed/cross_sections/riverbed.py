@@ -145,7 +145,7 @@ def _too_far_apart(sigma: Floats, depth: Floats) -> tuple[Notice, ...]:
     if (error := float(sigma.mean())) < _ROUGH * depth.mean():
         return ()
     message = (
-        f"The sections differ much from one to the next, so the bed between them is uncertain by "
+        "The sections differ greatly from one to the next, so the bed between them is uncertain by "
         f"about {error:.2f} m, {error / depth.mean():.0%} of the mean depth. Survey more sections "
         "where the turbines would stand."
     )

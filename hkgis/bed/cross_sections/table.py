@@ -333,8 +333,8 @@ def _across(source: str, name: str, station: Floats, height: Floats) -> tuple[Fl
     twice = (np.diff(station[order]) == 0) & (np.diff(height[order]) != 0)
     if twice.sum() > 2 and twice.sum() >= len(np.unique(station)) / 2:
         raise InputError(
-            f"{source}: {name} has two heights at most of its points. If these are two sections, "
-            "as above and below a drop, give each its own place."
+            f"{source}: {name} has two different heights at most of its points. If these are two "
+            "sections, as above and below a drop, give each its own place."
         )
     return station[order], height[order]
 

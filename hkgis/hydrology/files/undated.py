@@ -112,8 +112,9 @@ def _from_duration_table(table: Table, column: str, values: Floats) -> Record:
         )
     if percent[0] > 5 or percent[-1] < 95:
         message = (
-            f"{table.source} covers only {percent[0]:g} to {percent[-1]:g} % of the time. "
-            "Its end values are taken to hold beyond, which overstates the lowest flows."
+            f"{table.source} covers only {percent[0]:g} to {percent[-1]:g} % of the time. Its "
+            "first and last values are used for the rest of the time, which overstates the lowest "
+            "flows."
         )
         warnings += (Notice("duration_table_partial", message),)
     samples, shares = _slices(np.r_[0, percent, 100], np.r_[values[0], values, values[-1]])

@@ -124,7 +124,8 @@ def _with_bands(product: Product, path: Path | str | None, bands: BandChoice) ->
             if not _is_stack(path):
                 raise InputError.coded(
                     "band_number_of_product",
-                    f"{name} = {choice} is a band number, but {product.name} is no single raster.",
+                    f"{name} = {choice} is a band number, but {product.name} is not a single "
+                    "raster.",
                 )
             layer = file_layer(str(path), choice)
         else:

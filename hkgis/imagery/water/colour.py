@@ -26,8 +26,9 @@ _SAMPLE = 4000
 
 _WARNING = Notice(
     "water_by_colour",
-    "The image has no infrared band, so the water was told from land by colour and smoothness. "
-    "Shadows and fields can mislead this method, and it takes clear, shallow water for land.",
+    "The image has no infrared band, so the water was separated from land by colour and "
+    "smoothness. Shadows and fields can mislead this method, and it takes clear, shallow water "
+    "for land.",
 )
 
 

@@ -111,8 +111,8 @@ def _choose(wet: Bools, grid: Grid, marks: list[BaseGeometry], *, strict: bool) 
                 "water_not_joined",
                 f"In the image, the water at the line near ({shape.centroid.x:.0f}, "
                 f"{shape.centroid.y:.0f}) is not joined to the rest of the reach. A dam, ice, a "
-                "large cloud or a stretch under three pixels wide may part them, or the line may "
-                "be on other water.",
+                "large cloud or a stretch under three pixels wide may separate them, or the line "
+                "may be on other water.",
             )
     return labels == best
 

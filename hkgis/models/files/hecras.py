@@ -43,7 +43,7 @@ def open_hecras(path: Path, unit: float | None) -> Iterator[RawResult]:
             names := [name for name in names if "FacePoints Coordinate" in file[_GEOMETRY][name]]
         ):
             raise InputError(
-                f"{path} has no 2D flow area. A one-dimensional model does not tell where in the "
+                f"{path} has no 2D flow area. A one-dimensional model does not show where in the "
                 "river's width the water is fast."
             )
         series = {name: file.get(f"{_SERIES}/{name}", {}) for name in names}

@@ -155,7 +155,7 @@ class _Ugrid:
         if metres := self.unit or _metres_in(units or "m"):
             return metres
         message = (
-            f'{self.path} gives {variable.name} in "{units}", which is no unit that hkgis knows.'
+            f'{self.path} gives {variable.name} in "{units}", which is not a unit that hkgis knows.'
         )
         raise InputError.coded("model_units_unknown", message)
 

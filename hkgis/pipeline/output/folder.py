@@ -199,7 +199,7 @@ def _edited(folder: Path, before: Written) -> list[str]:
 
 
 def _file_kept(name: str, kept: str) -> Notice:
-    return Notice("file_kept", f"{name} was not as hkgis had written it, so it is kept as {kept}.")
+    return Notice("file_kept", f"{name} was changed after hkgis wrote it, so it is kept as {kept}.")
 
 
 def _stamp(file: Path) -> tuple[int, int] | None:
@@ -211,7 +211,7 @@ def _edit_kept(file: Path, layer: str, is_used: bool) -> Notice:
         message = f'This run used your edited layer "{layer}". Your version is kept in {file}.'
         return Notice("edited_layer_used", message, "note")
     message = (
-        f'You have edited the layer "{layer}", which each run writes anew. Your version is kept '
+        f'You have edited the layer "{layer}", which each run writes again. Your version is kept '
         f"in {file}."
     )
     source = json.dumps(with_layer(file, layer).as_posix(), ensure_ascii=False)  # As in TOML.

@@ -139,7 +139,7 @@ def _placed(
         else:
             unplaced.append(one.name)
     if unplaced:
-        message = f"With no place on this map, {few_of(unplaced)} can give only the discharge."
+        message = f"With no position on the map, {few_of(unplaced)} can give only the discharge."
         told.append(Notice("adcp_unplaced", message))
     if unused:
         message = (
