@@ -68,8 +68,8 @@ def of_days(
         start = f"The discharge of {date}, {rounded(flows.mean())} m³/s, leaves out"
         if larger := [one for one in others if _WHOLE_RIVER * one.discharge_m3s > flows.mean()]:
             message = (
-                f"{start} {few_of((one.name for one in larger))}, with up to "
-                f"{rounded(max((one.discharge_m3s for one in larger)))} m³/s, because the other "
+                f"{start} {few_of(one.name for one in larger)}, with up to "
+                f"{rounded(max(one.discharge_m3s for one in larger))} m³/s, because the other "
                 "crossings are more numerous or of better quality. The discharge is too low if "
                 "those other crossings cover only one arm."
             )

@@ -53,7 +53,7 @@ def fuse_depth(
     weights: Floats = np.ones(1)
     score = cross_validate_ratio(image, validation.soundings, validation.fold) if image else None
     if trust_image and score is None:
-        message = "A band ratio needs about 12 soundings on clear pixels, and there are fewer."
+        message = "A band ratio needs at least 12 soundings on clear pixels, and there are fewer."
         raise InputError.coded("few_soundings_for_ratio", message)
     usable, seen, alone = False, wet_grid.places, validation.rmse(trials[0].held_out)
     if image and score and (score.r2 >= _HOPEFUL_R2 or trust_image):

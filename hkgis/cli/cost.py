@@ -29,9 +29,9 @@ def cost(
     quotes: Annotated[Path | None, option("Only fit cost per kW to this table of quotes.")] = None,
     aep_kwh: Annotated[float | None, option("The whole plant's energy in a year, kWh.")] = None,
     speed: Annotated[float | None, option("Or a steady speed at the rotor, m/s.")] = None,
-    capacity_factor: Annotated[float | None, option(
-        "Or mean power divided by rated power."
-    )] = None,
+    capacity_factor: Annotated[
+        float | None, option("Or mean power divided by rated power.")
+    ] = None,
     units: Annotated[int, option("How many turbines. Default: 1.")] = 1,
     cable_m: Annotated[float, option("Length of cable to the connection, m.")] = 0.0,
     capex: Annotated[float | None, option("Your own total CAPEX, in place of a model.")] = None,

@@ -15,18 +15,21 @@ _Text = str | None
 def record(
     file: Annotated[Path, typer.Argument(help="An agency's file, or any table of discharge.")],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
-    units: Annotated[_Text, typer.Option(help=(
-        "The unit of the file's values: such as cfs or l/s; for stages, ft or cm."
-    ))] = None,
+    units: Annotated[
+        _Text,
+        typer.Option(
+            help=("The unit of the file's values: such as cfs or l/s; for stages, ft or cm.")
+        ),
+    ] = None,
     factor: Annotated[
         float, typer.Option(help="Multiplies the gauge's discharge to give that of the reach.")
     ] = 1.0,
     rating: Annotated[Path | None, typer.Option(help="A rating, if FILE holds stages.")] = None,
     station: Annotated[_Text, typer.Option(help="Which station, if FILE has several.")] = None,
     columns: Annotated[_Text, typer.Option(help="Such as time=Dia,discharge=Total.")] = None,
-    decimal: Annotated[_Text, typer.Option(help=(
-        'The decimal mark, "." or ",", where it is ambiguous.'
-    ))] = None,
+    decimal: Annotated[
+        _Text, typer.Option(help=('The decimal mark, "." or ",", where it is ambiguous.'))
+    ] = None,
     date_order: Annotated[_Text, typer.Option(help="dmy, mdy or ymd, likewise.")] = None,
     sheet: Annotated[_Text, typer.Option(help="Which sheet of a workbook.")] = None,
 ) -> None:

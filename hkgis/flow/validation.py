@@ -33,7 +33,7 @@ def validation_warnings(comparison: Comparison | None) -> Iterator[str]:
         yield Notice(
             "speed_bias",
             f"The model's speeds are {abs(ratio - 1):.0%} {'above' if ratio > 1 else 'below'} the "
-            f"measured ones on average, which changes power by {abs(ratio ** 3 - 1):.0%}. Check "
+            f"measured ones on average, which changes power by {abs(ratio**3 - 1):.0%}. Check "
             "the depths, and that the measurements were made at the design flow.",
             "grave",
         )

@@ -54,8 +54,8 @@ path = {path}
 manning = 0.03  # a clean natural channel
 
 {ends}
-# A record of daily discharge gives the yield over the years. Without one, the design flow is
-# taken to hold all year.
+# A record of daily discharge gives the yield over the years. Without one, the river is taken to
+# have the design flow all year.
 # [record]
 # path = "discharge.csv"
 """

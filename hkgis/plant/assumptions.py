@@ -32,7 +32,10 @@ def unit_assumptions(basis: Basis, designs: Sequence[Design]) -> list[Assumption
     """The assumptions for a unit of these designs, in a reach or anywhere along a river."""
     settings, rules = basis.settings, basis.settings.rules
     season = " while the units are in the water" * settings.losses.seasonal
-    low = f"the level exceeded {100 * rules.low_water_exceedance:g} % of the flowing time{season}"
+    low = (
+        f"the level exceeded {100 * rules.low_water_exceedance:g} % of the time that the river "
+        f"flows{season}"
+    )
     gain = "; the gain in power that it brings is not counted"
     rows = [
         *map(_clearance, designs),
@@ -77,8 +80,8 @@ def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumpt
     rows = [
         Assumption(
             "Spacing",
-            f"{rules.spacing_along:g} diameters along the flow, "
-            f"or {rules.spacing_across:g} clear across it",
+            f"{rules.spacing_along:g} diameters along the flow, or {rules.spacing_across:g} "
+            "diameters of clear water across it",
             source_of(rules, "spacing_along", "spacing_across", usual=_SILVA),
         ),
         Assumption("Wakes", "Gaussian, along streamlines", "Bastankhah and Porté-Agel (2014)"),
@@ -91,7 +94,7 @@ def plant_assumptions(basis: Basis, array: TurbineArray | None) -> tuple[Assumpt
     else:
         rows += cable_assumptions(settings.cable, settings.finance)
     if settings.daily_kwh is not None:
-        shape = "by its hourly profile" if settings.load_profile else "even through the day"
+        shape = "by its hourly profile" if settings.load_profile else "constant through the day"
         met = f"{shape}, with no storage"
         rows.append(Assumption("Demand met by the turbines alone", met, "assumption"))
     return tuple(rows)

@@ -207,6 +207,9 @@ def dam_assumptions(currents: Currents, conditions: Conditions) -> list[Assumpti
         Assumption("Uncertainty of the dam's loss", errors + _ONE_DEVIATION, "assumption"),
     ]
     if dam.distance:
-        value = f"{rounded(100 * reaching, 2)} %, if the river between has {river}"
+        value = (
+            f"{rounded(100 * reaching, 2)} %, if the river between the dam and the inlet has "
+            f"{river}"
+        )
         rows.insert(1, Assumption(DAM_REACHED, value, "assumption"))
     return rows

@@ -63,8 +63,8 @@ def cable_notices(array: TurbineArray) -> Iterator[Notice]:
     if array.cable is None:
         yield Notice(
             "cable_not_costed",
-            "No cable is costed, since the plant has no point to connect to. A long one can cost "
-            "more than the turbines.",
+            "The cost includes no cable, since the plant has no point to connect to. A long cable "
+            "can cost more than the turbines.",
         )
         return
     inside = _in_exclusions(array.cable, array.basis.settings)

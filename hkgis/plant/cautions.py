@@ -20,7 +20,7 @@ _NOTABLE_SPILL = 0.1
 _REASONS = {
     Limit.RAPIDS: Notice(
         "no_site_rapids",
-        "Where it is deep and fast enough, the river is rapids (a Froude number over "
+        "Where it is deep and fast enough, the river has rapids (a Froude number over "
         f"{HIGHEST_FROUDE}), and modelled speeds cannot be trusted.",
     ),
     Limit.NEAR_AN_OPEN_END: Notice(
@@ -138,7 +138,7 @@ def _price_notice(array: TurbineArray) -> Notice:
     finance, per_kw = array.basis.settings.finance, array.installed_per_kw
     low, high = published_per_kw(finance)
     least, most = capex_factors([0.1, 0.9])
-    where = "at the cheap end of" if per_kw < np.sqrt(low * high) else "against"
+    where = "at the low end of" if per_kw < np.sqrt(low * high) else "against"
     return Notice(
         "price_not_quoted",
         f"The turbines' price is not a quote. The estimate is {per_kw:,.0f} {finance.currency}/kW "

@@ -24,7 +24,7 @@ _CLEARLY_CHEAPER = 0.95  # Assumed: a smaller gain is within the errors by which
 _CONSEQUENCES = (
     Notice(
         "broken_rule_dry_ground",
-        "On dry ground, or outside the reach, a unit makes nothing, but it is costed.",
+        "On dry ground, or outside the reach, a unit makes no energy, but its cost is counted.",
     ),
     Notice(
         "broken_rule_too_shallow",
@@ -50,7 +50,7 @@ _CONSEQUENCES = (
         "The units would take more power than the river loses to friction over the whole reach, "
         "so their energy is likely overstated.",
     ),
-    Notice("broken_rule_never_runs", "The unit makes nothing, but it is costed."),
+    Notice("broken_rule_never_runs", "The unit makes no energy, but its cost is counted."),
     Notice("broken_rule_dam_loses_more", "The dam loses more than the unit makes."),
     Notice(
         "broken_rule_hub_height",
@@ -72,8 +72,8 @@ _NOT_SEARCHED = Assumption(
 )
 _BETTER_SITES = Notice(
     "better_sites",
-    "hkgis finds other sites in this reach that give a cheaper kWh. The report sets their figures "
-    "beside yours.",
+    "hkgis finds other sites in this reach that give a cheaper kWh. The report compares their "
+    "figures with yours.",
 )
 
 

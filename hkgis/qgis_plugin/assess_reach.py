@@ -34,15 +34,14 @@ _CONTROLS: Choices = {
 class AssessReach(WriteAndRunStudy):
     NAME, TITLE = "assessreach", "Assess reach"
     HELP = (
-        "Finds the best turbine sites between an inlet line and an outlet line. Draw each "
-        "right across the river, in its own line layer; a scratch layer will do.\n"
-        "Without soundings or ADCP files, give the slope of the water: the result is then only a "
-        "screening estimate. Without a record, the design discharge is taken to hold all year. "
-        "Without a connection, no cable is costed.\n"
-        "For a village, give its daily use. The sunshine or a price of diesel, panels or "
-        "batteries also switches on the comparison with solar and diesel.\n"
-        "The answers are saved as study.toml in the output folder. For what this form does "
-        "not ask, edit that file and use Run study."
+        "Finds the best turbine sites between an inlet line and an outlet line. Draw each right "
+        "across the river, in its own line layer; a scratch layer is enough.\nWithout soundings or "
+        "ADCP files, give the slope of the water: the result is then only a screening estimate. "
+        "Without a record, the river is taken to have the design discharge all year. Without a "
+        "connection, the cost includes no cable.\nFor a village, give its daily use. The sunshine "
+        "or a price of diesel, panels or batteries also switches on the comparison with solar and "
+        "diesel.\nThe answers are saved as study.toml in the output folder. For what this form "
+        "does not ask, edit that file and use Run study."
     )
 
     def inputs(self) -> list[Any]:
@@ -62,7 +61,7 @@ class AssessReach(WriteAndRunStudy):
             QgsProcessingParameterPoint(
                 "CONNECTION", "Connection: where the cable runs to", optional=True
             ),
-            ask.number("DAILY_KWH", "The village's use in a day (kWh)"),
+            ask.number("DAILY_KWH", "The village's energy use in a day (kWh)"),
             QgsProcessingParameterBoolean(
                 "SUPPLY", "Compare with solar, battery and diesel", defaultValue=False
             ),

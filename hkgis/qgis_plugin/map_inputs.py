@@ -25,7 +25,7 @@ def image_path(layer: Any) -> str:
         source = re.sub(r"^/vsizip/(.+?\.zip)/.*", r"\1", wrapped[1])
     if not Path(source).is_file():
         raise Failure(
-            f'The image "{layer.name()}" is not a file on this computer. A web map will not do: '
+            f'The image "{layer.name()}" is not a file on this computer. A web map cannot be used: '
             "hkgis needs the satellite's own bands."
         )
     return Path(source).absolute().as_posix()

@@ -36,7 +36,7 @@ def inputs() -> list[Any]:
         *advanced(
             file("TURBINE_FILE", "A turbine file of your own"),
             whole("MAX_UNITS", "Most turbines"),
-            number("EXCHANGE_RATE", "Units of the currency to the US dollar"),
+            number("EXCHANGE_RATE", "Units of the currency per US dollar"),
             whole("PRICE_YEAR", "Year of the prices"),
             number("DISCOUNT_RATE", "Real discount rate (0.1 is 10 %)"),
             whole("YEARS", "Life of the project (years)"),

@@ -51,7 +51,7 @@ class ScreenRiver(WriteAndRunStudy):
             ask.number("DISCHARGE", "Flow: design discharge (m³/s; empty: the record's median)"),
             ask.layer("VILLAGES", "Villages", ask.POINTS),
             ask.field("NAME_FIELD", "Field with each village's name", "VILLAGES"),
-            ask.field("DAILY_KWH_FIELD", "Field with its use in a day (kWh)", "VILLAGES"),
+            ask.field("DAILY_KWH_FIELD", "Field with its energy use in a day (kWh)", "VILLAGES"),
             ask.field("HOUSEHOLDS_FIELD", "Or field with its households", "VILLAGES"),
             *ask.advanced(
                 QgsProcessingParameterCrs(
@@ -63,7 +63,7 @@ class ScreenRiver(WriteAndRunStudy):
                 ask.field("FACTOR_FIELD", "Field that scales each gauge's discharge", "GAUGES"),
                 ask.number("MANNING", "Manning's n"),
                 ask.field("FUEL_FIELD", "Field with each village's price of diesel", "VILLAGES"),
-                ask.number("HOUSEHOLD_KWH", "A household's use in a day (kWh)"),
+                ask.number("HOUSEHOLD_KWH", "A household's energy use in a day (kWh)"),
                 ask.number("LONGEST_CABLE", "Longest cable (m)"),
                 ask.whole("STUDIES", "Reach studies to write", least=0),
             ),

@@ -172,9 +172,9 @@ def _piece_between(pieces: list[Polygon], named: dict[str, BaseGeometry]) -> Pol
         reached = [name for name in named if name not in missing]
         raise InputError.coded(
             "lines_not_joined",
-            f"No one stretch of water joins {' and '.join(reached)} to {' and '.join(missing)}. "
-            "Either a line lies beyond another or on other water, or a bridge, cloud or rapid "
-            "breaks the river in the image.",
+            f"No single stretch of water joins {' and '.join(reached)} to "
+            f"{' and '.join(missing)}. Either a line lies beyond another or on other water, or a "
+            "bridge, cloud or rapid breaks the river in the image.",
         )
     _check_one_side(pieces[best], named)
     others = [piece for index, piece in enumerate(pieces) if index != best]

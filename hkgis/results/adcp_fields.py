@@ -17,7 +17,9 @@ LAYERS = {
             "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over area."),
             "time": Field("Start", "", "By the instrument's clock."),
             "edges_m3s": Field("Edges", "m³/s", "The part between the track and the banks."),
-            "reference": Field("Reference", "", "bottom or gps: what gave the boat's velocity."),
+            "reference": Field(
+                "Reference", "", "bottom or gps: the source of the boat's velocity."
+            ),
             "declination_deg": Field("Declination", "°", "East, as added to the compass."),
             "draft_m": Field("Draft", "m", "Depth of the transducer."),
             "moving_bed": Field(
@@ -25,8 +27,10 @@ LAYERS = {
                 "",
                 "The speed of a moving bed divided by that of the water; 0 if none was detected.",
             ),
-            "ensembles": Field("Ensembles", "", "How many were read."),
-            "damaged_ensembles": Field("Damaged ensembles", "", "How many could not be read."),
+            "ensembles": Field("Ensembles", "", "How many ensembles were read."),
+            "damaged_ensembles": Field(
+                "Damaged ensembles", "", "How many ensembles could not be read."
+            ),
         },
     ),
 }

@@ -98,10 +98,10 @@ SUMMARY = {
     "flows": Field(
         "Flows",
         "",
-        "For each solve: `discharge_m3s`, `converged` (the residual is within the "
-        "tolerance, and a time mean had settled), `residual` (what the flow leaves unbalanced in "
-        "its equations, over the discharge), `iterations`, `imbalance` (the part of "
-        "the inflow that the outflow misses), `steady`, `added_viscosity_m2s`, `inlet_levels_m`, "
+        "For each solve: `discharge_m3s`, `converged` (the residual is within the tolerance, and "
+        "a time mean had settled), `residual` (what the flow leaves unbalanced in its equations, "
+        "divided by the discharge), `iterations`, `imbalance` (the part of the inflow by which "
+        "the outflow differs), `steady`, `added_viscosity_m2s`, `inlet_levels_m`, "
         "`outlet_levels_m` and `outflows_m3s`.",
     ),
     "validation": Field(
@@ -135,7 +135,7 @@ SUMMARY = {
     "sums": Field(
         "Totals and means",
         "",
-        "Figures to judge the inputs by, such as the mean discharge: each has a stable `code`, a "
+        "Figures for checking the inputs, such as the mean discharge: each has a stable `code`, a "
         "`label`, `value` and `unit`, and the `file` that it comes from.",
     ),
     "written": Field(

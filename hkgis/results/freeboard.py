@@ -27,6 +27,7 @@ class Freeboard(Step):
     bankfull_discharge_m3s: float | None = figure(
         "Highest flow within the banks",
         "m³/s",
-        "Where floods go over a bank even without turbines: the highest solved flow that does not.",
+        "The highest solved flow that stays within the banks. Given only where floods go over a "
+        "bank even without turbines.",
         default=None,
     )

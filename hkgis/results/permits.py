@@ -41,7 +41,7 @@ _UNITS = {
         "Least clearance to the surface, running", "m", "In water that is deep enough to run in."
     ),
     "section_area_m2": Field("Section", "m²", "Wetted area across the unit, at low water."),
-    "blocked_area_m2": Field("Blocked", "m²", "Frontal area of the unit and those abreast of it."),
+    "blocked_area_m2": Field("Blocked", "m²", "Frontal area of the unit and those beside it."),
     "blockage": Field("Blockage", "", "The share of that section which they block."),
 }
 _RISE = {

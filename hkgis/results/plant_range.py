@@ -110,9 +110,10 @@ class PlantRange(Percentiles):
     other_season: OtherSeason | None = figure(
         "Level to measure",
         "",
-        "Where the level at other flows is the water's greatest error: the `discharge_m3s` at "
-        "which to measure it, the `months` in which that is common, and the share of that error's "
-        "variance which it would remove, `variance_removed`. Otherwise null.",
+        "Given where the level at other flows is the largest uncertainty about the water. It has "
+        "the `discharge_m3s` at which to measure it, the `months` in which that is common, and "
+        "the share of that error's variance which it would remove, `variance_removed`. Otherwise "
+        "null.",
     )
     depths_measured: bool = figure(
         "Depths measured", "", "Whether every site has soundings or a surveyed bed near it."
@@ -152,7 +153,9 @@ class PlantRange(Percentiles):
             "aep_kwh": Field("Yearly energy", "kWh", f"Delivered in a mean year{_NET}"),
             **picked(FIGURES, "lcoe_per_kwh"),
             "aep_one_year_kwh": Field("Energy of one year", "kWh", "In one year of the record."),
-            "capex_factor": Field("Factor on CAPEX", "", "The draw's CAPEX over the estimate."),
-            "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX over the estimate."),
+            "capex_factor": Field(
+                "Factor on CAPEX", "", "The draw's CAPEX divided by the estimate."
+            ),
+            "opex_factor": Field("Factor on OPEX", "", "The draw's OPEX divided by the estimate."),
         },
     )

@@ -58,10 +58,10 @@ class DemandFigures:
         "Share served in the worst month", "", "As a fraction."
     )
     longest_outage_days: float | None = figure(
-        "Longest outage", "days", "The record's longest spell with no power."
+        "Longest outage", "days", "The record's longest period with no power."
     )
     longest_shortfall_days: float | None = figure(
-        "Longest shortfall", "days", "Its longest spell with less power than the demand."
+        "Longest shortfall", "days", "The record's longest period with less power than the demand."
     )
     cost_per_kwh_served: float = figure(
         "Cost per kWh served", _PER_KWH, "The LCOE, counting only the energy that is used."
@@ -77,11 +77,11 @@ class ArrayFigures(Step):
     """What the units make and cost, if any has a site."""
 
     rated_kw: float = figure("Rated power", "kW", "Of all the units.")
-    mean_kw: float = figure("Mean power", "kW", "Yearly energy over the hours of a year.")
+    mean_kw: float = figure("Mean power", "kW", "Yearly energy divided by the hours of a year.")
     firm_kw: float = figure(
         "Firm power", "kW", "Delivered power that the river gives 95 % of the time."
     )
-    capacity_factor: float = figure("Capacity factor", "", "Mean power over rated power.")
+    capacity_factor: float = figure("Capacity factor", "", "Mean power divided by rated power.")
     gross_kwh: float = figure("Gross energy", "kWh", "Yearly energy before wakes and losses.")
     losses_kwh: LostEnergy = figure(
         "Losses", "kWh", "What lies between gross and delivered energy, by name."
@@ -97,18 +97,19 @@ class ArrayFigures(Step):
         "The most that the plant raises an inlet, among the flows solved with drag.",
     )
     level_rise_discharge_m3s: float | None = figure(
-        "Flow at that rise", "m³/s", "The discharge that has it."
+        "Flow at that rise", "m³/s", "The discharge at which that rise occurs."
     )
     backwater_decay_m: float | None = figure(
         "Decay length of the rise",
         "m",
-        "Up a river like this reach, the rise falls to 37 % in this distance, at the flow below "
-        "which the plant makes half of its energy.",
+        "The distance upstream in which the rise falls to 37 %, in a river like this reach. It is "
+        "for the flow below which the plant makes half of its energy.",
     )
     dam_at_inlet_loss_kwh: float | None = figure(
         "Loss of a dam at the inlet",
         "kWh",
-        f"In a year, if it turbined all the flow at an efficiency of {Dam.efficiency:g}.",
+        "In a year, if all the flow passed through its turbines at an efficiency of "
+        f"{Dam.efficiency:g}.",
     )
     dam_loss_drag_kwh: float | None = figure(
         "Dam's loss by drag",
@@ -129,7 +130,7 @@ class ArrayFigures(Step):
     annuity_factor: float = figure(
         "Annuity factor", "years", "The present value of 1 a year over the project's life."
     )
-    capex_per_kw: float = figure("CAPEX per kW", "{currency}/kW", "CAPEX over rated power.")
+    capex_per_kw: float = figure("CAPEX per kW", "{currency}/kW", "CAPEX divided by rated power.")
     lcoe_capex_per_kwh: float = figure(
         "LCOE from CAPEX", _PER_KWH, "The part that pays for CAPEX and replacements."
     )
@@ -144,7 +145,9 @@ class ArrayFigures(Step):
         "Break-even CAPEX", "{currency}/kW", "The CAPEX at which NPV is zero."
     )
     avoided_co2_kg_per_year: float = figure(
-        "Avoided CO2", "kg/year", "Of the supply replaced, less the embodied."
+        "Avoided CO2",
+        "kg/year",
+        "The CO2 of the supply that is replaced, minus the CO2 of making the turbines.",
     )
     embodied_co2_kg_per_year: float = figure("Embodied CO2", "kg/year", "Of making the turbines.")
     demand: DemandFigures | None = figure(
@@ -169,14 +172,14 @@ class PlantFigures(Step):
         "Dam's loss", "kWh", "How much less the dam makes in a mean year.", default=None
     )
     net_aep_kwh: float | None = figure(
-        "Net yearly energy", "kWh", "The yearly energy less the dam's loss.", default=None
+        "Net yearly energy", "kWh", "The yearly energy minus the dam's loss.", default=None
     )
     lcoe_per_kwh: float | None = figure(
         "LCOE", _PER_KWH, "Levelized cost of the yearly energy, net of a dam's loss."
     )
     reason: str | None = figure("Why there is no site", "", "Given only when there is none.")
     currency: str = figure("Currency", "", "Of all the money in the results.")
-    price_year: int = figure("Price year", "", "The year whose prices those are.")
+    price_year: int = figure("Price year", "", "The year of the prices in the results.")
     goal: str = figure(
         "Goal", "", 'What set the number of units: "count", "energy", "lcoe" or "sites".'
     )

@@ -26,7 +26,7 @@ class Seasons(Step):
             "mean_speed_ms": Field(
                 "Mean speed",
                 "m/s",
-                "Discharge over area where the gaugings were made, if that is in the reach. "
+                "Discharge divided by area where the gaugings were made, if that is in the reach. "
                 "Otherwise the mean over all the water of the reach.",
             ),
             "mean_speed_low_ms": Field("Mean speed, low", "m/s", _LOW),
@@ -49,6 +49,6 @@ class Seasons(Step):
                 "A gauge has its own datum, so its stages are all moved by one height, to fit the "
                 "outlet's levels.",
             ),
-            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over the measured area."),
+            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge divided by the measured area."),
         },
     )

@@ -81,14 +81,14 @@ class SupplyHours(Step):
     dispatch: DataFrame = table(
         "Dispatch",
         "With `[supply]`: the cheapest mix by the hour, in a typical year of the river. The load "
-        "is the sum of river, solar, battery, diesel and unmet, less what is spilled.",
+        "is the sum of river, solar, battery, diesel and unmet, minus what is spilled.",
         {
             "month": Field("Month", "", "1 is January."),
             "day": Field("Day", "", "Of the month."),
             "hour": Field("Hour", "", "Its start, from 0 to 23 on the local clock."),
             "load_kw": Field("Load", "kW", "Wanted by the village."),
             "river_kw": Field("Turbines", "kW", "Available power, after outages and the cable."),
-            "solar_kw": Field("Panels", "kW", "On offer."),
+            "solar_kw": Field("Panels", "kW", "Available power."),
             "battery_kw": Field(
                 "Battery", "kW", "Positive while discharging, and negative while charging."
             ),

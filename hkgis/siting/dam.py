@@ -62,7 +62,7 @@ class Dam:
         if not (self.distance >= 0 and 0 < self.efficiency <= 1):
             raise InputError("A dam needs a distance of 0 or more, and an efficiency of 0 to 1.")
         if self.capacity is not None and not self.capacity > 0:
-            raise InputError("A dam's capacity must be over 0 m³/s.")
+            raise InputError("A dam's capacity must be above 0 m³/s.")
 
 
 @dataclass(frozen=True)

@@ -349,14 +349,14 @@ def _check_roles(prefix: str, keys: TableKeys, of_columns: Roles, of_units: Role
     is_idle = isinstance(keys.units, str) and not _by_quantity(keys.units, measured)
     if is_idle and (keys.units != "m" or "path" in type(keys).model_fields):
         held = " or ".join(dict.fromkeys(measured.values())).replace("_", " ")
-        raise ValueError(f'{prefix}units = "{keys.units}" is no unit of {held} that hkgis reads')
+        raise ValueError(f'{prefix}units = "{keys.units}" is not a unit of {held} that hkgis reads')
     for name, unit in keys.units.items() if isinstance(keys.units, dict) else ():
         if (quantity := measured.get(name, name)) not in measured.values():
             raise ValueError(f"{prefix}units takes {', '.join(measured)}, but not {name}")
         if not QUANTITIES[quantity].takes(unit):
             held = quantity.replace("_", " ")
             raise ValueError(
-                f'{prefix}units.{name} = "{unit}" is no unit of {held} that hkgis reads'
+                f'{prefix}units.{name} = "{unit}" is not a unit of {held} that hkgis reads'
             )
 
 

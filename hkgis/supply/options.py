@@ -192,12 +192,16 @@ class Supply:
         least = f"{100 * village.reliability:g} %"
         outages = "one stop of all units for debris or ice, and one breakdown of each, in a month"
         left_out = "the village's own network, its staff, and any growth of its load"
-        owned = f"{100 * LIFE_LEFT:g} % of its life is left; it costs its running and renewal"
+        owned = (
+            f"{100 * LIFE_LEFT:g} % of its life is left; only its running and renewal are paid for"
+        )
         noise = f"{100 * SUPPLY_NOISE:g} % of the cost of a supply; a smaller saving is a tie"
         return [
             *village.assumptions,
             *[Assumption("What the village owns", owned, "assumption")] * bool(self.today),
-            Assumption("Noise of a saving", noise, "the search for sizes, and the hours' order"),
+            Assumption(
+                "Noise of a saving", noise, "the search for sizes, and the order of the hours"
+            ),
             Assumption("Least share of the load served", least, source_of(village, "reliability")),
             *equipment_assumptions(village.equipment, self.finance),
             Assumption("Outages of the turbines", outages, "assumption"),

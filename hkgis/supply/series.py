@@ -87,7 +87,7 @@ def filled(year: Floats, source: str) -> tuple[Floats, list[Notice]]:
     seasons = f" It has few or no values for {', '.join(months)}." if months else ""
     message = (
         f"{source} covers only part of a year: {known.sum() / 24:.0f} of its {DAYS} days.{seasons} "
-        "The rest repeats the days that it has."
+        "The missing days are filled by repeating the days that it has."
     )
     return whole.ravel(), [Notice("part_of_a_year", message)]
 

@@ -177,6 +177,6 @@ def _find_order(days: dict[int, _Day], day_of: Ints) -> str:
         choices = " or ".join(f'date_order = "{key}"' for key in valid)
         raise BadCell(
             _first_row(day_of, list(days)[int(differs.argmax())]),
-            f"can be read as more than one date, and no other row tells which. Set {choices}.",
+            f"can be read as more than one date, and no other row shows which. Set {choices}.",
         )
     return valid[0]

@@ -73,8 +73,8 @@ def units_to_read_in(
     ]
     if doubts := stated or [unit for unit in hints if unit != "mm"][:1]:  # mm are of rain
         raise InputError(
-            f"{about} has no unit, and the text around the table speaks of {' and '.join(doubts)}."
-            f' Write the right one in the header, as in "{column} ({doubts[0]})", or set units.'
+            f"{about} has no unit, and the text around the table mentions {' and '.join(doubts)}. "
+            f'Write the right one in the header, as in "{column} ({doubts[0]})", or set units.'
         )
     return []
 

@@ -22,7 +22,7 @@ def first_bytes(path: Path, count: int) -> bytes:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file in it.")
         if "|layername=" in str(path):
-            raise InputError(f"{path} is a vector layer, which cannot serve here. Name a file.")
+            raise InputError(f"{path} is a vector layer, which cannot be used here. Name a file.")
         if not path.is_file():
             raise InputError(f"{path} does not exist.")
         note_opened(path)

@@ -37,7 +37,7 @@ def fit_correlation(rated_kw: ArrayLike, speed: ArrayLike, per_kw: ArrayLike) ->
     fitted, _, rank, _ = np.linalg.lstsq(terms[:, used], logs[2], rcond=1e-3)
     if rank < used.sum():
         raise InputError(
-            "the quotes cannot tell the effect of rating from that of speed; add one with "
+            "the quotes cannot separate the effect of rating from that of speed; add one with "
             "another rating at the same speed."
         )
     exponents = np.zeros(3)

@@ -58,7 +58,7 @@ def _check(place: str, keys: Tables, roles: Sequence[str], paths: list[Path]) ->
             raise InputError(f"{place} {key} takes {', '.join(roles)}, but not {unknown[0]}.")
     for role, unit in by_role.items():
         if not _fits(unit, role):
-            raise InputError(f'{place} units: "{unit}" is no unit of {role} that hkgis reads.')
+            raise InputError(f'{place} units: "{unit}" is not a unit of {role} that hkgis reads.')
     if isinstance(keys.units, str) and not any(_fits(keys.units, role) for role in roles):
         raise InputError(f'{place} units = "{keys.units}" fits none of {", ".join(roles)}.')
 

@@ -170,14 +170,17 @@ def _warnings(
         )
         yield Notice("years_not_varied", message, "note")
     if settings.members < _FEW_MEMBERS:
-        few = f"The speed's error rests on only {settings.members} beds, and is noisy."
+        few = (
+            f"The speed's error is estimated from only {settings.members} random beds, so it is "
+            "not precise."
+        )
         yield Notice("few_ensemble_beds", few, "note")
     gains = array.unit_net_kwh > 0  # Any other unit already has a warning.
     if idle := np.sum(gains & (sites.aep_p90_kwh == 0)):
         yield Notice(
             "site_may_yield_nothing",
             f"At {idle} of the sites, there is more than one chance in ten that the unit does not "
-            "fit or does not turn, so they have no P90 of LCOE. Sound the bed there first.",
+            "fit or does not turn, so they have no P90 of LCOE. Measure the depths there first.",
             "grave",
         )
     if losing := np.sum(gains & (sites.aep_p90_kwh < 0)):

@@ -162,5 +162,5 @@ def test_quotes_are_fitted_and_set_the_range(tmp_path):
 def test_quotes_that_cannot_fix_an_exponent():
     assert fit_correlation([5, 10], [2, 2], [1000, 900]).c == 0
     assert fit_correlation([5, 10], [2, 2], [1000, 900]).r2 is None
-    with pytest.raises(InputError, match="cannot tell"):
+    with pytest.raises(InputError, match="cannot separate"):
         fit_correlation([5, 10], [2, 3], [1000, 900])

@@ -5,7 +5,7 @@ from hkgis.papers.check import Paper
 
 # Every figure that cannot be had from its paper, with what the paper's own inputs give instead.
 NOT_REPRODUCIBLE = {
-    "Mean of its profile over U, 5 m deep": 1.0593,
+    "Mean of its profile / U, 5 m deep": 1.0593,
     "Flow below Serra do Facão dam, m³/s": None,
     "Generation 2 LCOE in the conclusion, USD/MWh": 1286.7,
     "Generation 2 power at 1.39 m/s with no losses, W": 1305,

@@ -72,7 +72,7 @@ def test_lines_may_lie_on_the_ends_of_a_drawn_outline():
         ([LineString([(900, 80), (900, 200)])], "outlet 1 misses the water.* 30 m away"),
         ([LineString([(9e5, 80), (9e5, 200)])], "study's crs"),
         ([LineString([(900, 0), (900, 200)])], r"outlet 1 does not cross.*\(900, 0\)"),
-        ([across(500), across(900)], "No one stretch"),
+        ([across(500), across(900)], "No single stretch"),
         ([LineString([(-30, -100), (30, 100)])], "meet in the water"),
         ([LineString([(5, 5), (5, 5)])], "no length"),
     ],

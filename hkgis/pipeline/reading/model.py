@@ -81,7 +81,7 @@ def model_warnings(study: Study, river: GivenRiver, setup: FlowSetup) -> list[st
 
 def _notes(study: Study, river: GivenRiver, setup: FlowSetup) -> Iterator[Notice]:
     if unused := unused_with_model(study):
-        message = f"No flow is solved with [[model]], so {', '.join(unused)} go unused."
+        message = f"No flow is solved with [[model]], so {', '.join(unused)} are not used."
         yield Notice("unused_with_model", message, "note")
     if len(river.results) > 1 and not setup.record:
         message = f"Without a [record], only the flow of {rounded(river.design_m3s)} m³/s is used."
