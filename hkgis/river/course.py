@@ -86,8 +86,9 @@ def find_course(
 ) -> Course:
     """The river in `water` between two points in or near it.
 
-    Gaps of up to `longest_gap` metres are bridged; by default a width of the river. `crs` is that
-    of the coordinates, and must be conformal; without it they are taken as true metres.
+    The points `upstream` (m) and `downstream` (m) are x and y. Gaps of up to `longest_gap` (m)
+    are bridged; by default a width of the river. `crs` is that of the coordinates, and must be
+    conformal; without it they are taken as true metres.
     """
     body, notices = joined_water(water, Point(upstream), Point(downstream), longest_gap)
     body = without_islets(body, (_SMALLEST_ISLAND * arm_width(body)) ** 2)

@@ -39,7 +39,7 @@ class Screening:
 
 
 def screen_river(river: River, *, reach_length: float | None = None, map: Map = map) -> Screening:
-    """Depth and speed all over a river. `map` solves its reaches, of `reach_length` metres."""
+    """Depth and speed all over a river. `map` solves its reaches, each of `reach_length` (m)."""
     reaches = cut_river(river.course, river.stretches, river.manning, reach_length)
     return join_reaches(river, reaches, list(map(screen_reach, reaches)))
 

@@ -28,7 +28,7 @@ _BRAIDED = 21.0  # Times that root too; one in a hundred of them is wider.
 
 @dataclass(frozen=True, eq=False)
 class River:
-    """`design` is the design flow (m³/s) at the downstream end."""
+    """A river that is ready to screen. `design` is the design flow (m³/s) at its lower end."""
 
     course: Course
     profile: LongProfile
@@ -81,9 +81,11 @@ def lay_out_river(
     design: float | None = None,
     manning: float = 0.03,
 ) -> River:
-    """`shown` is the flow (m³/s) that the water's outline shows, at the downstream end.
+    """The river in stretches, each with its estimated depth and speed.
 
-    It and the `design` flow default to each other, or else to the median there.
+    `shown` (m³/s) is the discharge when the water was mapped, and `design` (m³/s) is the design
+    flow, both at the downstream end. They default to each other, or else to the median there.
+    `manning` (s/m^(1/3)) is Manning's n.
     """
     shown = shown or design or discharges.median_at_end
     edges = stretch_edges(course)

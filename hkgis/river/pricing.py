@@ -41,7 +41,10 @@ class RiverCosts:
 def price_river(
     screening: Screening, settings: PlantSettings, *, uncertainty: EnsembleSettings | None = None
 ) -> RiverCosts:
-    """A stretch's cost is that of one unit, without a cable, in the best quarter of its water."""
+    """The cost of a kWh in each cell and each stretch of a screened river.
+
+    A stretch's cost is that of one unit, without a cable, in the best quarter of its water.
+    """
     is_open = allowed(screening, settings)
     prospects = _stretch_prospects(screening, is_open, settings, uncertainty or EnsembleSettings())
     ends = np.array([astuple(prospect.turbines) for prospect in prospects])

@@ -81,7 +81,10 @@ def judge_villages(
     uncertainty: EnsembleSettings | None = None,
     map: Map = map,
 ) -> DataFrame:
-    """A row for each village, the best first, indexed by its place in `settlements`."""
+    """A row for each village, the best first, indexed by its place in `settlements`.
+
+    `longest_cable` (m) limits the distance from a village to its turbines.
+    """
     course, xy = screening.river.course, np.array([settlement.xy for settlement in settlements])
     (along, away), is_open = course.locate(xy), allowed(screening, settings)
     tree, cases = KDTree(screening.xy), {}
