@@ -8,7 +8,7 @@ from hkgis.arrays import Bools, Floats
 from hkgis.grid import Raster
 
 # The bed rises toward an island. Round a gap in a survey, it is about as deep as anywhere.
-_RIM_DEPTH = 0.5  # Of the mean depth.
+_RIM_DEPTH = 0.5  # A share of the mean depth.
 _WIDEST_STRIP = 0.5  # A share of the river's width: a gap from bank to bank, as under a bridge.
 
 

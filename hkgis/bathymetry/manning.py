@@ -17,8 +17,8 @@ FASTEST_PLACE = float(np.exp(2 * SECTION_ERROR))
 # Limits on slope, and on width divided by √discharge. A steeper or narrower section gains no more
 # speed.
 STEEPEST_GAIN, NARROWEST_GAIN = 0.003, 3.5
-# Places are ranked by speed in so many equal groups. A group's mean stands for what a survey would
-# find, because the very fastest place is where the guessed bed errs most.
+# Places are ranked by speed in this many equal groups. A group's mean stands for what a survey
+# would find, because the very fastest place is where the guessed bed has its largest error.
 SPEED_GROUPS = 4
 
 

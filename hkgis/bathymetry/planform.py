@@ -9,7 +9,8 @@ from hkgis.bathymetry.depth_map import WetGrid
 from hkgis.bathymetry.soundings import PixelSoundings
 from hkgis.notices import Notice
 
-# Depth goes as (r / radius)^A across an alluvial bend; Engelund (1974) has A = 7 tan φ, about 4.
+# Depth is proportional to (r / radius)^A across an alluvial bend; Engelund (1974) has A = 7 tan φ,
+# about 4.
 _BEND_EXPONENT = 4.0
 # A share of the width; the deepest point of a straight section is 1.25 of the mean.
 _BANK_LENGTH = 0.1

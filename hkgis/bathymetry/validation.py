@@ -58,7 +58,7 @@ class CrossValidation:
         return np.unique(self.fold).tolist()
 
     def trial(self, trend: Trend, sounded: Places, without: Callable[[int], Places]) -> Trial:
-        """`without(k)` gives the sounded places as seen by a ratio fitted without fold k."""
+        """`without(k)` gives the places with soundings as seen by a ratio fitted without fold k."""
         channel, depth = self.wet_grid.channel, self.soundings.depth
         model = fit_model(trend, sounded, depth, channel.width, is_open=channel.is_open)
         held_out = np.empty((2, len(self.tested)))

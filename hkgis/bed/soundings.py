@@ -68,7 +68,7 @@ class Soundings:
         )
 
     def only(self, keep: Bools, why: str) -> "Soundings":
-        """Those to `keep`, with a notice of how many were left out, and `why`."""
+        """The soundings to `keep`, with a notice of how many were left out, and `why`."""
         if keep.all():
             return self
         message = f"{self.name}: left out {np.sum(~keep):,} of {len(keep):,} soundings {why}."
@@ -93,7 +93,7 @@ class Soundings:
 
 
 def in_reach(soundings: Soundings, water: ReachWater) -> Soundings:
-    """Those in the reach or just beside it, without spikes and lost echoes."""
+    """The soundings in the reach or just beside it, without spikes and lost echoes."""
     outline, width, name = water.reach.outline, water.channel.width, soundings.name
     slack = max(water.image.grid.pixel if water.image else 0.0, 0.05 * width)
     near = outline.buffer(slack)

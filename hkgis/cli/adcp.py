@@ -25,13 +25,14 @@ def adcp(
     ],
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, for scripts.")] = False,
     declination: Annotated[
-        float | None, typer.Option(metavar="DEG", help="Degrees east; west is negative.")
+        float | None,
+        typer.Option(metavar="DEG", help="Magnetic declination, degrees east; west is negative."),
     ] = None,
     draft: Annotated[
         float | None, typer.Option(metavar="M", help="Depth of the transducer, in metres.")
     ] = None,
     reference: Annotated[
-        str, typer.Option(help="The boat's velocity: auto, bottom or gps.")
+        str, typer.Option(help="Source of the boat's velocity: auto, bottom or gps.")
     ] = "auto",
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw them, as .png, .svg or .pdf.")

@@ -29,7 +29,8 @@ for command in (
     *(run.run, check.check, example.example, init.init, scenes.scenes, record.record),
     *(adcp.adcp, rotor.rotor, cost.cost, papers.papers, qgis_plugin.qgis_plugin),
 ):
-    app.command()(command)
+    # Without a short help of its own, the list of commands would cut each sentence short.
+    app.command(short_help=command.__doc__)(command)
 
 
 def _print_version(wanted: bool) -> None:

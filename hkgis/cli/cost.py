@@ -41,8 +41,10 @@ def cost(
     rated_kw: RatedKw = None,
     rotors: Rotors = None,
     cp: Cp = None,
-    discount_rate: Annotated[float | None, option("Real, as a fraction (0.10).")] = None,
-    years: Annotated[int | None, option("The project's life (20).")] = None,
+    discount_rate: Annotated[
+        float | None, option("Real discount rate, as a fraction. Default: 0.10.")
+    ] = None,
+    years: Annotated[int | None, option("The project's life. Default: 20.")] = None,
     first_year: Annotated[int | None, option("Discount from year 0 or year 1. Default: 1.")] = None,
     tariff: Annotated[float | None, option("Price of a kWh, for the NPV.")] = None,
     currency: Annotated[str | None, option("Currency of all money. Default: USD.")] = None,

@@ -26,11 +26,15 @@ def record(
     ] = 1.0,
     rating: Annotated[Path | None, typer.Option(help="A rating, if FILE holds stages.")] = None,
     station: Annotated[_Text, typer.Option(help="Which station, if FILE has several.")] = None,
-    columns: Annotated[_Text, typer.Option(help="Such as time=Dia,discharge=Total.")] = None,
+    columns: Annotated[
+        _Text, typer.Option(help="Column names, as in time=Dia,discharge=Total.")
+    ] = None,
     decimal: Annotated[
         _Text, typer.Option(help=('The decimal mark, "." or ",", where it is ambiguous.'))
     ] = None,
-    date_order: Annotated[_Text, typer.Option(help="dmy, mdy or ymd, likewise.")] = None,
+    date_order: Annotated[
+        _Text, typer.Option(help="dmy, mdy or ymd, where it is ambiguous.")
+    ] = None,
     sheet: Annotated[_Text, typer.Option(help="Which sheet of a workbook.")] = None,
 ) -> None:
     """Summarise a discharge record: its span, mean, duration curve and gaps."""

@@ -67,7 +67,7 @@ class CashFlow:
 
 
 def cash_flow(costs: Costs, sold_kwh: float, finance: Finance) -> CashFlow:
-    """Of one plant that sells `sold_kwh` a year. Its owners pay for replacements."""
+    """The cash flow of one plant that sells `sold_kwh` a year. Its owners pay for replacements."""
     year = np.arange(int(finance.years) + finance.first_year)
     index = (1 + _inflation(finance)) ** year
     running = (year >= finance.first_year) * 1.0

@@ -169,7 +169,7 @@ class Outflow(_End):
         return outflow
 
     def by_bed(self, state: Floats, outflow: float) -> Floats:
-        """Of the control's residual."""
+        """The derivatives of the control's residual by the bed."""
         return self._by_bed(lambda: self.balance(state, outflow)[0])
 
     def add_slopes(self, state: Floats, outflow: float, blocks: Floats) -> None:

@@ -55,7 +55,7 @@ class Slices:
     nodes: Ints
     starts: Ints
     middles: Floats
-    position: Floats  # Of each node, in bands; whole numbers fall on the middles.
+    position: Floats  # The position of each node, in bands; whole numbers fall on the middles.
     reaches: tuple[Floats, ...]
 
     def total(self, values: Floats) -> Floats:

@@ -29,4 +29,4 @@ def _raster_files(path: Path) -> list[Path]:
         with opened_dataset(path, _DRIVERS) as dataset:
             return [file.absolute() for file in map(Path, dataset.files) if file.is_file()]
     except InputError:
-        return []  # It is no raster, or its own reader will say what is wrong with it.
+        return []  # It is not a raster, or its own reader will say what is wrong with it.

@@ -58,12 +58,12 @@ class FlowSetup:
 
     @property
     def control(self) -> OutletControl:
-        """That of the main outlet."""
+        """The control of the main outlet."""
         return self.controls[self.main_outlet]
 
     @property
     def natural_outlets(self) -> tuple[int, ...]:
-        """Those whose level moves as in gauged rivers, if the main outlet's does."""
+        """The outlets whose level moves as in gauged rivers, if the main outlet's does."""
         natural = tuple(i for i, one in enumerate(self.controls) if one.kind == "natural")
         return natural if self.main_outlet in natural else ()
 

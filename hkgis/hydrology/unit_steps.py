@@ -70,7 +70,7 @@ def _is_same_river(logs: Floats, times: Times, at: int, step: float) -> bool:
     if _spread(low) > min(_spread(high) / 3, _LEAK_SPREAD):
         is_across_gap = times[at] - times[at - 1] > 2 * np.median(np.diff(times))
         return bool(is_across_gap or miss < _ROUNDING + 2 * _change(low[:400], high[:400]))
-    # A calm spell may be a dry season, but then the river hardly changes at the step.
+    # A steady period may be a dry season, but then the river hardly changes at the step.
     return bool(miss < 0.02 + 2 * _change(low[:5]))
 
 

@@ -45,7 +45,10 @@ class Triangles:
 
     @classmethod
     def of(cls, raw: RawResult, step: RawStep, path: Path) -> "Triangles":
-        """Of a mesh in several pieces, the one in which most water moves at this `step`."""
+        """The triangles.
+
+        If the mesh is in pieces, the one in which most water moves at this `step`.
+        """
         cells, count = without_repeats(raw.cells), len(raw.nodes)
         if step.on_cells:
             nodes, faces, spread, corner, areas = _with_centres(raw.nodes, cells)

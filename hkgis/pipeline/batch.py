@@ -52,7 +52,8 @@ class Outcome:
     status: int = 0
     note: str = ""
     summary: dict[str, Any] | None = None
-    layers: dict[str, GeoDataFrame] = field(default_factory=dict)  # Those that can go on a map.
+    # The layers that can go on a map.
+    layers: dict[str, GeoDataFrame] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

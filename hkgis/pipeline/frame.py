@@ -42,7 +42,7 @@ class Frame:
 
     @property
     def latitude(self) -> float | None:
-        """Of the first inlet; None in local coordinates, or with no inlet."""
+        """The latitude of the first inlet; None in local coordinates, or with no inlet."""
         if self.crs.is_engineering or not self.inlets:
             return None
         return float(transform_points(np.array(self.inlets[0].coords), self.crs, LONLAT)[0, 1])

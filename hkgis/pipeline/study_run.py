@@ -140,7 +140,9 @@ def _assess(
 
 
 def _layers_used(inputs: "Inputs | reading.RiverInputs", file: Path) -> set[str]:
-    """Those that the study names, and `sites` if it names a copy of that, as the plugin's does."""
+    """The layers that the study names, and `sites` if it names a copy of that, as the
+    plugin does.
+    """
     used = layers_named(inputs.study, file)
     if "sites" not in used and isinstance(inputs, Inputs) and inputs.sites and inputs.plant:
         given = inputs.sites, inputs.study, inputs.frame, inputs.plant.finance

@@ -18,7 +18,7 @@ from hkgis.results import Freeboard
 from hkgis.siting import Patches, drag_patches
 from hkgis.siting.units import Unit, positions
 
-_FILM = 0.1  # Of the mean depth. Thinner water at the shore has the level of the ground.
+_FILM = 0.1  # A share of the mean depth. Thinner water at the shore has the level of the ground.
 _SMALL_MARGIN = 0.3  # m. Waves, or a tenth more roughness in 5 m of water, can take this much.
 _NOTABLE_RISE = 0.01  # m
 

@@ -142,7 +142,7 @@ def layout_figures(array: TurbineArray) -> LayoutFigures:
 def searched_layout(
     flows: SolvedFlows, settings: PlantSettings, chosen: tuple[Unit, ...] | None, *, map: Map = map
 ) -> LayoutFigures | None:
-    """Of the plant that hkgis finds for the goal, unless a village's supply has `chosen` it."""
+    """The figures of the plant that hkgis finds, unless a village's supply has `chosen` one."""
     basis = ReachBasis.of(flows, settings, map)
     if chosen is not None:
         return layout_figures(basis.array(chosen)) if chosen else None

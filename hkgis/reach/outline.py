@@ -16,7 +16,7 @@ from hkgis.errors import InputError
 from hkgis.notices import Notice
 
 ON_LINE = 1e-3  # m. A cut puts its vertices on the line, within rounding.
-# A share of the river's width: a second crossing that is narrower is of a side water.
+# A share of the river's width: a second crossing that is narrower belongs to a side water.
 _RIVER_SIZED = 0.5
 # The mean depth of what a line cuts off the outside of a bend, as a share of its length.
 _GRAZED = 0.25

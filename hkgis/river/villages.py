@@ -83,7 +83,7 @@ def judge_villages(
 ) -> DataFrame:
     """A row for each village, the best first, indexed by its place in `settlements`.
 
-    `longest_cable` (m) limits the distance from a village to its turbines.
+    `longest_cable` (m) is the longest cable from a village to its turbines.
     """
     course, xy = screening.river.course, np.array([settlement.xy for settlement in settlements])
     (along, away), is_open = course.locate(xy), allowed(screening, settings)

@@ -47,7 +47,7 @@ class Operation:
         return (conditions.blend @ self.water.dam_loss) * self.thrust(conditions)
 
     def total_power(self, conditions: Conditions) -> Floats:
-        """Of all the units together, a piece at a time, as a record may be very long."""
+        """The power of all the units together, computed in pieces, as a record may be very long."""
         pieces = np.array_split(conditions.blend, len(conditions.blend) // _PIECE + 1)
         powers = (self.power(replace(conditions, blend=piece)) for piece in pieces)
         return np.concatenate([power.sum(axis=1) for power in powers])

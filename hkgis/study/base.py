@@ -245,7 +245,7 @@ class TableSection(TableKeys):
 
     @property
     def table_format(self) -> TableFormat:
-        """That of the section's first table."""
+        """The format of the section's first table."""
         found = (table.format for key in self.roles() for table in self.tables(key))
         return next(found, TableFormat())
 

@@ -29,7 +29,9 @@ def simulate(net_kw: Floats, solar_yield: Floats, sizes: Sizes, equipment: Equip
 
 
 def hourly(net_kw: Floats, solar_yield: Floats, sizes: Floats, equipment: Equipment) -> Floats:
-    """Of one supply in one year (4, 8760): battery (positive out), diesel, unmet and spilled kW."""
+    """One supply's hours in one year (4, 8760): battery (positive out), diesel, unmet,
+    spilled kW.
+    """
     solar_kw, battery_kwh, diesel_kw = map(float, sizes)
     rule = float(equipment.battery_loss), float(equipment.diesel_least_load)
     return _hours(net_kw - solar_kw * solar_yield, battery_kwh, diesel_kw, *rule)

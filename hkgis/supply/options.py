@@ -114,7 +114,10 @@ class Supply:
         return float(ends.min()), float(ends.max())
 
     def saving_against_today(self, option: Option | None) -> float | None:
-        """In a year. Energy that today's supply serves beyond `option` is not counted as saved."""
+        """The yearly saving.
+
+        Energy that today's supply serves beyond `option` is not counted as saved.
+        """
         if self.today is None or option is None:
             return None
         served, now = option.served_kwh, self.today.served_kwh

@@ -104,7 +104,7 @@ def rates_over_time(
 def _rates(
     times: Times, found: Converted, of: Quantity, when: RowTimes, is_named: bool
 ) -> tuple[OverTime, bool]:
-    """Of one meter or station, and whether its values rise as a running total does."""
+    """The rates of one meter or station, and whether its values rise as a running total does."""
     known = np.isfinite(found.values)
     hours = (times[known] - times[0]) / _HOUR
     total = rates_of_total(hours, found.values[known], is_named) if of.amount else None

@@ -73,7 +73,7 @@ def blade_curve(blade: Blade, speed: float) -> CpCurve:
 
 
 def _blade(section: BladeSection, file: TurbineFile, folder: Path) -> Blade:
-    """Of a family of sizes, the smallest: its Reynolds numbers, and so its Cp, are the lowest."""
+    """The blade of a family's smallest size, whose Reynolds numbers, and so its Cp, are lowest."""
     diameters, hub = file.rotor.diameter, section.hub_ratio
     if not diameters or (section.stations is not None and len(diameters) > 1):
         raise InputError("A [blade] needs diameter under [rotor], and only one if it has stations.")

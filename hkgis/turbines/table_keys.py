@@ -29,7 +29,7 @@ def described(source: str | TableFile, file: TurbineFile) -> TableFile:
 
 
 def check_table_keys(file: TurbineFile, folder: Path) -> None:
-    """Refuses a key that no table can honour."""
+    """Refuses a key that applies to no table."""
     named = list(_named(file))
     for key, source in named:
         if isinstance(source, TableFile):

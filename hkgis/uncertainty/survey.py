@@ -30,8 +30,8 @@ def next_lines(flows: SolvedFlows, plant: Plant, channel: Channel) -> gpd.GeoDat
     """Lines on which to measure depth and velocity, the most useful first.
 
     The first runs through the best site, unless that is measured already. Each other line runs
-    where measuring is most likely to find a place better than the plant's sites (expected
-    improvement; Jones, Schonlau and Welch, 1998). `flows` must have their `error`.
+    where measuring is expected to improve most on the plant's sites (expected improvement; Jones,
+    Schonlau and Welch, 1998). `flows` must have their `error`.
     """
     assert flows.error
     sites, cells, mesh = plant.sites, plant.lcoe, flows.mesh

@@ -11,7 +11,7 @@ from typing import Any
 from scipy.io import loadmat
 
 _HEADER = 128  # bytes
-_MOST_BYTES = 1_000_000_000  # Of one variable, unpacked.
+_MOST_BYTES = 1_000_000_000  # The most bytes of one variable, unpacked.
 _MATRIX, _COMPRESSED = 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT = 1, 2

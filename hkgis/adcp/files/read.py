@@ -108,7 +108,7 @@ class Reader:
 
 
 def adcp_files(paths: Iterable[Path]) -> list[Path]:
-    """Those of `paths` that are files of a known format, and not hidden."""
+    """The `paths` that are files of a known format, and not hidden."""
     files = sorted(path for path in paths if path.is_file() and not path.name.startswith("."))
     return [file for file in files if ".hkgis" not in file.parts and _format_of(file)]
 

@@ -1,7 +1,7 @@
-"""The friction of the banks, which a depth-averaged flow does not feel by itself.
+"""The friction of the banks, which a depth-averaged flow does not include by itself.
 
 Its friction acts on the plan of the bed, as if the wetted perimeter were only the width. But the n
-of a canal, or of a one-dimensional model, goes with the hydraulic radius.
+of a canal, or of a one-dimensional model, is defined with the hydraulic radius.
 """
 
 import numpy as np

@@ -12,7 +12,7 @@ from hkgis.arrays import Floats
 # A share of the channel's depth: the lowest part, whose middle is taken as the thalweg.
 _FLOOR = 0.1
 _LEVEL = 0.005  # A share of a side's height: ground within this of its highest point is its crest.
-_KNEE = 0.05  # A share of a side's height: a smaller bulge is no bank top.
+_KNEE = 0.05  # A share of a side's height: a smaller bulge is not a bank top.
 
 
 @dataclass(frozen=True, eq=False)

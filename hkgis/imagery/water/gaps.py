@@ -53,7 +53,8 @@ def blemishes(infrared: Floats, wet: Bools, seen: Bools) -> Bools:
 def water_under(hidden: Bools, wet: Bools, width: float) -> Bools:
     """Extend the banks straight under each hidden patch. `width` is the river's, in pixels."""
     under = np.zeros_like(wet)
-    wide = wet & (body_sizes(wet) >= 0.5 * width**2)  # a pond beside the cloud is no part of it
+    # a pond beside the cloud is not a part of the river
+    wide = wet & (body_sizes(wet) >= 0.5 * width**2)
     labels, _ = ndimage.label(hidden, AROUND)
     boxes = ndimage.find_objects(labels)
     touching = np.unique(labels[ndimage.binary_dilation(wide, AROUND, iterations=2)])

@@ -114,7 +114,7 @@ class Selafin:
             raise records.damaged("first time step")
 
     def values(self, step: int) -> dict[str, Floats]:
-        """Those that it has of the bed, level, depth, u, v, and the flow per width qx and qy."""
+        """Whichever the file has of bed, level, depth, u, v, and the flow per width qx and qy."""
         records = self._records
         records.file.seek(self._start + step * self._step_bytes)
         records.next("times")

@@ -136,7 +136,7 @@ class _Ugrid:
         return np.maximum(links - int(getattr(variable, "start_index", counts_from_one)), -1)
 
     def _variables(self, location: str, count: int) -> dict[str, Any]:
-        """Those with one value for each node or face. A layered one has more."""
+        """The variables with one value for each node or face. A layered one has more."""
         named: dict[str, Any] = {}
         for name, variable in self.file.variables.items():
             sizes = [n for axis, n in enumerate(variable.shape) if axis != _time_axis(variable)]

@@ -21,7 +21,7 @@ _MOST_ROWS = 5000  # The maps' squares would take too long to hash in every run.
 
 
 def layer_hashes(path: Path, layers: Collection[str]) -> dict[str, str]:
-    """Of the fields and rows of each layer that is small enough."""
+    """A hash of the fields and rows of each layer that is small enough."""
     if not layers:
         return {}
     with closing(connect(path)) as database:
@@ -31,7 +31,9 @@ def layer_hashes(path: Path, layers: Collection[str]) -> dict[str, str]:
 def edited_layers(
     path: Path, layers: Collection[str], hashes: Mapping[str, str], sites_csv: Path | None
 ) -> list[str]:
-    """Those of `layers` that are there, but not as written. Edits in the file's log count.
+    """The `layers` that exist, but have changed since they were written.
+
+    Edits in the file's log count.
 
     Early releases kept no `hashes`. Their sites are compared with `sites_csv`, if that is intact.
     """

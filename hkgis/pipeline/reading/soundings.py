@@ -25,7 +25,7 @@ def read_day(section: ImageSection | SoundingsSection) -> RiverDay:
 def read_soundings(
     section: SoundingsSection, frame: Frame, cover: BaseGeometry, what: str
 ) -> Soundings:
-    """Those that lie on `cover`, the extent of `what` ("the image", say)."""
+    """The soundings that lie on `cover`, the extent of `what` (such as "the image")."""
     (file,), name = section.tables("path"), section.path.name
     points = read_points(file.path, columns=file.columns, format=file.format)
     table, are_elevations = points.table, section.kind == "elevation"
