@@ -141,9 +141,12 @@ SUMMARY = {
     "river": Field(
         "River",
         "",
-        "Of a whole river: `length_km`, `fall_m`, `median_width_m`, `median_speed_ms`, "
-        "`estimated_share` of its length, the numbers of `stretches`, `reaches`, `failed_reaches` "
-        "and `triangles`, the maps' `cell_m`, `dams_or_falls_km`, `villages`, "
-        "`villages_to_measure` and their `saving_per_year`.",
+        "Of a whole river: `length_km`, `fall_m`, `median_width_m`, and the `estimated_share` of "
+        "its length. `median_speed_ms` is the mean speed of the median stretch, which lies at "
+        "`median_speed_km` and carries `median_speed_discharge_m3s`. If no village has a load, "
+        "`judged_per_kwh` is the LCOE that the verdict judges: its `estimate`, and its optimistic "
+        "(`hopeful`) and conservative (`cautious`) ends. Then come the numbers of `stretches`, "
+        "`reaches`, `failed_reaches` and `triangles`, the side of the maps' squares (`cell_m`), "
+        "`dams_or_falls_km`, `villages`, `villages_to_measure` and their `saving_per_year`.",
     ),
 }

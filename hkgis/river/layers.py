@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from itertools import pairwise
 from typing import Any
 
@@ -31,7 +31,7 @@ from hkgis.river.pricing import RiverCosts
 from hkgis.river.village_sites import screening_grounds
 
 _NO_UNIT = "no turbine fits and runs in the estimated water"
-_GOOD_SHARE = 0.1  # A river is judged on the stretch that this part of it betters.
+_GOOD_SHARE = 0.1  # A river is judged by the cost that its cheapest tenth of stretches reaches.
 
 
 def river_layers(
@@ -121,16 +121,20 @@ def survey_layer(
     return GeoDataFrame(rows, columns=["rank", "length_m", "study", "geometry"], crs=crs)
 
 
-def river_figures(screening: Screening, villages: DataFrame | None) -> dict[str, Any]:
-    """`summary["river"]`."""
+def river_figures(
+    screening: Screening, costs: RiverCosts | None, villages: DataFrame | None
+) -> dict[str, Any]:
+    """The figures of the whole river, for `summary["river"]`."""
     river: River = screening.river
     known, lengths = river.stretches.is_estimated, np.diff(river.stretches.edges)
     worth = None if villages is None else villages[_may_gain(villages)]
+    by_stretches = known.any() and not _has_loads(villages)
     return {
         "length_km": river.course.length / 1000,
         "fall_m": river.profile.level[0] - river.profile.level[-1],
         "median_width_m": np.median(river.stretches.width),
-        "median_speed_ms": np.median(river.design_speed[known]) if known.any() else None,
+        **_median_speed(river),
+        "judged_per_kwh": asdict(_good_stretch(river, costs)) if costs and by_stretches else None,
         "estimated_share": np.average(known, weights=lengths),
         "stretches": len(lengths),
         "reaches": screening.reaches,
@@ -142,6 +146,31 @@ def river_figures(screening: Screening, villages: DataFrame | None) -> dict[str,
         "villages_to_measure": None if worth is None else len(worth),
         "saving_per_year": None if worth is None else worth["saving_per_year"].sum(),
     }
+
+
+def _median_speed(river: River) -> dict[str, float | None]:
+    """Speed, discharge and place are all of one stretch, since discharge grows along a river."""
+    names = "median_speed_ms", "median_speed_discharge_m3s", "median_speed_km"
+    if not len(known := np.flatnonzero(river.stretches.is_estimated)):
+        return dict.fromkeys(names)
+    median = known[np.argsort(river.design_speed[known], kind="stable")[(len(known) - 1) // 2]]
+    columns = river.design_speed, river.design_discharge, river.stretches.middle / 1000
+    return {name: float(column[median]) for name, column in zip(names, columns, strict=True)}
+
+
+def _good_stretch(river: River, costs: RiverCosts) -> CostRange:
+    """The LCOE that the cheapest tenth of stretches reach: the very best is partly best by chance.
+
+    The optimistic end is that of the best stretch, so that one good place keeps a river in.
+    """
+    names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
+    known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
+    shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
+    return CostRange(*(float(known[name].quantile(q, interpolation="lower")) for name, q in shares))
+
+
+def _has_loads(villages: DataFrame | None) -> bool:
+    return villages is not None and bool(villages["daily_kwh"].notna().any())
 
 
 def _may_gain(villages: DataFrame) -> Any:
@@ -156,22 +185,15 @@ def river_verdict(
     finance: Finance,
     notices: Iterable[str] = (),
 ) -> Verdict:
-    """By the villages, or else by a good stretch, since the very best ranks high partly by chance.
-
-    Only the optimistic end is the best stretch's, so that no river is ruled out for its others.
-    """
+    """The verdict on the villages. If no village has a load, the verdict on a good stretch."""
     grounds = screening_grounds(river, notices)
     if not river.stretches.is_estimated.any():
         lacking = [*grounds.lacking(), statement("site")]
         return Verdict.of("measure_first", [statement("no_estimate")], lacking)
-    if villages is not None and villages["daily_kwh"].notna().any():
+    if villages is not None and _has_loads(villages):
         return _by_villages(villages, finance, grounds)
-    names = "lcoe_hopeful_per_kwh", "lcoe_per_kwh", "lcoe_cautious_per_kwh"
-    known = costs.stretches[river.stretches.is_estimated].fillna(math.inf)
-    shares = zip(names, (0, _GOOD_SHARE, _GOOD_SHARE), strict=True)
-    ends = np.array([known[name].quantile(q, interpolation="lower") for name, q in shares])
     grounds = replace(grounds, cable_costed=False)
-    found = weigh(Prospect(CostRange(*ends.tolist())), None, finance, grounds)[2]
+    found = weigh(Prospect(_good_stretch(river, costs)), None, finance, grounds)[2]
     return Verdict.of(found.decision, [statement("good_stretch"), *found.statements], found.lacking)
 
 

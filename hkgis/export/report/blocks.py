@@ -69,7 +69,15 @@ class Notices:
     items: Sequence[Notice]
 
 
-Block = str | Facts | Tabular | Notices | Chart
+@dataclass(frozen=True)
+class Part:
+    """A block with a `template` of its own, which finds its `content` as `item.content`."""
+
+    template: str
+    content: Any
+
+
+Block = str | Facts | Tabular | Notices | Chart | Part
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ from itertools import groupby
 from geopandas import GeoDataFrame
 
 from hkgis.digits import rounded
+from hkgis.economics.verdict_words import money
 from hkgis.export.figures.gallery import Gallery
-from hkgis.export.figures.wording import MISSING, amount, discharge, fixed, listed, number, percent
+from hkgis.export.figures.wording import amount, discharge, exists, fixed, listed, number, percent
 from hkgis.export.qgis.sheet_text import best_stretches
 from hkgis.export.report.assumptions import (
     ASSUMED,
@@ -17,9 +18,12 @@ from hkgis.export.report.assumptions import (
     assumptions_with,
     file_name,
 )
-from hkgis.export.report.blocks import Block, Chapter, Fact, Tabular, stated
+from hkgis.export.report.blocks import Chapter, Fact, Tabular
+from hkgis.export.report.river_map import map_chapter
+from hkgis.export.report.river_surveys import surveys_chapter
+from hkgis.export.report.river_villages import saving_range, villages_chapter
 from hkgis.export.report.understood import understood_chapter
-from hkgis.results import DECISION_WORDS, DRAWS, OPTIMISTIC_END, PROBABLE_SITE, Results
+from hkgis.results import Results
 
 
 def river_headline(results: Results) -> str:
@@ -31,99 +35,58 @@ def river_headline(results: Results) -> str:
 
 
 def river_facts(results: Results) -> list[Fact]:
-    river, villages = results.summary["river"], results.layers.get("villages")
-    facts = []
-    if villages is not None:
-        if (best := villages.iloc[0])["saving_per_year"] > 0:
-            ends = (number(best[f"saving_{end}_per_year"], 2) for end in ("cautious", "hopeful"))
-            note = f"A year, in {best['name']}. Range {' to '.join(ends)}."
-            saving = amount(best["saving_per_year"], results.currency, 2)
-            facts.append(Fact("Greatest saving", saving, note))
-        count = f"{river['villages_to_measure']:,} of {river['villages']:,}"
-        facts.append(Fact("Villages to measure", count, "Where turbines cannot be ruled out."))
-    elif len(priced := best_stretches(results.layers["stretches"])):
-        best = priced.iloc[0]
-        low, high = (number(best[f"lcoe_{end}_per_kwh"], 2) for end in ("hopeful", "cautious"))
-        span = f"Range {low} to {high}" if high != MISSING else f"From {low}, with no upper limit"
-        note = f"At km {fixed(best['km'], 0)}, without a cable. {span}."
-        cost = amount(best["lcoe_per_kwh"], f"{results.currency}/kWh", 2)
-        facts.append(Fact("Cheapest stretch (LCOE)", cost, note))
-    design = f"Of the median stretch, at {discharge(results.summary['design_discharge_m3s'])}."
+    river, facts = results.summary["river"], _good_stretch(results)
+    if (villages := results.layers.get("villages")) is not None:
+        facts += _of_villages(villages, results)
+    if exists(speed := river["median_speed_ms"]):
+        note = (
+            f"At km {fixed(river['median_speed_km'], 0)}, where the design flow is "
+            f"{discharge(river['median_speed_discharge_m3s'])}. Half of the stretches are faster."
+        )
+        facts.append(Fact("Typical mean speed", amount(speed, "m/s", 2), note))
     estimated = f"{percent(river['estimated_share'])} of it has an estimate."
-    return [
-        *facts,
-        Fact("Mean speed", amount(river["median_speed_ms"], "m/s", 2), design),
-        Fact("River", amount(river["length_km"], "km"), estimated),
-    ]
+    return [*facts, Fact("River", amount(river["length_km"], "km"), estimated)]
+
+
+def _of_villages(villages: GeoDataFrame, results: Results) -> Iterator[Fact]:
+    if (best := villages.iloc[0])["saving_per_year"] > 0:
+        note = f"A year, in {best['name']}. Range {saving_range(best)}."
+        yield Fact("Saving at rank 1", amount(best["saving_per_year"], results.currency, 2), note)
+    count = f"{results.summary['river']['villages_to_measure']:,} of {len(villages):,}"
+    yield Fact("Villages to measure", count, "Turbines would pay there, or may pay.")
+
+
+def _good_stretch(results: Results) -> list[Fact]:
+    """The cost that the verdict judges, with the digits that the verdict gives it."""
+    cost = results.summary["river"]["judged_per_kwh"]
+    if not (cost and exists(cost["hopeful"])):
+        return []
+    said = (one["values"] for one in results.summary["verdict"]["statements"])
+    digits = next((values["digits"] for values in said if "digits" in values), 2)
+    low, estimate, high = (
+        money(cost[end], digits) if exists(cost[end]) else None
+        for end in ("hopeful", "estimate", "cautious")
+    )
+    note = f"Range {low} to {high}." if high else f"Range from {low}, with no upper limit."
+    if estimate:
+        note += " The cheapest tenth of the stretches cost this or less, without a cable."
+    else:
+        note += " As estimated, a turbine fits and runs in a tenth of the stretches or fewer."
+    value = f"{estimate} {results.currency}/kWh" if estimate else "No estimate"
+    return [Fact("LCOE of a good stretch", value, note)]
 
 
 def river_chapters(gallery: Gallery, notes: Chapter | None) -> Iterator[Chapter]:
+    """Where to send a boat comes before the long list of villages."""
     results = gallery.results
     stretches = results.layers["stretches"]
-    yield Chapter("map", "Map", gallery.charts("river_map", "river_close_up"))
-    if (villages := results.layers.get("villages")) is not None:
-        yield Chapter("villages", "Villages", list(_villages(villages, results)))
+    yield from filter(
+        None, (map_chapter(gallery), surveys_chapter(results), villages_chapter(results))
+    )
     tables = [_cheapest(stretches, results.currency), _without_estimate(stretches)]
     yield Chapter("profile", "Long profile", [*gallery.charts("long_profile"), *tables])
-    if len(lines := results.layers.get("survey", ())):
-        yield Chapter("next", "Next step", _next_step(lines))
     yield from filter(None, (notes, understood_chapter(results)))
     yield assumptions_with(results, {"River": _given(results)})
-
-
-def _villages(villages: GeoDataFrame, results: Results) -> Iterator[Block]:
-    currency = results.currency
-    yield (
-        "Each village's cheapest mix of turbines, panels, battery and diesel, against the "
-        f"cheapest without turbines. The turbines stand {stated(results, PROBABLE_SITE)}. The "
-        f"hopeful and cautious savings are the P10 and P90 of {stated(results, DRAWS)} draws. The "
-        f"hopeful one is that of {stated(results, OPTIMISTIC_END)}."
-    )
-    is_open = villages["decision"] != "not_viable"
-    yield _ranked(
-        villages[is_open & villages["daily_kwh"].notna()], "Villages to measure first", currency
-    )
-    yield _supplies(villages[villages["saving_per_year"] > 0])
-    has_site = villages["site_km"].notna()
-    yield _ranked(villages[~is_open & has_site], "Villages where turbines lose", currency)
-    reasons = [
-        (str(row.rank), row.name, DECISION_WORDS[row.decision], row.reason)
-        for row in villages[~has_site].itertuples()
-    ]
-    header = ("Rank", "Village", "Verdict", "Reason")
-    yield Tabular("Villages with no site", header, "rlnl", reasons)
-
-
-def _ranked(villages: GeoDataFrame, title: str, currency: str) -> Tabular:
-    header = (
-        *("Rank", "Village", "River km", "Load (kWh/day)", "Speed at the site (m/s)"),
-        *(f"With turbines ({currency}/kWh)", f"Without ({currency}/kWh)"),
-        *(f"Saving ({currency} a year)", "Cautious saving", "Hopeful saving"),
-    )
-    rows = [
-        (
-            *(str(row["rank"]), row["name"], fixed(row["km"], 0), fixed(row["daily_kwh"], 0)),
-            fixed(row["site_speed_ms"], 1),
-            *(fixed(row[f"cost_{way}_per_kwh"]) for way in ("with_turbines", "without_river")),
-            *(number(row[f"saving{end}_per_year"], 2) for end in ("", "_cautious", "_hopeful")),
-        )
-        for row in villages[villages["site_km"].notna()].to_dict("records")
-    ]
-    note = "A saving of 0 means that, as estimated, the cheapest supply has no turbines."
-    return Tabular(title, header, "rlrrrrrrrr", rows, note)
-
-
-def _supplies(villages: GeoDataFrame) -> Tabular:
-    header = ("Village", "Turbines", "Cable (m)", "Panels (kW)", "Battery (kWh)", "Diesel set (kW)")
-    rows = [
-        (
-            *(row.name, f"{row.units} × {row.turbine}"),
-            *(number(v, 2) for v in (row.cable_m, row.solar_kw, row.battery_kwh, row.diesel_kw)),
-        )
-        for row in villages.itertuples()
-    ]
-    note = "tables/villages.csv has every field."
-    return Tabular("The supply of those that would save", header, "nnrrrr", rows, note)
 
 
 def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
@@ -146,12 +109,12 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
         "Width (m)",
         "Mean speed (m/s)",
         f"LCOE ({currency}/kWh)",
-        "Hopeful",
-        "Cautious",
+        "Optimistic (P10)",
+        "Conservative (P90)",
     )
     note = (
-        "One unit, without a cable. The top stretches rank high partly by chance, so expect less "
-        "from them. A dash means that one outcome in ten has no energy."
+        "The LCOE is that of one unit, without a cable. The top stretches rank high partly by "
+        "chance, so expect less from them. A dash means that one outcome in ten has no energy."
     )
     return Tabular("The cheapest stretches", header, "rrrrrr", rows, note)
 
@@ -165,19 +128,7 @@ def _without_estimate(stretches: GeoDataFrame) -> Tabular:
         first, last = (own := list(run))[0], own[-1]
         ends = first.km - first.length_m / 2000, last.km + last.length_m / 2000
         rows += [(*(fixed(end, 1) for end in ends), reason)] * bool(reason)
-    return Tabular("Without an estimate", ("From km", "To km", "Reason"), "rrl", rows)
-
-
-def _next_step(lines: GeoDataFrame) -> list[Block]:
-    rows = [
-        (f"studies/{study}/study.toml", str(len(own)), number(own["length_m"].sum() / 1000, 2))
-        for study, own in lines.groupby("study", sort=False)
-    ]
-    return [
-        "Each of these is the study of one reach, and runs as it is. Sound its lines, add the "
-        "depths to it, and run it again for a plant that rests on measurements.",
-        Tabular("Reach studies", ("Study", "Lines to sound", "Their length (km)"), "crr", rows),
-    ]
+    return Tabular("Stretches with no estimate", ("From km", "To km", "Reason"), "rrl", rows)
 
 
 def _given(results: Results) -> list[Row]:

@@ -38,7 +38,7 @@ def write_report(results: Results, path: Path) -> None:
     write_page(
         path,
         "report.html",
-        () if is_river else ("map.js", "pointer.js"),
+        ("view.js", "river.js") if is_river else ("view.js", "map.js", "pointer.js"),
         results=results,
         first=first_screen(results),
         concerns=first_concerns(results),
@@ -79,7 +79,7 @@ def write_page(path: Path, template: str, scripts: Iterable[str], **content: Any
     html = page.render(
         **content,
         today=datetime.date.today().isoformat(),
-        style=asset("summary.css") + asset("report.css") + asset("map.css"),
+        style=asset("summary.css") + asset("report.css") + asset("map.css") + asset("river.css"),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
