@@ -13,7 +13,7 @@ _MID_CHANNEL = "Of the middle of the main channel at `site_km`, where a survey s
 class VillageFigures:
     name: str = figure("Name", "", "As given.", default="")
     decision: str = figure(
-        "Decision", "", "measure_first or not_viable; a screening is never promising."
+        "Decision", "", "`measure_first` or `not_viable`. A screening is never `promising`."
     )
     daily_kwh: float = figure("Load", "kWh/day", "As given, or from its households.", default=nan)
     cost_per_kwh: float = figure(
@@ -28,18 +28,21 @@ class VillageFigures:
     saving_per_year: float = figure(
         "Saving",
         _YEARLY,
-        "The difference between those two costs; 0 if turbines do not pay.",
+        "Of its cheapest supply, against the cheapest without turbines. It is never below 0.",
         default=nan,
     )
     tie: bool = figure(
-        "Tie", "", "Whether the costs with and without turbines are within noise.", default=False
+        "Tie",
+        "",
+        "Whether the costs with and without turbines are too close to tell apart.",
+        default=False,
     )
     units: int = figure("Units", "", "Turbines in its cheapest supply.", default=0)
     cable_m: float = figure("Cable", "m", "From the village to its units.", default=nan)
     cost_with_turbines_per_kwh: float = figure(
         "Cost with turbines",
         _MONEY,
-        "Of the cheapest mix that has any, even at a loss.",
+        "Of the cheapest mix that has turbines, even if they lose money.",
         default=nan,
     )
     saving_estimate_per_year: float = figure(
@@ -61,9 +64,11 @@ class VillageFigures:
     solar_kw: float = figure("Panels", "kW", "In its cheapest supply.", default=nan)
     battery_kwh: float = figure("Battery", "kWh", "In its cheapest supply.", default=nan)
     diesel_kw: float = figure("Diesel set", "kW", "In its cheapest supply.", default=nan)
-    km: float = figure("Distance", "km", "Along the river, of the nearest water.", default=nan)
+    km: float = figure(
+        "Distance", "km", "The river kilometre of the water nearest to it.", default=nan
+    )
     distance_m: float = figure("From the water", "m", "In a straight line.", default=nan)
-    site_km: float = figure("Site", "km", "Along the river, of its probable site.", default=nan)
+    site_km: float = figure("Site", "km", "The river kilometre of its probable site.", default=nan)
     site_speed_ms: float = figure(
         "Site's speed",
         "m/s",
@@ -72,11 +77,11 @@ class VillageFigures:
     )
     site_depth_m: float = figure("Site's depth", "m", "The mean depth of that water.", default=nan)
     turbine: str | None = figure("Turbine", "", "The model, its size and its rating.", default=None)
-    reason: str = figure("Reason", "", "For the decision.")
+    reason: str = figure("Reason", "", "Why it got that decision.")
     missing: str = figure(
         "Missing",
         "",
-        "The [codes](report.md#what-promising-needs) of what bars `promising`.",
+        "The [codes](report.md#what-promising-needs) of what it lacks for `promising`.",
         default="",
     )
 
@@ -87,22 +92,26 @@ LAYERS = {
         "A whole river in pieces of a kilometre or two widths, at the design flow.",
         {
             "km": Field(
-                "Distance", "km", "Of its middle from the upstream end, by the main channel."
+                "Distance", "km", "From the upstream end to its middle, along the main channel."
             ),
             "length_m": Field("Length", "m", "Along the main channel."),
             "width_m": Field("Width", "m", "Of all the arms together."),
             "slope": Field("Slope", "m/m", "Of the water surface, without dams and falls."),
             "discharge_m3s": Field("Discharge", "m³/s", "Here, at the design flow."),
-            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over the area of the section."),
+            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge divided by the section's area."),
             "speed_sigma_ms": Field("Speed error", "m/s", "The standard error of that speed."),
             "lcoe_per_kwh": Field(
                 "LCOE", _MONEY, "Of one unit, without a cable, in the best quarter of its water."
             ),
-            "mean_depth_m": Field("Mean depth", "m", "Area over width."),
+            "mean_depth_m": Field("Mean depth", "m", "Area divided by width."),
             "site_speed_ms": Field(
                 "Probable site's speed", "m/s", "The mean of its fastest quarter."
             ),
-            "level_m": Field("Water level", "m", "As fitted; with one slope, above the lower end."),
+            "level_m": Field(
+                "Water level",
+                "m",
+                "As fitted. With one `slope`, it is the height above the downstream end.",
+            ),
             "lcoe_hopeful_per_kwh": Field(
                 "LCOE, optimistic", _MONEY, "P10: one outcome in ten is better."
             ),
@@ -119,13 +128,13 @@ LAYERS = {
     ),
     "villages": Layer(
         "Villages",
-        "Every village along a river, the greatest saving first.",
+        "Every village along a river, in order of rank.",
         {
             "rank": Field(
                 "Rank",
                 "",
-                "Villages that are not ruled out come first. Those that would save go by their "
-                "saving, and the others by their optimistic saving.",
+                "Villages that would save money come first, by their saving. The others follow by "
+                "their optimistic saving. Those that are not viable come last.",
             ),
             **described(Field, VillageFigures),
             "study": Field("Study", "", "Its folder in `studies/`, if it has one."),

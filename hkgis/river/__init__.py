@@ -1,4 +1,4 @@
-"""A long river screened in one go: its course, levels and discharge, speeds and villages."""
+"""The screening of a long river: its course, levels, discharge, speeds and villages."""
 
 from typing import TYPE_CHECKING
 

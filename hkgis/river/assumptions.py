@@ -21,10 +21,10 @@ from hkgis.uncertainty import (
 )
 
 OF_THE_FLOW = (
-    Assumption("Depth", "Manning's law, from width, discharge and slope", "no soundings"),
+    Assumption("Depth", "Manning's law, from width, discharge and slope", "no depth was measured"),
     Assumption(
         "Uncertainty of a stretch's speed",
-        f"{100 * SECTION_ERROR:g} % (one standard deviation), and more where the slope is unsure",
+        f"{100 * SECTION_ERROR:g} % (one standard error), more if the slope is uncertain",
         "measured sections of rivers",
     ),
     OTHER_FLOWS,
@@ -37,9 +37,9 @@ def plant_assumptions(
     uncertainty: EnsembleSettings,
     settlements: Sequence[Settlement],
 ) -> Iterator[Assumption]:
-    """The turbines, the money, the range, and the first village's load, sun and prices."""
+    """What is assumed of the turbines, the finance, the range, and the first village's supply."""
     models = list({design.name: design for design in settings.designs}.values())
-    site = "in the mean depth and speed of a quarter of the water, nearly always the fastest"
+    site = "in the mean depth and speed of one quarter of the water, usually its fastest quarter"
     yield Assumption(PROBABLE_SITE, site, "assumption")
     for design in models:
         yield Assumption(f"{design.name}: price", price_law(design), "its turbine file")
@@ -50,8 +50,12 @@ def plant_assumptions(
     yield from availability_assumptions(settings.losses, uncertainty)
     if not (uncertainty.fixes_capex or all(design.cost.is_quote for design in models)):
         yield capex_assumption(settings.finance)
-    other = f"water {OTHER_WATERS[0]:g} standard error faster or slower"
-    yield Assumption(OPTIMISTIC_END, f"the plant shown, or of one chosen for {other}", "assumption")
+    other = f"water that is {OTHER_WATERS[0]:g} standard error faster or slower"
+    yield Assumption(
+        OPTIMISTIC_END,
+        f"the better of two plants: the one shown, and one for {other}",
+        "assumption",
+    )
     if village := next((place.village for place in settlements if place.village), None):
         yield Assumption("Wakes", "none: a village's units stand side by side", "assumption")
         yield Assumption("Length of a cable", f"{DETOUR:g} times the straight line", "assumption")

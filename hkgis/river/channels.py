@@ -1,6 +1,7 @@
-"""The channels of a river, with the distance along it at every point of every arm.
+"""The channels of a river, with the distance along the river at every point of every arm.
 
-A line of equal distance crosses all the arms, so it cuts a braided river as it does a single one.
+A line of equal distance crosses all the arms. So a braided river is cut as easily as a single
+channel.
 """
 
 from dataclasses import dataclass
@@ -18,9 +19,9 @@ from hkgis.reach import Reach, edge_on, polygons
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """Water that joins two lines across the river, and its `share` of the discharge.
+    """The water between two lines across the river, and its `share` (0 to 1) of the discharge.
 
-    `inflows` divide that among its inlets.
+    `inflows` are the shares of that discharge that enter by each inlet.
     """
 
     reach: Reach
@@ -37,8 +38,10 @@ class Channels:
 
     @cached_property
     def gradient(self) -> Floats:
-        """The size of the gradient of `along` on each face: the speed of an ideal flow there,
-        over that in the main channel."""
+        """The size of the gradient of `along` on each face.
+
+        It is the speed of an ideal flow there, divided by its speed in the main channel.
+        """
         return np.hypot(*face_gradients(self.mesh, self.along).T)
 
     def part(self, faces: Bools) -> "Channels":
@@ -46,11 +49,11 @@ class Channels:
         return Channels(Mesh(self.mesh.nodes[used], face_nodes.reshape(-1, 3)), self.along[used])
 
     def around(self, start: float, end: float) -> "Channels":
-        """The faces that reach between two distances."""
+        """The faces that lie at least partly between two distances (m)."""
         return self.part((self._span[1] > start) & (self._span[0] < end))
 
     def water(self, start: float, end: float) -> BaseGeometry:
-        """The water between two distances."""
+        """The water between two distances (m) along the river."""
         pieces = self._clipped(start, end)[0]
         try:
             whole = shapely.coverage_union_all(pieces)
@@ -59,12 +62,12 @@ class Channels:
         return shapely.MultiPolygon(polygons(shapely.make_valid(whole)))
 
     def width(self, start: float, end: float) -> float:
-        """The mean length of the lines across, between two distances, in the mesh's metres."""
+        """The mean width between two distances (m), in the metres of the map."""
         pieces, faces = self._clipped(start, end)
         return float(shapely.area(pieces) @ self.gradient[faces] / (end - start))
 
     def section(self, along: float) -> tuple[list[LineString], Floats]:
-        """The line across each arm at a distance, and each arm's share of an ideal flow."""
+        """The line across each arm at a distance (m), and each arm's share of an ideal flow."""
         faces = np.flatnonzero((self._span[0] < along) & (self._span[1] >= along))
         sides = np.sort(self.mesh.face_nodes[faces][:, [[0, 1], [1, 2], [2, 0]]], axis=2)
         is_below = self.along[sides] < along
@@ -80,7 +83,7 @@ class Channels:
         return lines, flow / flow.sum()
 
     def parts_between(self, start: float, end: float) -> list[Part]:
-        """One part, unless an island is longer than the way from `start` to `end`."""
+        """The water from `start` to `end` (m): one part, unless an island is longer than that."""
         sections, parts = [self.section(along) for along in (start, end)], []
         for outline in polygons(self.water(start, end)):
             ends, flows = [], []
@@ -99,7 +102,7 @@ class Channels:
         return corners.min(axis=1), corners.max(axis=1)
 
     def _crossing(self, first: Ints, second: Ints, along: float) -> Floats:
-        """Where `along` lies on edges. Their nodes ascend, so both faces get the same point."""
+        """Where `along` lies on edges. Their nodes are sorted, so two faces share the point."""
         share = (along - self.along[first]) / (self.along[second] - self.along[first])
         nodes = self.mesh.nodes
         return nodes[first] + share[..., None] * (nodes[second] - nodes[first])

@@ -1,7 +1,8 @@
 """Following a river from one point to another, through its braids and past its dead ends.
 
-An ideal flow is sent from end to end. Oxbows, bays and tributaries carry none of it, and are
-left out. Its potential, scaled to the main channel's length, is the distance along the river.
+An ideal (potential) flow is solved from end to end. Oxbows, bays and tributaries carry none of it,
+and are left out. Its potential, scaled to the main channel's length, is the distance along the
+river.
 """
 
 from collections.abc import Iterator
@@ -32,8 +33,8 @@ from hkgis.river.water import arm_width
 LONGEST = 10_000_000.0  # m; the Amazon and the Nile are under 7,000 km.
 _MOST_BANK_POINTS = 500_000
 _STILL = 0.15  # Of the main channel's speed. Slower water is a bay or a dead end.
-_SMALLEST_ISLAND = 0.25  # Of an arm's width, across. A screening's mesh could not show less.
-_END_MISSED = 300.0  # m, or three widths if that is more.
+_SMALLEST_ISLAND = 0.25  # Of an arm's width. A screening's mesh cannot show a smaller island.
+_END_MISSED = 300.0  # m, or three widths. An end farther than this from its point gets a warning.
 _CUT = 0.01  # m, the thickness of the cut at each end.
 
 
@@ -41,8 +42,8 @@ _CUT = 0.01  # m, the thickness of the cut at each end.
 class Course:
     """A river between two points. `line` (n, 2) follows its main channel downstream.
 
-    `along` is the distance to each point of it in true metres, and `scale` the map's metres to
-    a true metre there: over several UTM zones no one map is true.
+    `along` (m) is the true distance to each point of that line. `scale` is the number of metres on
+    the map for one true metre there, since no map is true to scale over several UTM zones.
     """
 
     channels: Channels
@@ -57,13 +58,15 @@ class Course:
         return float(self.along[-1])
 
     def point_at(self, along: Floats | float) -> Floats:
+        """The map's coordinates (m) of the main channel at distances `along` (m) the river."""
         return np.stack([np.interp(along, self.along, axis) for axis in self.line.T], axis=-1)
 
     def scale_at(self, along: Floats | float) -> Floats:
+        """The metres on the map for one true metre, at distances `along` (m) the river."""
         return np.asarray(np.interp(along, self.along, self.scale))
 
     def locate(self, xy: Floats) -> tuple[Floats, Floats]:
-        """How far along the river each point is, and how far from its water (m)."""
+        """For each point of `xy` (m), its distance along the river and from the water (m)."""
         mesh = self.channels.mesh
         along = mesh.interpolate(self.channels.along, xy)
         dry, away = np.flatnonzero(np.isnan(along)), np.zeros(len(xy))
@@ -86,9 +89,9 @@ def find_course(
 ) -> Course:
     """The river in `water` between two points in or near it.
 
-    The points `upstream` (m) and `downstream` (m) are x and y. Gaps of up to `longest_gap` (m)
-    are bridged; by default a width of the river. `crs` is that of the coordinates, and must be
-    conformal; without it they are taken as true metres.
+    The points `upstream` (m) and `downstream` (m) are x and y in `crs`, which must be conformal, as
+    UTM is. With no `crs` they are taken as true metres. Gaps in the water of up to `longest_gap`
+    (m) are bridged. The default is one width of the river, and at least 100 m.
     """
     body, notices = joined_water(water, Point(upstream), Point(downstream), longest_gap)
     body = without_islets(body, (_SMALLEST_ISLAND * arm_width(body)) ** 2)
@@ -96,7 +99,7 @@ def find_course(
     pieces = polygons(_with_even_banks(body).difference(shapely.union_all(cuts).buffer(_CUT)))
     between = [piece for piece in pieces if shapely.dwithin(piece, cuts, 2 * _CUT).all()]
     mesh = _bank_to_bank(min(between or pieces, key=middle.distance))
-    for _ in range(2):  # An oxbow's two narrow links are dead ends only once it has gone.
+    for _ in range(2):  # Removing an oxbow leaves its two links as dead ends, so go twice.
         ends = [shapely.dwithin(cut, shapely.points(mesh.nodes), 3 * _CUT) for cut in cuts]
         channels, line, along, on_route = _ideal_flow(mesh, *ends)
         flowing = channels.gradient > _STILL
@@ -147,8 +150,10 @@ def _edges(mesh: Mesh) -> tuple[Ints, Ints]:
 def _route(
     middles: Floats, of_face: Ints, size: Floats, starts: Ints | int, ends: Ints | int
 ) -> Ints:
-    """The edges on the way from the largest of `starts` to the largest of `ends` that keeps to
-    the largest arms."""
+    """The edges of a path that keeps to the largest arms.
+
+    It runs from the largest of `starts` to the largest of `ends`.
+    """
     first, second = of_face[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2).T.astype(np.int32)
     apart = np.linalg.norm(middles[first] - middles[second], axis=1)
     size = np.maximum(size / size.max(), 1e-6)
@@ -164,7 +169,7 @@ def _route(
 
 
 def _smoothed(values: Floats, width: float) -> tuple[Floats, Floats]:
-    """Rows whose first two columns are a line, evenly spaced and smoothed; and their distances."""
+    """A line resampled evenly and smoothed, and its distances. Columns 0 and 1 are x and y."""
     along = np.r_[0, np.cumsum(np.linalg.norm(np.diff(values[:, :2], axis=0), axis=1))]
     even = np.linspace(0, along[-1], int(np.clip(4 * along[-1] / width, 12, _MOST_BANK_POINTS)))
     columns = np.column_stack([np.interp(even, along, column) for column in values.T])
@@ -237,7 +242,7 @@ def _ideal_flow(mesh: Mesh, inlet: Bools, outlet: Bools) -> tuple[Channels, Floa
     flow = np.bincount(of_face.ravel(), through.ravel()) / uses
     starts, stops = (np.flatnonzero(end[edges].all(axis=1)) for end in (inlet, outlet))
     if not (len(starts) and len(stops)) or (inlet & outlet).any():
-        raise InputError.coded("river_too_short", "No river runs from one end to the other.")
+        raise InputError.coded("river_too_short", "No channel joins the river's two ends.")
     route = _route(corners.mean(axis=1), of_face, flow, starts, stops)
     spans = np.linalg.norm(corners[route, 0] - corners[route, 1], axis=1)
     stations = np.c_[corners[route].mean(axis=1), potential[edges[route]].mean(axis=1)]
@@ -248,7 +253,7 @@ def _ideal_flow(mesh: Mesh, inlet: Bools, outlet: Bools) -> tuple[Channels, Floa
 
 
 def _joined_to(mesh: Mesh, chosen: Bools, main: Bools) -> Bools:
-    """The `chosen` faces that others of them join, edge to edge, to the `main` ones."""
+    """The `chosen` faces that connect to the `main` ones through other chosen faces."""
     of_face, faces = _edges(mesh)[1][chosen], np.flatnonzero(chosen)
     touching = sparse.csr_array((np.ones(of_face.size), (np.repeat(faces, 3), of_face.ravel())))
     touching.resize(len(chosen), touching.shape[1])

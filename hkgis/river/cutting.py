@@ -11,21 +11,22 @@ from hkgis.river.course import Course
 from hkgis.river.stretches import Stretches
 from hkgis.units import GRAVITY
 
-_REACH_AREA = 60.0  # Squares of an arm's width; for a single channel, its length in widths.
+_REACH_AREA = 60.0  # In arm widths squared. A single channel's reach is this many widths long.
 _OVERLAP_ARMS = 4.0  # Widths of an arm, over which an open end distorts the flow.
 _FRICTION_LENGTHS = 2.0
 _CELLS_ACROSS = 8
 _MOST_CELLS = 400_000
 _ROUND_SIZES = np.outer(10.0 ** np.arange(4), [1, 1.5, 2, 2.5, 3, 4, 5, 6, 8]).ravel()
-_PATTERN_SLOPES = (2e-5, 1e-3)  # Within these the solve is quick, and its pattern much the same.
+_PATTERN_SLOPES = (2e-5, 1e-3)  # These solve quickly, and slope hardly changes the pattern.
 
 
 @dataclass(frozen=True, eq=False)
 class RiverReach:
-    """The `channels` between the distances `ends` (m), of which the part `own` is reported.
+    """The `channels` between the distances `ends` (m). Only the part `own` (m) is reported.
 
-    The flow is solved at one `discharge` and `slope`, for its pattern across the river. `scale`
-    is the map's metres to a true metre here, and `cell` the side of the map's squares.
+    The flow is solved at one `discharge` (m³/s) and `slope` (m/m), to find its pattern across the
+    river. `scale` is the metres on the map for one true metre here. `cell` (m) is the side of the
+    map's squares.
     """
 
     channels: Channels
@@ -39,7 +40,7 @@ class RiverReach:
 
 
 def cell_size(course: Course) -> float:
-    """The side (m) of the squares of the maps, which stay few however long the river is."""
+    """The side (m) of the maps' squares. It grows with the river, to limit their number."""
     least = np.sqrt(course.channels.mesh.face_areas.sum() / _MOST_CELLS)
     wanted = max(course.arm_width / _CELLS_ACROSS, least)
     return float(_ROUND_SIZES[min(np.searchsorted(_ROUND_SIZES, wanted), len(_ROUND_SIZES) - 1)])
@@ -48,7 +49,10 @@ def cell_size(course: Course) -> float:
 def cut_river(
     course: Course, stretches: Stretches, manning: float, length: float | None = None
 ) -> list[RiverReach]:
-    """Reaches of about `length` metres, by default sixty widths, wherever there is an estimate."""
+    """Reaches of about `length` (m), by default sixty widths, wherever there is an estimate.
+
+    `manning` is Manning's n (s/m^(1/3)).
+    """
     edges, cell = stretches.edges, cell_size(course)
     lengths = np.diff(edges)
     shares: Floats
@@ -67,7 +71,7 @@ def cut_river(
             continue
         start, end = edges[own[0]], edges[own[-1] + 1]
         width, depth = (float(np.median(v[own])) for v in (stretches.width, stretches.depth))
-        # Over this length, friction wipes out how the flow was spread across the inlet.
+        # Beyond this length, friction has removed the inlet's effect on the flow's pattern.
         friction = depth ** (4 / 3) / (2 * GRAVITY * manning**2)
         arm = min(width, course.arm_width)
         overlap = max(_OVERLAP_ARMS * arm, width, _FRICTION_LENGTHS * friction)
@@ -91,7 +95,7 @@ def cut_river(
 
 
 def plainest_section(course: Course, choices: Floats) -> float:
-    """Of some distances along the river, that where most of the flow is in one arm."""
+    """The distance (m) among `choices` at which most of the flow is in one arm."""
     margin = course.arm_width / 20
     choices = np.clip(choices, margin, course.length - margin)
     near = course.channels.around(choices.min() - margin, choices.max() + margin)
@@ -100,7 +104,7 @@ def plainest_section(course: Course, choices: Floats) -> float:
 
 
 def _arm_widths(course: Course, edges: Floats) -> Floats:
-    """Twice the area of each stretch over the length of its banks."""
+    """Twice the area of each stretch, divided by the length of its banks."""
     mesh, along = course.channels.mesh, course.channels.along
     banks = mesh.boundary_edges
     lengths = np.linalg.norm(np.subtract(*mesh.nodes[banks.T]), axis=1)

@@ -1,6 +1,7 @@
-"""What turbines would cost each dam that the levels show, if it makes power.
+"""The energy that turbines would take from each dam that the levels show.
 
-Levels cannot tell such a dam from a weir or a fall, so the loss is told, and is not taken off.
+Levels cannot tell a hydropower dam from a weir or a waterfall. So the loss is reported in a
+warning, and is not subtracted from the turbines' energy.
 """
 
 from dataclasses import dataclass
@@ -15,16 +16,16 @@ from hkgis.river.stretches import Stretches
 from hkgis.siting import DAM_MODEL, decay_length
 from hkgis.units import GRAVITY
 
-_NOTABLE = 0.1  # kWh for each kWh made.
+_NOTABLE = 0.1  # The dam's loss, in kWh for each kWh made, above which there is a warning.
 _MOST_LISTED = 4
 
 
 @dataclass(frozen=True, eq=False)
 class BelowDams:
-    """For each of the `stretches`, the nearest of the `steps` above it, by its `index`.
+    """For each of the `stretches`, the `index` of the nearest dam or fall above it, in `steps`.
 
-    `share` is the kWh which that would lose for each kWh made there; NaN with no step above, or
-    with no estimate.
+    `share` is the kWh that this dam would lose for each kWh made in the stretch. It is NaN if there
+    is no dam above, or if the stretch has no estimate.
     """
 
     stretches: Stretches
@@ -38,7 +39,7 @@ class BelowDams:
         index, share = np.searchsorted(feet, middle) - 1, np.full(len(middle), np.nan)
         if (below := known & (index >= 0)).any():
             depth, speed = stretches.depth[known], stretches.speed[known]
-            # At a slope of 1, a decay length is the fall over which a rise dies away.
+            # With a slope of 1, the backwater's decay length is a height, not a distance.
             decay_fall = decay_length(depth, 1.0, speed**2 / (GRAVITY * depth))
             places = np.union1d(np.r_[stretches.edges, middle], feet)
             between = np.interp((places[1:] + places[:-1]) / 2, middle[known], decay_fall)
@@ -48,14 +49,14 @@ class BelowDams:
         return cls(stretches, profile.steps, index, share)
 
     def distance(self, along: float) -> float | None:
-        """From the step above down to that place (m), if it would lose notably."""
+        """The distance (m) from the dam above to `along` (m), or None if its loss is small."""
         own = int(self.stretches.index_at(np.array(along)))
         if not (np.isfinite(along) and self.share[own] > _NOTABLE):
             return None
         return max(along - float(self.steps[self.index[own], 1]), 0.0)
 
     def remark(self, along: float) -> str:
-        """To follow the reason of a verdict on a plant at that place."""
+        """A sentence to add to the verdict on a plant at the distance `along` (m)."""
         if (distance := self.distance(along)) is None:
             return ""
         share = self.share[self.stretches.index_at(np.array(along))]
@@ -70,10 +71,11 @@ class BelowDams:
         spans = [self._span(step) for step in steps[:_MOST_LISTED].tolist()]
         more = len(steps) - len(spans)
         message = (
-            f"Turbines just below a hydropower dam cost it about {DAM_MODEL.usual_loss:g} kWh for "
-            "each kWh that they make, since they hold the water back. No figure here counts that. "
+            "Turbines just below a hydropower dam raise its tailwater, so the dam loses about "
+            f"{DAM_MODEL.usual_loss:g} kWh for each kWh that they make. No figure here counts that "
+            "loss. "
             + " ".join(spans)
-            + f" The same holds below {more} more." * bool(more)
+            + f" The same is true below {more} more of the dams or falls." * bool(more)
         )
         x, y = course.point_at(self.steps[steps[0], 1]).tolist()
         return [Notice("stretches_below_dam", message, "warning", (x, y))]
@@ -82,9 +84,11 @@ class BelowDams:
         share, ends = np.where(self.index == step, self.share, np.nan), self.stretches.edges[1:]
         losing, notable = (ends[share > limit] / 1000 for limit in (1, _NOTABLE))
         no_gain = (
-            f"no plant would gain down to about km {losing[-1]:,.0f}, and " if len(losing) else ""
+            f"more than a plant makes down to about km {losing[-1]:,.0f}, and "
+            if len(losing)
+            else ""
         )
         return (
-            f"If there is one at km {self.steps[step].mean() / 1000:,.1f}, {no_gain}it would lose "
+            f"A hydropower dam at km {self.steps[step].mean() / 1000:,.1f} would lose {no_gain}"
             f"over {100 * _NOTABLE:g} % of a plant's energy down to km {notable[-1]:,.0f}."
         )

@@ -1,4 +1,4 @@
-"""Bringing the levels of several days to one stage of the river."""
+"""Correcting levels that were measured on several days to one stage of the river."""
 
 from collections.abc import Sequence
 
@@ -12,16 +12,17 @@ GREATEST_STAGE = 20.0  # m. No river's level strays further from its median.
 LEAST_STEP = 0.75  # m. A smaller drop does not count as a fall.
 _SAME_POINT = 20.0  # m
 _NEAR = 2000.0  # m. Between levels this close, the surface is taken as straight.
-_ENOUGH = 3  # Such comparisons. Their median is safe from one that spans a fall.
+_ENOUGH = 3  # Comparisons of two days. With this many, one across a fall cannot move the median.
 _SAME_STAGE = 0.1  # m
 
 
 def one_level_a_place(
     along: Floats, level: Floats, day: Ints, spacing: float, names: Sequence[str] = ()
 ) -> tuple[Floats, Floats, list[Notice]]:
-    """Each place and its median level with each day's stage taken out, and what to tell of that.
+    """Each place (m), its median level (m) after removing each day's stage, and any notices.
 
-    A place where half of the passes are far from the rest has no level to trust.
+    `along`, `level` and `spacing` are in metres. A place is dropped if about half of its passes are
+    far from the others.
     """
     rows = pd.DataFrame({"along": along, "level": level, "day": day})
     if rows["day"].nunique() < 2:
@@ -79,8 +80,8 @@ def _stage_above(known: pd.DataFrame, own: pd.DataFrame) -> float | None:
 
 
 def _polished(rows: pd.DataFrame) -> pd.Series:
-    """Each row's stage by Tukey's median polish, in which no one day is the standard."""
-    # A place that one pass alone has seen says nothing of that pass's stage.
+    """Each row's stage by Tukey's median polish, which takes no single day as the reference."""
+    # A place with only one pass gives no information about that pass's stage.
     is_shared, stage = rows.duplicated(["place", "group"], keep=False), rows["stage"]
     for _ in range(10):
         usual = (rows["level"] - stage).groupby([rows["place"], rows["group"]]).transform("median")
@@ -94,13 +95,13 @@ def _about_stages(days: int, stage: pd.Series) -> list[Notice]:
         return []
     message = (
         f"The levels are of {days:,} days or files, between which the river's stage differs by up "
-        f"to {spread:.2f} m. That difference was taken out."
+        f"to {spread:.2f} m. The levels were corrected for that."
     )
     return [Notice("levels_brought_to_one_day", message, "note")]
 
 
 def _about_seams(places: pd.DataFrame, names: Sequence[str]) -> list[Notice]:
-    """Where days meet that do not overlap, unless the surface runs on from one to the other."""
+    """A warning where two days meet without overlapping, unless the surface is continuous."""
     along, level, day, group = places[["along", "level", "day", "group"]].to_numpy().T
     lengths, falls, is_seam = np.diff(along), -np.diff(level), np.diff(group) != 0
     slope = np.median((falls / lengths)[~is_seam]) if not is_seam.all() else np.nan
@@ -112,6 +113,6 @@ def _about_seams(places: pd.DataFrame, names: Sequence[str]) -> list[Notice]:
     message = (
         f"The levels of {upper} and of {lower} meet near km {along[first + 1] / 1000:,.1f}, but do "
         f"not overlap{f', and {len(seams) - 1:,} more pairs are like them' * (len(seams) > 1)}. If "
-        "the river rose or fell between the two days, that change is taken for a slope or a fall."
+        "the river rose or fell between the two days, that change is misread as a slope or a fall."
     )
     return [Notice("levels_of_several_days", message)]

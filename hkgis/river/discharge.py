@@ -16,13 +16,13 @@ from hkgis.river.levels import LevelPoints
 
 _PERCENTS = np.linspace(100, 0, 101)  # Of the time exceeded, so that discharges ascend.
 _FURTHEST_GAUGE = 5000.0  # m from the water, or three widths if that is more.
-_FURTHEST_GAUGINGS = 400_000.0  # m along the river. Further off, it is another river.
-_LOSING = 0.7  # A gauge with less than this part of the flow upstream is suspect.
+_FURTHEST_GAUGINGS = 400_000.0  # m along the river. Gaugings farther off describe another channel.
+_LOSING = 0.7  # A gauge with less than this share of the flow upstream gets a warning.
 
 
 @dataclass(frozen=True, eq=False)
 class Gauge:
-    """A record at a point. With no `xy`, it holds all along the river."""
+    """A discharge record at the point `xy` (m). With no `xy`, it holds all along the river."""
 
     record: Record
     xy: tuple[float, float] | None = None
@@ -30,17 +30,17 @@ class Gauge:
 
     @classmethod
     def steady(cls, discharge: float) -> "Gauge":
-        """One discharge all year, for a river with no record."""
+        """One `discharge` (m³/s) all year, for a river with no record."""
         regime = plan_regime(None, discharge)
         return cls(replace(regime.record, warnings=regime.warnings))
 
 
 @dataclass(frozen=True, eq=False)
 class Discharges:
-    """`records` at ascending distances `gauged` (m), and the drainage `area` at `area_along`.
+    """`records` at sorted distances `gauged` (m), and drainage `area` (km²) at `area_along` (m).
 
-    Flows that are exceeded equally often are taken to come together, so the records need not
-    share their years. `gauges` are those that the records come from.
+    Flows that are exceeded equally often are assumed to happen at the same time. So the records
+    need not cover the same years. `gauges` are where the records come from.
     """
 
     records: tuple[Record, ...]
@@ -56,7 +56,7 @@ class Discharges:
         return float(self._curves_at(np.array([self.length]))[0, len(_PERCENTS) // 2])
 
     def along_with(self, at_end: float, along: Floats) -> Floats:
-        """The discharge at places when it is `at_end` at the downstream end."""
+        """The discharge (m³/s) at distances `along` (m), when the outlet has `at_end` (m³/s)."""
         curves = self._curves_at(np.r_[self.length, along])
         return _alike(np.array([at_end]), curves[0], curves[1:])[:, 0]
 
@@ -64,19 +64,20 @@ class Discharges:
         return np.abs(along[:, None] - self.gauged).argmin(axis=1)
 
     def from_gauge(self, gauge: int, discharge: Floats, along: Floats) -> Floats:
-        """The discharges (places, n) that go with n at a gauge."""
+        """The discharges (places, n) at distances `along` (m), for n at a gauge. All are m³/s."""
         return _alike(discharge, self._curves[gauge], self._curves_at(along))
 
     def record_at(self, along: float, share: float = 1.0) -> Record:
-        """The nearest gauge's record, scaled to a `share` of the flow at a place."""
+        """The nearest gauge's record, scaled to a `share` (0 to 1) of the flow at `along` (m)."""
         gauge = int(self.nearest(np.array([along]))[0])
         record = self.records[gauge]
         scaled = self.from_gauge(gauge, record.discharge_m3s, np.array([along]))[0]
         return replace(record, discharge_m3s=share * scaled)
 
     def clues_at(self, along: float, width: float, share: float = 1.0) -> RiseClues:
-        """The nearest gaugings, at the discharges that go with theirs in a `share` of the flow at a
-        place where the river has that `width` (m).
+        """The nearest gaugings, scaled to a `share` (0 to 1) of the flow at `along` (m).
+
+        `width` (m) is the river's width there.
         """
         known = [number for number, gauge in enumerate(self.gauges) if gauge.gaugings]
         if not known:
@@ -95,10 +96,10 @@ class Discharges:
         return np.array([record.exceeded(_PERCENTS) for record in self.records]).clip(0)
 
     def _curves_at(self, along: Floats) -> Floats:
-        """Duration curves (places, percents). Past the outer gauges they follow the area."""
+        """Duration curves (places, percents). Beyond the gauges, they scale with drainage area."""
         place, gauged, beyond = along, self.gauged, np.ones(len(along))
         if self.area is not None and self.area_along is not None:
-            # A little of the distance keeps gauges apart where the area does not grow.
+            # Adding a little distance keeps gauges apart where the area does not grow.
             place, gauged = (
                 np.interp(at, self.area_along, self.area) + 1e-9 * at for at in (along, gauged)
             )
@@ -117,7 +118,11 @@ def _alike(discharge: Floats, curve: Floats, others: Floats) -> Floats:
 def place_gauges(
     course: Course, gauges: Sequence[Gauge], levels: LevelPoints | None = None
 ) -> Discharges:
-    """The gauges on a river. `levels` may hold its drainage area."""
+    """The discharge all along a `course`, from `gauges` whose points are in its coordinates (m).
+
+    If `levels` have drainage areas (km²), discharge is interpolated by area. Otherwise it is
+    interpolated by distance.
+    """
     for gauge in gauges:
         if not gauge.record.exceeded(50) > 0:
             name = gauge.record.name or "The record"
@@ -161,7 +166,7 @@ def _warnings_of(gauges: Sequence[Gauge]) -> list[str]:
 
 
 def _areas(course: Course, levels: LevelPoints | None) -> tuple[Floats | None, Floats | None]:
-    """The drainage area, made to grow. A tributary's nodes by its mouth are outvoted."""
+    """The drainage area, smoothed so that it only grows and ignores a tributary's nodes."""
     if levels is None:
         return None, None
     along, is_on = levels.on(course)

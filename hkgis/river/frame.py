@@ -11,9 +11,10 @@ _WIDEST = 50.0  # Degrees of longitude between the ends; no river spans more.
 
 
 def river_crs(crs: CRS, ends: Floats) -> CRS:
-    """`crs` if it is true to scale at both `ends` (2, 2), else the UTM zone of their middle.
+    """`crs` if it is true to scale at both `ends` (2, 2), or else the UTM zone of their middle.
 
-    A transverse Mercator keeps shapes far beyond its zone, so one scale at each place mends it.
+    `ends` are in the units of `crs`. A transverse Mercator keeps shapes far beyond its zone, so one
+    scale factor at each place is enough to correct its lengths.
     """
     own = [working_crs(crs, (x, y)) for x, y in ends.tolist()]
     if own[0] == own[1]:

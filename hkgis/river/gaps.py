@@ -25,7 +25,8 @@ def joined_water(
 ) -> tuple[Polygon, tuple[Notice, ...]]:
     """The water between the two points, and a notice for each gap that was bridged.
 
-    Only gaps on the way are bridged, so lakes beside the river stay apart from it.
+    Coordinates and `longest_gap` are in metres. Only gaps on the way between the points are
+    bridged, so lakes beside the river stay separate.
     """
     bodies = np.array(polygons(water), object)
     if not len(bodies):
@@ -61,7 +62,7 @@ def joined_water(
 
 
 def _body_at(bodies: np.ndarray, point: Point, name: str) -> int:
-    """The body that the point is in, or else the largest of those about as near as the nearest."""
+    """The body of water that holds the point, or else the largest of the nearest ones."""
     distance = shapely.distance(bodies, point)
     nearest = int(distance.argmin())
     near = np.flatnonzero(distance <= 3 * distance[nearest])
@@ -97,7 +98,7 @@ def _chain(bodies: np.ndarray, start: int, end: int, spacing: float) -> list[int
 
 
 def _patch(first: Polygon, second: Polygon, gap: float, width: float) -> BaseGeometry:
-    """Water from bank to bank of each arm that the gap cuts, and not only at its narrowest."""
+    """Water that fills the gap from bank to bank of each arm, not only where it is narrowest."""
     reach = gap + width / 2
     overlap = first.buffer(reach, quad_segs=2).intersection(second.buffer(reach, quad_segs=2))
     patches = []
@@ -106,7 +107,7 @@ def _patch(first: Polygon, second: Polygon, gap: float, width: float) -> BaseGeo
         if all(side.area > 0 for side in sides) and shapely.distance(*sides) <= 1.5 * gap + 1:
             hull = shapely.GeometryCollection(sides).convex_hull
             # A bridge crosses islands too, and they stay land.
-            radius = gap * max(1.0, 2.5 * gap / width)  # It dents each bank by a twentieth.
+            radius = gap * max(1.0, 2.5 * gap / width)  # Each bank moves in by about 5 %.
             closed = shapely.union_all(sides).buffer(radius + 1).buffer(-radius)
             link = shapely.shortest_line(*sides).buffer(min(gap, width) / 4 + 1)
             patches += [hull.intersection(closed.union(link))]

@@ -1,4 +1,4 @@
-"""The next step for the best places: a reach to study, and the lines to sound in it."""
+"""The next step for the best places: a reach to study, and the lines to measure in it."""
 
 from dataclasses import dataclass, field
 
@@ -23,10 +23,10 @@ _STRETCHES_APART = 10
 class ReachToSurvey:
     """A `part` of the river around a place, within the larger `water`.
 
-    `discharge` (m³/s) is what that part carries as the water shows it, and `record` its years.
-    `lines` cross it, each from bank to bank of one arm. `village` is its place among the villages.
-    `clues` hold any gaugings, at that part's discharges. A dam or fall lies `below_step` metres
-    above its inlet, if that is near enough to matter.
+    `discharge` (m³/s) is the flow in that part when the river has its mapped outline. `record` is
+    its discharge record. Each of the `lines` crosses one arm from bank to bank. `village` is the
+    village's index. `clues` hold any gaugings, scaled to that part. `below_step` (m) is the
+    distance from a dam or fall down to the inlet, if that is near enough to matter.
     """
 
     name: str
@@ -44,7 +44,7 @@ class ReachToSurvey:
 def reaches_to_survey(
     river: River, costs: DataFrame, villages: DataFrame | None, count: int
 ) -> list[ReachToSurvey]:
-    """For the best villages that may gain; with no villages, for the cheapest stretches."""
+    """Up to `count` reaches, at the best villages or, if there are none, the best stretches."""
     places: list[tuple[str, float, int | None]] = []
     if villages is not None:
         worth = villages[(villages["decision"] != "not_viable") & villages["site_km"].notna()]
@@ -106,7 +106,7 @@ def _reach_around(
 
 
 def _from_the_left(arm: LineString, course: Course, along: float) -> LineString:
-    """The straight line between the two banks of `arm`."""
+    """The straight line across `arm`, from its left bank to its right, looking downstream."""
     banks = shapely.get_coordinates(arm)[[0, -1]]
     east, north = course.point_at(along + course.arm_width) - course.point_at(along)
     return LineString(banks[np.argsort(banks @ [north, -east])])

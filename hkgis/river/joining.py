@@ -1,4 +1,4 @@
-"""The reaches' patterns joined into one map."""
+"""The flow patterns of the reaches, joined into one map."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,10 @@ NOT_SOLVED = "its reach could not be solved"
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """The `water` in squares of side `cell` (m) at `xy`, `along` (m) the `river`."""
+    """Depth and speed all over a `river`: its `water`, in squares of side `cell` (m).
+
+    `xy` (m) are the squares' centres, and `along` (m) their distances along the river.
+    """
 
     river: River
     xy: Floats
@@ -39,7 +42,11 @@ class Screening:
 
 
 def screen_river(river: River, *, reach_length: float | None = None, map: Map = map) -> Screening:
-    """Depth and speed all over a river. `map` solves its reaches, each of `reach_length` (m)."""
+    """Depth (m) and speed (m/s) all over a river.
+
+    The river is cut into reaches of `reach_length` (m), by default sixty widths. `map` solves them,
+    and may be a parallel map.
+    """
     reaches = cut_river(river.course, river.stretches, river.manning, reach_length)
     return join_reaches(river, reaches, list(map(screen_reach, reaches)))
 

@@ -198,7 +198,7 @@ def river_verdict(
 
 
 def _by_villages(villages: DataFrame, finance: Finance, grounds: Grounds) -> Verdict:
-    """What is missing is what the first of those that may gain lacks."""
+    """The river's verdict. What it lacks is what its best village lacks."""
     judged, worth = villages[villages["daily_kwh"].notna()], villages[_may_gain(villages)]
     rest = [statement("villages_left_out", villages=len(villages) - len(judged))]
     rest *= len(judged) < len(villages)

@@ -22,13 +22,16 @@ from hkgis.river.stretches import (
     stretch_edges,
 )
 
-_WIDTHS_OF_A_DISCHARGE = (1.0, 60.0)  # Times its root; the measured sections lie within these.
-_BRAIDED = 21.0  # Times that root too; one in a hundred of them is wider.
+_WIDTHS_OF_A_DISCHARGE = (1.0, 60.0)  # Width / √Q. All the measured sections lie in this range.
+_BRAIDED = 21.0  # Width / √Q. Only one measured section in a hundred is wider.
 
 
 @dataclass(frozen=True, eq=False)
 class River:
-    """A river that is ready to screen. `design` is the design flow (m³/s) at its lower end."""
+    """A river's course, levels, discharges and stretches.
+
+    `design` (m³/s) is the design flow at the downstream end.
+    """
 
     course: Course
     profile: LongProfile
@@ -44,9 +47,9 @@ class River:
 
     @cached_property
     def design_speed(self) -> Floats:
-        """Each stretch's discharge over its area, at the design flow.
+        """Each stretch's mean speed (m/s) at the design flow: its discharge divided by its area.
 
-        The bed is that of the map once the river is screened, and flat until then.
+        The bed is flat until the river has been screened, and is then the mapped bed.
         """
         stretches = self.stretches if self.stretches.curves else self.mapped().stretches
         levels = stretch_levels(stretches, self.design_discharge[:, None])
@@ -57,7 +60,7 @@ class River:
         return BelowDams.of(self.profile, self.stretches)
 
     def mapped(self, water: ShownFlow | None = None) -> "River":
-        """With what carries that `water`, or a flat bed, to other flows."""
+        """This river with the ratings that scale `water`, or a flat bed, to other flows."""
         rated, curves = (
             ratings(self.stretches, water),
             rise_curves(self.stretches, self.discharges.clues_at, water),
@@ -81,11 +84,11 @@ def lay_out_river(
     design: float | None = None,
     manning: float = 0.03,
 ) -> River:
-    """The river in stretches, each with its estimated depth and speed.
+    """A river divided into stretches, each with its width, slope, discharge, depth and speed.
 
-    `shown` (m³/s) is the discharge when the water was mapped, and `design` (m³/s) is the design
-    flow, both at the downstream end. They default to each other, or else to the median there.
-    `manning` (s/m^(1/3)) is Manning's n.
+    `shown` (m³/s) is the flow at which the water has its mapped outline, and `design` (m³/s) is the
+    design flow. Both are at the downstream end. Each defaults to the other, or else to the median
+    flow there. `manning` (s/m^(1/3)) is Manning's n.
     """
     shown = shown or design or discharges.median_at_end
     edges = stretch_edges(course)
@@ -100,16 +103,16 @@ def _cautions(river: River) -> list[Notice]:
         stretches.error[stretches.is_estimated] if stretches.is_estimated.any() else SECTION_ERROR
     )
     message = (
-        "This is a screening estimate. Nothing was sounded: depth and speed come from width, "
-        f"discharge and slope by Manning's law, and a stretch's speed is good to about "
-        f"{100 * error:.0f} %. Power goes with the cube of that. It can rank stretches roughly, "
-        "and cannot place a turbine."
+        "This is a screening estimate. No depth was measured: depth and speed come from width, "
+        "discharge and slope, by Manning's law. A stretch's speed has a standard error of about "
+        f"{100 * error:.0f} %, and power varies with the cube of speed. So the screening can rank "
+        "places roughly, but it cannot place a turbine."
     )
     found = [Notice("river_screening", message, "grave")]
     if river.profile.error is None:
         message = (
-            "One slope is taken to hold all along the river. A dam, a fall or a lake would not "
-            "show, and its pool would be given about twice its true speed."
+            "One slope is assumed for the whole river. So no dam, waterfall or lake can be found, "
+            "and the still water behind one would get about twice its true speed."
         )
         found.append(Notice("one_slope", message))
     is_small = (stretches.discharge < LEAST_DISCHARGE) | (stretches.width < LEAST_WIDTH)
@@ -131,12 +134,12 @@ def _cautions(river: River) -> list[Notice]:
         found.append(Notice("width_against_discharge", message, "grave"))
     elif width > _BRAIDED * np.sqrt(discharge):
         message = (
-            "The river is wider for its discharge than nearly all the measured sections, as a "
-            "braided one is. A bed of sand is smoother than was assumed, so its speeds may be "
-            "higher than their error allows."
+            "For its discharge, this river is wider than nearly all the measured rivers, so it may "
+            "be braided. A braided river's sandy bed is smoother than was assumed. The true speeds "
+            "may then be above the range that is given."
         )
         found.append(Notice("wide_for_its_discharge", message))
     if unknown := lengths[[reason == NO_LEVELS for reason in stretches.reason]].sum():
-        message = f"The levels miss {unknown / 1000:,.0f} km of the river, which get no estimate."
+        message = f"{unknown / 1000:,.0f} km of the river have no levels, and so no estimate."
         found.append(Notice("levels_cover_part", message))
     return found

@@ -12,7 +12,7 @@ from hkgis.river.course import Course
 from hkgis.river.days import GREATEST_STAGE, LEAST_STEP, one_level_a_place
 from hkgis.river.profile import ERRORS_OF_FALL, POOL, LongProfile
 
-_VELOCITY_HEAD = 0.03  # m. By about this much the surface strays from the energy line.
+_VELOCITY_HEAD = 0.03  # m. The surface departs from the energy line by about this much.
 _STEP_SLOPES = 5.0  # An abrupt step is this many times as steep as the river on either side of it.
 _ABRUPT = 10.0  # Times the river's mean slope.
 _STEP_SURROUNDINGS = 5000.0  # m
@@ -25,11 +25,12 @@ _OFF_THE_WATER = 500.0  # m, or a width of the river if that is more.
 
 @dataclass(frozen=True, eq=False)
 class LevelPoints:
-    """Water levels (m) at points. `day` numbers the days or a satellite's passes, or is all zero.
+    """Water levels (m) at the points `xy` (m).
 
-    `error` (m) is the least that their source is known to have. `is_barrier` and `is_lake` are
-    what it says of each point, and `area` (km²) is the drainage area there, or NaN.
-    `day_names` are what messages call the days, by their numbers.
+    `day` numbers the days or a satellite's passes, or is all zero. `day_names` are their names in
+    messages. `error` (m) is the smallest error that their source is known to have. `is_barrier` and
+    `is_lake` are the source's flags for each point. `area` (km²) is the drainage area there, or
+    NaN.
     """
 
     xy: Floats
@@ -44,18 +45,19 @@ class LevelPoints:
 
     @classmethod
     def of(cls, xy: Floats, level: Floats) -> "LevelPoints":
+        """Levels (m) of one day at the points `xy` (n, 2), in metres."""
         zeros = np.zeros(len(level))
         return cls(xy, level, zeros.astype(int), zeros, zeros > 0, zeros > 0, zeros * np.nan)
 
     def on(self, course: Course) -> tuple[Floats, Bools]:
-        """The distance of each point along a river, and which of them are on it."""
+        """Each point's distance (m) along a river, and whether it lies on the river."""
         along, away = course.locate(self.xy)
-        # Points beyond an end would all pile up on it.
+        # Points beyond an end would all get that end's distance.
         is_beyond = (away > course.arm_width / 2) & (
             np.minimum(along, course.length - along) < away
         )
         is_near = away <= max(_OFF_THE_WATER, course.arm_width)
-        # One at an end itself is just off the water too. It serves where the others fall short.
+        # A point right at an end is off the water too. It is used if no other reaches that far.
         within = along[is_near & ~is_beyond & np.isfinite(self.level)]
         if not len(within) or np.ptp(within) < course.length / 2:
             to_ends = np.linalg.norm(self.xy[:, None] - course.line[[0, -1]], axis=2)
@@ -64,7 +66,10 @@ class LevelPoints:
 
 
 def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
-    """The profile that fits the levels on a river, without those that contradict the rest."""
+    """The water surface along a `course`, fitted to `points`. Outliers are left out.
+
+    Levels and coordinates are in metres, and the points are in the course's CRS.
+    """
     along, is_on = points.on(course)
     used = is_on & np.isfinite(points.level)
     spacing = max(course.arm_width / 2, 50.0)
@@ -72,7 +77,7 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
     places, levels, of_days = one_level_a_place(*measured, spacing, points.day_names)
     if len(places) < 2 or np.ptp(places) < course.arm_width:
         message = (
-            f"A slope needs levels to trust at two places on the river. Of the {len(along):,} "
+            f"A slope needs reliable levels at two places on the river. Of the {len(along):,} "
             f"levels, {used.sum():,} lie on it, and they agree at {len(places)} "
             f"place{'s' * (len(places) != 1)}."
         )
@@ -86,7 +91,7 @@ def fit_profile(course: Course, points: LevelPoints) -> LongProfile:
     places, fitted = places[kept], optimize.isotonic_regression(levels[kept], increasing=False).x
     if not points.error[used].any():
         off = points.level[used] - np.interp(along[used], places, fitted)
-        # Among several days, each day's stage is a part of `off`.
+        # With several days, `off` includes each day's stage.
         strays = [] if np.ptp(points.day[used]) else _about_strays(off[is_kept], scatter)
         warnings += _about_rises(levels) or strays
     barriers = _spans(along[is_on], points.is_barrier[is_on])
@@ -120,7 +125,7 @@ def _about_rises(level: Floats) -> list[Notice]:
         return []
     message = (
         f"From one place to the next downstream the level rises {len(rises):,} times, usually by "
-        f"{np.median(rises):.2f} m. The levels are rough, or not all of one day and one datum."
+        f"{np.median(rises):.2f} m. The levels may be noisy, or from different days or datums."
     )
     return [Notice("levels_scatter", message)]
 
@@ -131,23 +136,24 @@ def _about_strays(off: Floats, scatter: float) -> list[Notice]:
     if len(far) <= max(2, _SOME * len(off)):
         return []
     message = (
-        f"{len(far):,} levels lie up to {far.max():.2f} m off any surface that only falls, far "
-        "more than the rest. They may not all be of one day and one datum."
+        f"{len(far):,} levels lie up to {far.max():.2f} m from the fitted water surface, much "
+        "farther than the others. They may be from a different day or datum."
     )
     return [Notice("levels_scatter", message)]
 
 
 def _scatter(along: Floats, level: Floats) -> float:
-    """The standard error of a level, from how far each lies off the line of its neighbours.
+    """The standard error of a level, from its distance to the line through its neighbours.
 
-    A river's own bends in profile look the same, so it is at most what the rises show too.
+    Real bends in the profile look like error too. So the result is capped by a second estimate,
+    from how often the levels rise downstream.
     """
     if len(level) < 8:
         return 0.0
     share = (along[1:-1] - along[:-2]) / (along[2:] - along[:-2])
     off = level[1:-1] - level[:-2] - share * (level[2:] - level[:-2])
     by_bends = 1.48 * np.median(np.abs(off) / np.sqrt(1 + share**2 + (1 - share) ** 2))
-    # Levels that hardly ever rise err by less than the usual fall from one to the next.
+    # If levels seldom rise, their error is less than the usual fall from one to the next.
     falls = -np.diff(level)
     return float(by_bends if np.mean(falls < 0) > _OFTEN else min(by_bends, np.median(falls) / 2))
 
@@ -159,7 +165,7 @@ def _spikes(along: Floats, level: Floats, tolerance: float) -> Bools:
     half = min(5, (len(level) - 1) // 2)
     usual = ndimage.median_filter(level, 2 * half + 1, mode="nearest")
     is_spike = np.abs(level - usual) > max(tolerance, LEAST_STEP)
-    # Nothing bounds the first level from above or the last from below, but the slope beside it.
+    # Only the slope next to it can show that the first level is too high, or the last too low.
     for end, near, far in ((0, 1, half + 1), (-1, -2, -half - 2)):
         slope = abs((usual[near] - usual[far]) / (along[near] - along[far]))
         allowed = _STEP_SLOPES * slope * abs(along[end] - along[near]) + GREATEST_STAGE
@@ -169,15 +175,16 @@ def _spikes(along: Floats, level: Floats, tolerance: float) -> Bools:
 
 
 def _steps_at_any_spacing(along: Floats, level: Floats, error: float) -> Floats:
-    """Between dense levels, their errors break one fall into many drops too small to count.
+    """Dams and falls, looked for in the levels as given and in thinned levels.
 
-    So the levels are thinned too. That blurs a fall, and is used only where it shows more of one.
+    In closely spaced levels, errors break one fall into many drops that are too small to count.
+    Thinning blurs a fall's position, so it is used only where it finds a larger drop.
     """
     steps = _steps(along, level, error)
     excess = level - along * (level[-1] - level[0]) / np.ptp(along)
 
     def drop(spans: Floats) -> float:
-        """The greatest among `spans`, beyond the river's mean slope."""
+        """The greatest drop among `spans`, less the fall at the river's mean slope."""
         return float(np.max(-np.diff(np.interp(spans, along, excess)), initial=0))
 
     for spacing in _STEP_SPACINGS:
@@ -192,7 +199,7 @@ def _steps_at_any_spacing(along: Floats, level: Floats, error: float) -> Floats:
 def _steps(along: Floats, level: Floats, error: float) -> Floats:
     """Where the level drops far faster than on either side: abruptly, or below a pool.
 
-    Between levels far apart, only its pool tells a dam from a steeper part of the river.
+    If the levels are far apart, only the pool behind a dam distinguishes it from a steep reach.
     """
     lengths, falls = np.diff(along), -np.diff(level)
     slopes, middles = falls / lengths, along[:-1] + lengths / 2

@@ -1,4 +1,4 @@
-"""The water at one discharge, carried to others without solving again."""
+"""Scaling depth and speed from one discharge to others, without solving the flow again."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -15,10 +15,10 @@ from hkgis.river.stretches import Stretches
 from hkgis.units import GRAVITY
 
 _RISES = np.r_[np.linspace(-3, 0, 61), np.geomspace(0.05, 20, 40)]  # In mean depths.
-_FLOOD_CATCH_UP = 1.3  # Shallows that their neighbours drag along gain no faster than this.
+_FLOOD_CATCH_UP = 1.3  # Limits how much shallow water speeds up in a flood.
 _AS_DEEP = 0.9
-_TRICKLE = 1e-6  # Of the flow shown.
-_AROUND = 5.0  # Widths up and down the river that rise together, about as in a surveyed reach.
+_TRICKLE = 1e-6  # Of the flow at which the outline was mapped.
+_AROUND = 5.0  # Widths upstream and downstream whose level rises together, as in one reach.
 OTHER_FLOWS = Assumption(
     "Other discharges",
     "between the same banks, at a level that moves as in gauged rivers, or as gaugings show",
@@ -28,7 +28,10 @@ OTHER_FLOWS = Assumption(
 
 @dataclass(frozen=True, eq=False)
 class ShownFlow:
-    """`depth` (m) and `speed` (m/s) at places, at the flow shown, and the `stretch` of each."""
+    """`depth` (m) and `speed` (m/s) at places, and the `stretch` of each.
+
+    They are for the flow shown: the discharge at which the river has its mapped outline.
+    """
 
     depth: Floats
     speed: Floats
@@ -59,10 +62,10 @@ class ShownFlow:
         return np.array_split(order, min(SPEED_GROUPS, len(rows)))
 
     def open_quarters(self, rows: Ints, is_open: Bools) -> Iterator[tuple[Ints, Ints]]:
-        """Each quarter that exclusions leave, with the open places that stand for it.
+        """Each quarter that is not wholly excluded, with its places that are still allowed.
 
-        Of one that is partly excluded, those must be as fast as its mean and about as deep. So an
-        exclusion only takes sites away, and never makes a better one.
+        In a partly excluded quarter, those places must be as fast as its mean, and about as deep.
+        So an exclusion can remove a site, but can never create a better one.
         """
         free = rows[is_open[rows]]
         for quarter in self.quarters(rows):
@@ -92,9 +95,10 @@ class StretchLevels(NamedTuple):
 
 
 def ratings(stretches: Stretches, water: ShownFlow | None = None) -> Floats:
-    """(2, stretches, rises): what each carries at each rise, and its area, over those shown.
+    """Each stretch's discharge and area at each rise of level: (2, stretches, rises).
 
-    A stretch where no `water` is mapped has a flat bed.
+    Both are ratios to their values at the flow shown. A stretch with no mapped `water` has a flat
+    bed.
     """
     count = len(stretches.depth)
     flat = np.maximum(1 + _RISES, 0) ** np.array([5 / 3, 1])[:, None, None]
@@ -110,9 +114,9 @@ def ratings(stretches: Stretches, water: ShownFlow | None = None) -> Floats:
 def rise_curves(
     stretches: Stretches, clues: Callable[[float, float], RiseClues], water: ShownFlow | None = None
 ) -> tuple[RiseCurve | None, ...]:
-    """For each stretch that has an estimate, that of the river around it.
+    """How the level rises with discharge, for each stretch that has an estimate.
 
-    `clues` are those for a distance along the river and its width there, both in metres.
+    `clues` gives the gaugings for a distance (m) along the river and the width (m) there.
     """
     middle, known = stretches.middle, stretches.is_estimated
     surface = np.diff(stretches.edges) * stretches.width
@@ -138,11 +142,11 @@ def rise_curves(
 
 
 def stretch_levels(stretches: Stretches, discharge: Floats) -> StretchLevels:
-    """At `discharge` (stretches, flows), in m³/s."""
+    """Each stretch's rise of level and its area, at `discharge` (stretches, flows) in m³/s."""
     return _levels(stretches, discharge.shape[1], np.asarray(discharge, float).tobytes())
 
 
-@lru_cache(maxsize=8)  # Every square and village by one gauge asks for the same flows.
+@lru_cache(maxsize=8)  # All the squares and villages near one gauge ask for the same flows.
 def _levels(stretches: Stretches, count: int, discharges: bytes) -> StretchLevels:
     discharge = np.frombuffer(discharges).reshape(-1, count)
     assert stretches.ratings is not None
@@ -156,7 +160,7 @@ def _levels(stretches: Stretches, count: int, discharges: bytes) -> StretchLevel
         if curve:
             rises = _RISES * stretches.depth[k]
             rise[k] = np.maximum(curve.rise(discharge[k]), np.interp(least[k], areas[k], rises))
-            # Discharge to this power is nearly straight in the level.
+            # Discharge to this power is nearly linear in the level.
             drawn[k] = ratio[k] / np.interp(rise[k], rises, rated[k] ** 0.6) ** (5 / 3)
             area[k] = np.interp(rise[k], rises, areas[k])
     return StretchLevels(rise, drawn, area * (stretches.width * stretches.depth)[:, None])

@@ -41,9 +41,10 @@ class RiverCosts:
 def price_river(
     screening: Screening, settings: PlantSettings, *, uncertainty: EnsembleSettings | None = None
 ) -> RiverCosts:
-    """The cost of a kWh in each cell and each stretch of a screened river.
+    """Power density (W/m²) and LCOE (the settings' currency per kWh) in each square and stretch.
 
-    A stretch's cost is that of one unit, without a cable, in the best quarter of its water.
+    A stretch's LCOE is that of one unit, without a cable, in the best quarter of its water.
+    `uncertainty` sets the random draws that give its range.
     """
     is_open = allowed(screening, settings)
     prospects = _stretch_prospects(screening, is_open, settings, uncertainty or EnsembleSettings())

@@ -10,10 +10,10 @@ from hkgis.notices import Notice
 
 # The measured sections run from 9e-6 to 0.01. Beyond these, friction does not set the speed.
 LEAST_SLOPE, STEEPEST = 3e-6, 0.01
-ERRORS_OF_FALL = 6.0  # A slope is taken over a fall of this many errors of a level.
+ERRORS_OF_FALL = 6.0  # A slope is measured over a fall of this many standard errors of a level.
 _TIE = 1e-4  # m. A window that ends on flat water takes in all of it.
 POOL = 0.25  # Of the river's mean slope.
-_BORROWED_OVER = 30.0  # Stretches. A slope taken over this many is no better than the river's mean.
+_BORROWED_OVER = 30.0  # Stretches. A slope over this many is no better than the river's mean.
 
 AT_A_STEP = "at a dam or fall"
 IN_A_POOL = "in the pool behind a dam or fall"
@@ -24,10 +24,11 @@ NO_LEVELS = "no levels here"
 
 @dataclass(frozen=True, eq=False)
 class LongProfile:
-    """`level` (m), which never rises, at ascending distances `along` (m).
+    """The water's `level` (m), which never rises, at ascending distances `along` (m).
 
-    `error` (m) is that of one level, or None for a profile made from one slope. `steps` and
-    `lakes` (n, 2) are where each dam or fall, and each known lake, begins and ends.
+    `error` (m) is the standard error of one level, or None if the profile was made from one slope.
+    `steps` and `lakes` (n, 2) are the distances (m) at which each dam or fall, and each known lake,
+    begins and ends.
     """
 
     along: Floats
@@ -39,7 +40,7 @@ class LongProfile:
 
     @classmethod
     def of_slope(cls, slope: float, length: float) -> "LongProfile":
-        """Its levels count from the downstream end."""
+        """One `slope` (m/m) over a `length` (m). The level is 0 at the downstream end."""
         return cls(np.array([0, length]), np.array([slope * length, 0]))
 
     @property
@@ -47,10 +48,14 @@ class LongProfile:
         return float((self.level[0] - self.level[-1]) / (self.along[-1] - self.along[0]))
 
     def at(self, along: Floats) -> Floats:
+        """The level (m) at distances `along` (m)."""
         return np.interp(along, self.along, self.level)
 
     def slopes(self, edges: Floats) -> tuple[Floats, Floats, tuple[str | None, ...]]:
-        """Each stretch's slope, the standard error of its logarithm, and why it has none."""
+        """Each stretch's slope (m/m), the standard error of its logarithm, and why it has none.
+
+        `edges` (m) are the distances at which the stretches begin and end.
+        """
         start, end = edges[:-1], edges[1:]
         if self.error is None:
             same = np.ones(len(start))
@@ -64,14 +69,14 @@ class LongProfile:
         level = self.at(middle)
 
         def window(height: float) -> tuple[Floats, Floats]:
-            """It is even in level and not in distance, so a pool borrows little from a riffle."""
+            """It is centred by level, not distance, so a pool takes little from a riffle."""
             upper = np.minimum(level + height / 2, self.at(top))
             lower = np.maximum(upper - height, self.at(bottom))
             first = np.maximum(np.minimum(start, self._where(lower + height + _TIE)), top)
             last = np.minimum(np.maximum(end, self._where(lower - _TIE)), bottom)
             return self.at(first) - self.at(last), np.maximum(last - first, 1.0)
 
-        # A lake's window finds its fall in the river beyond it, and a lower window finds far less.
+        # In a lake, a tall window reaches the river beyond, and a low one finds far less slope.
         usual, lower = window(wanted), window(wanted / 3)
         is_flat = np.divide(*lower) < np.minimum(np.divide(*usual) / 2, POOL * self.mean_slope)
         fall, length = np.where(is_flat, lower, usual)

@@ -1,4 +1,4 @@
-"""One reach of a long river, solved over the bed that its plan suggests."""
+"""One reach of a long river, solved over a bed that is estimated from its outline."""
 
 from dataclasses import dataclass, field
 
@@ -22,17 +22,17 @@ from hkgis.river.water import arm_width
 _TRIANGLES_ACROSS = 7
 _OVERLAP_AND_GRADING = 2.0
 _PIXELS_ACROSS = 14
-_LEAST_SHARE = 0.05  # An arm with less, that joins no other within the reach, is not mapped.
+_LEAST_SHARE = 0.05  # Of the flow. A separate arm that carries less is not mapped.
 _MOST_PIXELS = 4e6  # In the box round the reach.
 _SHALLOWEST = 0.15  # Of the mean depth. The water is known to be wet, so no bank may dry.
 
 
 @dataclass(frozen=True, eq=False)
 class ReachPattern:
-    """How a reach's flow is spread over the map's squares, whose centres are `xy`.
+    """How a reach's flow is spread over the map's squares, whose centres are `xy` (m).
 
-    `along` and `depth` are in metres. `flow` is the discharge through a metre of width, as a
-    part of the whole river's. A reach that could not be solved has no squares, and a `failure`.
+    `along` and `depth` are in metres. `flow` (1/m) is the discharge through one metre of width,
+    divided by the whole river's. A reach that could not be solved has a `failure` and no squares.
     """
 
     xy: Floats = field(default_factory=lambda: np.empty((0, 2)))
@@ -44,12 +44,12 @@ class ReachPattern:
 
 
 def screen_reach(reach: RiverReach) -> ReachPattern:
-    """The pattern of depth and flow in a reach. It never raises for a reach that fails."""
+    """The pattern of depth and flow in a reach. A failure is returned, not raised."""
     try:
         return _pattern(reach)
     except MemoryError:
-        raise  # Another try may succeed, so it must not be kept as this reach's result.
-    except Exception as error:  # Whatever its cause, it must not cost the rest of the river.
+        raise  # Another try may succeed, so this must not be cached as the reach's result.
+    except Exception as error:  # One failed reach must not stop the rest of the river.
         return ReachPattern(failure=f"{type(error).__name__}: {error}")
 
 
@@ -76,7 +76,7 @@ def _pattern(reach: RiverReach) -> ReachPattern:
             triangles += len(mesh.face_nodes)
     on_mesh = np.isfinite(found[:, 0])
     if not on_mesh.any():
-        return ReachPattern(failure="No channel runs through it that is wide enough to solve.")
+        return ReachPattern(failure="None of its channels is wide enough to solve.")
     unit_flow = np.hypot(*found[on_mesh, 1:].T) / reach.discharge
     depth, flow = (column.astype(np.float32) for column in (found[on_mesh, 0], unit_flow))
     return ReachPattern(xy[on_mesh], along[on_mesh], depth, flow, triangles)
@@ -85,7 +85,7 @@ def _pattern(reach: RiverReach) -> ReachPattern:
 def _solved(
     water: Reach, discharge: float, channels: Channels, reach: RiverReach
 ) -> tuple[Mesh, Floats]:
-    """A mesh, and at its nodes the depth and the two parts of the flow through a metre."""
+    """A mesh, and at its nodes the depth and the x and y parts of the unit discharge."""
     width = arm_width(water.outline)
     water = Reach(without_islets(water.outline, (width / 5) ** 2), water.inlets, water.outlets)
     pixel = max(width / _PIXELS_ACROSS, np.sqrt(water.outline.envelope.area / _MOST_PIXELS))

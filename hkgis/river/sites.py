@@ -1,4 +1,4 @@
-"""A screening's water as the spots, the units and the errors that a reach's code works with."""
+"""Turning a screening's water into the spots, units and errors that a reach's code takes."""
 
 from dataclasses import dataclass
 
@@ -17,13 +17,14 @@ from hkgis.siting.units import Unit, row_pitch
 from hkgis.supply import Supply
 from hkgis.uncertainty import Draws, Ensemble, EnsembleSettings, OtherFlows, Years, normals
 
-# Standard errors. A plant is chosen after a survey, which may find faster and shallower water than
-# the estimate, or slower and deeper. One is also chosen for those, and may set the optimistic end.
+# In standard errors. The real plant is chosen after a survey, which may find faster and shallower
+# water than the estimate, or slower and deeper. So a second plant is chosen for such water, and it
+# may set the optimistic end (P10).
 AS_ESTIMATED, OTHER_WATERS = np.zeros(1), np.array([1.0, -1.0])
 
 
 def gauge_regime(river: River, gauge: int, count: int = 15) -> Regime:
-    """The flows that stand for a gauge's record, the river's design flow among them."""
+    """About `count` flows that represent a gauge's record, including the design flow."""
     discharges = river.discharges
     (design,) = discharges.along_with(river.design, discharges.gauged[[gauge]]).tolist()
     return plan_regime(discharges.records[gauge], design, count=count)
@@ -46,8 +47,9 @@ def spots_in(
 ) -> Spots:
     """The places of `water` in each flow of the `regime` of a `gauge`.
 
-    Each place comes once for each of the standard errors by which it may be `faster`, and so
-    shallower. No unit on the bank suits them: no screening can tell the water within its reach.
+    Each place appears once for each value of `faster`: the standard errors by which its water is
+    faster, and so shallower. Units on the bank are not tried, because a screening cannot estimate
+    the water that close to a bank.
     """
     river, flows, design = screening.river, regime.discharge_m3s, regime.design
     count, water = len(water.depth), water[np.repeat(np.arange(len(water.depth)), len(faster))]
@@ -87,9 +89,10 @@ def row_of(
     count: int = 1,
     cable_m: tuple[float, float] | None = None,
 ) -> TurbineArray:
-    """So many units side by side in the `water` of one place, with no wakes.
+    """`count` units side by side in the `water` of one place, with no wakes.
 
-    The cable runs `cable_m` over land and in water to the first, and on along the row.
+    `cable_m` (m) is the cable's length over land and in water, to the first unit. The cable then
+    continues along the row.
     """
     operation = operate_alone((unit,) * count, water.take(np.zeros(count, int)))
     if cable_m is None:
@@ -102,7 +105,7 @@ def row_of(
 
 @dataclass(frozen=True, eq=False)
 class UnsoundedWater:
-    """The `water` at the units, which is `faster` than the estimate by so many standard errors."""
+    """The `water` at the units. It is `faster` standard errors faster than the estimate."""
 
     water: PointFlow
     faster: float
@@ -117,7 +120,7 @@ class UnsoundedWater:
 
 
 def other_flows_in(river: River, stretch: int, gauge: int, regime: Regime) -> OtherFlows:
-    """A stretch in the flows of the `regime` of a `gauge`."""
+    """How a stretch's level, and its error, change over the flows of a gauge's `regime`."""
     along, curve = river.stretches.middle[[stretch]], river.stretches.curves[stretch]
     assert curve
     return OtherFlows(curve, river.discharges.from_gauge(gauge, regime.discharge_m3s, along)[0])
@@ -131,6 +134,6 @@ def prospect_of(
     uncertainty: EnsembleSettings,
     supply: Supply | None = None,
 ) -> Prospect:
-    """Of an array that was chosen for water `faster` than the estimate."""
+    """The range of cost of an array that was chosen for water `faster` standard errors faster."""
     water = UnsoundedWater(array.operation.water, faster, other_flows)
     return Prospect.of(Ensemble(array, years, uncertainty).together(water).outcomes, supply)

@@ -1,4 +1,4 @@
-"""A river in pieces of about a kilometre, each with what Manning's law says of it."""
+"""A river in pieces of about a kilometre, each with its depth and speed by Manning's law."""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -18,12 +18,12 @@ _SHORTEST, _WIDTHS = 1000.0, 2.0  # A stretch's length: m, or widths if that is 
 
 @dataclass(frozen=True, eq=False)
 class Stretches:
-    """Columns with a row for each stretch, at the flow that the water shows.
+    """Columns with a row for each stretch, at the flow at which the outline was mapped.
 
-    `edges` (m along the river) has one more. `width` (m) is that of all the arms together, and
-    `error` the standard error of ln(speed). Where there is no estimate, `depth` (m) is NaN and
-    `reason` says why. `ratings` are those of the mapped water, once it is solved. `curves` say how
-    far each level moves at other flows.
+    `edges` (m along the river) has one more row. `width` (m) is that of all the arms together.
+    `error` is the standard error of ln(speed). Where there is no estimate, `depth` (m) is NaN and
+    `reason` says why. `ratings` come from the mapped bed, once it is solved. `curves` say how far
+    each level moves at other flows.
     """
 
     edges: Floats
@@ -67,7 +67,11 @@ def stretch_edges(course: Course) -> Floats:
 def estimate_stretches(
     course: Course, edges: Floats, profile: LongProfile, discharge: Floats, manning: float
 ) -> Stretches:
-    """`discharge` (m³/s) is that of each stretch when its water has the course's outline."""
+    """Each stretch's width, slope and depth, between the distances `edges` (m).
+
+    `discharge` (m³/s) is each stretch's flow when the river has its mapped outline. `manning` is
+    Manning's n (s/m^(1/3)).
+    """
     scale = course.scale_at((edges[1:] + edges[:-1]) / 2)
     width = np.array([course.channels.width(*ends) for ends in pairwise(edges)]) / scale
     slope, slope_error, reason = profile.slopes(edges)

@@ -14,17 +14,17 @@ from hkgis.siting.units import Unit
 
 _COUNTS = np.array([1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 100, 150, 200, 300, 500])
 _SERVED = np.array([0, 0.3, 0.5, 0.65, 0.8, 0.9, 0.97])  # Shares of the most that any plant serves.
-_BATTERY_HEADROOM = 1.2  # Of the mean load: with some storage, power up to this is of use.
+_BATTERY_HEADROOM = 1.2  # With a battery, power up to this many times the mean load is useful.
 
 
 def worthwhile_rows(
     basis: Basis, few: Conditions, spots: Spots, cable_m: Floats, mean_kw: float
 ) -> Iterator[tuple[TurbineArray, int]]:
-    """The cheapest row for each of several shares of the load, and the best for its cost.
+    """The cheapest row for each of several shares of the load, and the best value for money.
 
-    Each comes with its place among the `spots`, whose cables are `cable_m` (spots, 2) over land and
-    in water. This only narrows the field, by a steady load in a `few` conditions. The hourly
-    supply then judges them.
+    Each row comes with its index among the `spots`. `cable_m` (spots, 2) is each spot's cable (m)
+    over land and in water. This is only a shortlist, made with a steady load of `mean_kw` (kW) in a
+    `few` conditions. The hourly supply then chooses among the rows.
     """
     settings, (costs, moorings) = basis.settings, basis.design_costs
     most, rules, finance = settings.goal.most_units, settings.rules, settings.finance

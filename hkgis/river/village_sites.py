@@ -13,7 +13,7 @@ from hkgis.river.layout import River
 from hkgis.river.other_flows import ShownFlow
 from hkgis.river.profile import AT_A_STEP, IN_A_POOL, LEVEL_WATER, NO_LEVELS, RAPIDS
 
-DETOUR = 1.2  # A cable's length over the straight line's.
+DETOUR = 1.2  # A cable's length divided by the straight distance.
 _SEARCHED_WIDTHS = (2.0, 4.0, 8.0)  # How far past the nearest water a survey would look.
 _LEAST_SQUARES = 8
 _CODES = {
@@ -28,7 +28,10 @@ _CODES = {
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """Where a village is, and the map's squares that are `near` enough for its cable."""
+    """A village at `xy`, `along` the river and `away` from its water. All lengths are in metres.
+
+    `near` are the map's squares that its cable can reach.
+    """
 
     xy: Floats
     along: float
@@ -40,8 +43,10 @@ class Place:
 def village_sites(
     screening: Screening, place: Place, is_open: Bools
 ) -> tuple[ShownFlow, Floats, Floats] | None:
-    """Their water, their distances along the river, and their cables (sites, 2) over land and in
-    water, all in metres. The nearest and fastest comes first.
+    """A village's possible sites, the nearest and fastest first, or None if it has none.
+
+    Returns their water, their distances (m) along the river, and their cables (sites, 2) in metres
+    over land and in water.
     """
     river, near = screening.river, place.near
     if is_open[near].sum() < _LEAST_SQUARES:

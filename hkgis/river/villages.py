@@ -51,7 +51,7 @@ _CONDITIONS = 32
 
 @dataclass(frozen=True, eq=False)
 class Settlement:
-    """A named place. `village` is its load, sun and prices, or None if its load is not known."""
+    """A named place at `xy` (m). `village` has its load, sun and prices, or is None if unknown."""
 
     name: str
     xy: tuple[float, float]
@@ -60,8 +60,11 @@ class Settlement:
 
 @dataclass(frozen=True, eq=False)
 class _Sites:
-    """The sites in the flows of `regime`: their `spots` as estimated and in `other_waters`, their
-    distances `along` the river, their cables, and how well the river's rise is known at each."""
+    """A village's sites in the flows of `regime`.
+
+    `spots` are as estimated, and `other_waters` are faster or slower. `along` and `cable_m` are in
+    metres. `other_flows` say how well the change of level is known at each.
+    """
 
     regime: Regime
     spots: Spots
@@ -83,7 +86,9 @@ def judge_villages(
 ) -> DataFrame:
     """A row for each village, the best first, indexed by its place in `settlements`.
 
-    `longest_cable` (m) is the longest cable from a village to its turbines.
+    `longest_cable` (m) limits the distance from a village to its turbines. `uncertainty` sets the
+    random draws that give each range. `map` may be a parallel map. docs/outputs.md gives each
+    column's unit.
     """
     course, xy = screening.river.course, np.array([settlement.xy for settlement in settlements])
     (along, away), is_open = course.locate(xy), allowed(screening, settings)
@@ -141,7 +146,7 @@ def judge_village(
     few, mean_kw = regime.condensed(_CONDITIONS), float(load.mean())
 
     def rows_in(among: Spots, faster: Floats) -> dict[TurbineArray, tuple[int, float]]:
-        """Each with its site, and by how much its water is faster."""
+        """Each row with its site, and the standard errors by which its water is faster."""
         found = worthwhile_rows(basis, few, among, sites.cable_m.repeat(len(faster), 0), mean_kw)
         return {row: (spot // len(faster), faster[spot % len(faster)]) for row, spot in found}
 

@@ -25,9 +25,10 @@ def pixel_outlines(wet: Bools, transform: Affine) -> list[Polygon]:
 
 
 def water_of_pixels(outlines: Sequence[BaseGeometry], pixel: float) -> BaseGeometry:
-    """The `outlines` of any number of tiles as one water, with smooth banks.
+    """The `outlines` of any number of tiles as one body of water, with smooth banks.
 
-    Pixels that touch at a corner are joined, and so are tiles whose grids do not quite meet.
+    `pixel` (m) is a pixel's side. Pixels that touch at a corner are joined, and so are tiles whose
+    grids do not quite meet.
     """
     grown = shapely.buffer(np.array(outlines, object), 0.2 * pixel, join_style="mitre")
     whole = shapely.union_all(grown)
@@ -40,10 +41,10 @@ def water_of_pixels(outlines: Sequence[BaseGeometry], pixel: float) -> BaseGeome
 
 
 def water_of_line(xy: Floats, width: Floats, to_outlet: Floats | None = None) -> BaseGeometry:
-    """Banks for nodes at `xy` with a `width` each (m).
+    """Banks for nodes at `xy` (m), each with a `width` (m).
 
-    Each node is joined to its neighbour downstream, which the distances `to_outlet` (m) tell
-    apart from the nodes of other bends and rivers. Without them the nodes are taken in order.
+    Each node is joined to its neighbour downstream. The distances `to_outlet` (m) distinguish that
+    neighbour from nodes of other bends and rivers. Without them, the nodes are joined in order.
     """
     first, second = np.arange(len(xy) - 1), np.arange(1, len(xy))
     if to_outlet is not None:
@@ -58,7 +59,7 @@ def water_of_line(xy: Floats, width: Floats, to_outlet: Floats | None = None) ->
 
 
 def arm_width(water: BaseGeometry) -> float:
-    """The mean width of a single channel: twice the area over the length of all the banks."""
+    """The mean width (m) of one channel: twice the area, divided by the length of the banks."""
     return float(2 * water.area / water.length)
 
 

@@ -151,7 +151,7 @@ def test_a_mask_gives_its_water_however_it_is_coded(tmp_path, keys):
 def test_classes_need_a_threshold(tmp_path):
     water = meandering(4000)[0]
     path = write_mask(tmp_path / "classes.tif", water, values=(1, 3))
-    with pytest.raises(InputError, match=r"they are 1 \(.*%\), 3 \("):
+    with pytest.raises(InputError, match=r"area, are 1 \(.*%\), 3 \("):
         water_in(path)
     assert water_in(path, threshold=2).area == pytest.approx(water.area, rel=0.015)
 

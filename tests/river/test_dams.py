@@ -46,7 +46,7 @@ def test_the_loss_dies_away_as_a_backwater_curve_does():
     for index in (22, 26, 35):
         assert share[index] == pytest.approx(2 * reaching(middle[index] - 20_300), rel=0.1)
     (warning,) = (one for one in river.warnings if one.code == "stretches_below_dam")
-    last = float(warning.split("would gain down to about km ")[1].split(",")[0])
+    last = float(warning.split("a plant makes down to about km ")[1].split(",")[0])
     assert 2 * reaching(1000 * last - 20_300) == pytest.approx(1, abs=0.2)
     assert "2.0 km upstream" in river.below_dams.remark(22_300)
     assert river.below_dams.remark(10_000) == river.below_dams.remark(55_000) == ""

@@ -43,7 +43,7 @@ _ARROWHEAD = np.array([9, -6 + 6j, -3, -6 - 6j])
 _NEAR = 0.5  # Of the river's extent. A map does not grow to hold a village that is farther off.
 _ALWAYS_NAMED = 10  # The names of the first villages may cover the river.
 _TALLEST = 800
-_NINETY = 1.645  # Standard errors to either side that hold nine in ten.
+_NINETY = 1.645  # Standard errors to each side of a 90 % interval.
 _WIDE, _LOW, _TICK = 820, 130, len("100,000")
 
 
@@ -196,7 +196,7 @@ def long_profile(results: Results, stretches: GeoDataFrame) -> Chart:
             "Mean speed (m/s)",
             [np.zeros(1), speed + spread],
             [
-                Areas(band, PALE_BLUE, label="Range of speed, nine times in ten"),
+                Areas(band, PALE_BLUE, label="90 % interval of the speed"),
                 Lines([stepped(speed, run) for run in parts], width=1),
             ],
         ),
@@ -221,5 +221,5 @@ def long_profile(results: Results, stretches: GeoDataFrame) -> Chart:
 
 
 def _padded(axis: Axis) -> Axis:
-    """Ticks of one length, which keep panels in line that stand one over another."""
+    """Pad the ticks to one length, so that stacked panels line up."""
     return replace(axis, ticks=tuple((at, text.rjust(_TICK)) for at, text in axis.ticks))

@@ -49,7 +49,7 @@ def read_level_table(path: Path, columns: Mapping[str, str], format: TableFormat
 
 
 def field_of(table: Table, name: str) -> Floats:
-    """One of SWORD's or SWOT's codes or coordinates, NaN where it is filled or absent."""
+    """One of SWORD's or SWOT's codes or coordinates. A fill value or no field gives NaN."""
     column = next((header for header in table.columns if header.lower() == name), None)
     values = table.converted(column, "number").values if column else np.full(len(table), np.nan)
     return np.where(values > FILL, values, np.nan)
@@ -69,7 +69,7 @@ def _hydrocron(path: Path, format: TableFormat) -> LevelTable | None:
             passes = [one for feature in features for one in _passes(feature)]
             return _of_features(gpd.GeoDataFrame.from_features(passes, LONLAT), path, format)
     except (ValueError, AttributeError, TypeError, KeyError) as error:
-        raise InputError(f"{path} is not a whole reply of Hydrocron: {error}.") from None
+        raise InputError(f"{path} is not a complete reply from Hydrocron: {error}.") from None
     if not isinstance(text, str) or not text:
         raise InputError(f"{path} holds no levels: {str(reply.get('error', reply))[:200]}")
     return _swot(text_table(text, path, format))

@@ -52,7 +52,7 @@ class LevelFile:
     """`rows` has SWORD's and SWOT's fields, with NaN where a file has none.
 
     It also has `x`, `y`, `day` and SWORD's `version`. `lines` are the reaches of a RiverSP file.
-    All coordinates are in `crs`. `unit_doubts` gives what to tell of the levels' unit, once the
+    All coordinates are in `crs`. `unit_doubts` gives any notices about the levels' unit, once the
     file's own CRS is known.
     """
 
@@ -76,9 +76,10 @@ class LevelFile:
 def read_level_file(
     path: Path, *, columns: Mapping[str, str] | None = None, format: TableFormat = AS_FOUND
 ) -> LevelFile:
-    """One file as it was downloaded, with its fills and its bad passes as NaN.
+    """One file as it was downloaded, with its fill values and its bad passes as NaN.
 
-    `columns` names the "x", "y", "level", "width" or "time" where their headers are unusual.
+    Levels and widths are converted to metres. `columns` names the "x", "y", "level", "width" or
+    "time" where their headers are unusual.
     """
     found = read_level_table(path, columns := columns or {}, format)
     points, table = found.points, found.points.table
@@ -119,7 +120,7 @@ def read_level_file(
 def _measured(
     table: Table, column: str | None, quantity: str, is_bad: Bools | bool = False
 ) -> Floats:
-    """Most of a granule may be fills and bad passes, so they go before the rest is judged."""
+    """Most of a file may be fill values and bad passes, so they are dropped before any check."""
     if column is None:
         return np.full(len(table), np.nan)
     values, unit, _ = table.converted(column, quantity)
@@ -127,7 +128,7 @@ def _measured(
 
 
 def _days(table: Table, named: str | None, is_product: bool) -> list[str | None] | None:
-    """Days need only be told apart, so dates that cannot be read serve as they are written."""
+    """Days only need to be distinguished, so an unreadable date is used as it is written."""
     names = {name.lower(): name for name in table.columns}
     named = names.get("time_str", named) if is_product else named
     if is_product and not named and "time" in names and table.kind(names["time"]) == "number":
@@ -173,7 +174,7 @@ def water_of_levels(files: Sequence[LevelFile]) -> BaseGeometry:
                 parts.append(water_of_line(rows[["x", "y"]].to_numpy(), width.to_numpy(), ordered))
         if parts:
             return shapely.union_all(parts)
-    raise InputError.coded("no_banks", "The levels have no widths that could stand in for banks.")
+    raise InputError.coded("no_banks", "The levels have no widths from which to draw the banks.")
 
 
 def level_points(files: Sequence[LevelFile], course: Course) -> LevelPoints:

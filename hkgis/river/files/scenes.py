@@ -32,13 +32,13 @@ def water_of_scenes(
     assumed_crs: CRS | None = None,
     bands: BandChoice | None = None,
 ) -> tuple[BaseGeometry, tuple[str, ...]]:
-    """The water on which the scenes agree, and warnings. `ends` (2, 2) are in `crs`.
+    """The water on which the scenes agree, and warnings. `ends` (2, 2) are in `crs`, in metres.
 
     `bands` are band numbers for the scenes that are single rasters.
     """
     numbers = [bands_of(scene, bands) for scene in scenes]
     if bands and not any(numbers):
-        raise InputError("Band numbers are given, but every scene is a product that has its own.")
+        raise InputError("Band numbers are given, but every scene is a product with named bands.")
     extents = [image_extent(scene, bands=own) for scene, own in zip(scenes, numbers, strict=True)]
     covers = [footprint(bounds, own or assumed_crs or crs, crs) for bounds, own in extents]
     middle = covers[0].centroid.buffer(np.sqrt(covers[0].area) / 500 + 100).bounds

@@ -53,6 +53,10 @@ def read_villages(
     format: TableFormat,
     household_kwh: float = HOUSEHOLD_KWH,
 ) -> VillageList:
+    """The villages of a file, in `crs`. `assumed_crs` is used if the file states none.
+
+    `household_kwh` (kWh a day) is one household's load, for villages that give only households.
+    """
     points = read_points(path, columns=columns, format=format)
     table, warnings = points.table, []
     if len(table) > MOST_VILLAGES:
@@ -62,11 +66,13 @@ def read_villages(
     xy = transform_points(points.xy, points.crs or assumed_crs, crs)
     for row in np.flatnonzero(~np.isfinite(xy).all(axis=1)):
         raise InputError(
-            f"{path}, {table.row_word} {table.lines[row]}: the village has no place in "
+            f"{path}, {table.row_word} {table.lines[row]}: the village is not a valid point in "
             f"{(points.crs or assumed_crs).name}. Are its coordinates missing, or exchanged?"
         )
     if by_homes := int((np.isnan(daily) & (homes > 0)).sum()):
-        message = f"{by_homes:,} villages are taken to use {household_kwh:g} kWh a day a household."
+        message = (
+            f"In {by_homes:,} villages, a household is taken to use {household_kwh:g} kWh a day."
+        )
         warnings.append(Notice("household_load_assumed", message, "note"))
     daily = np.where(np.isnan(daily), homes * household_kwh, daily)
     names = _names(table, columns.get("name"))
@@ -81,7 +87,7 @@ def read_villages(
 
 
 def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
-    """kWh a day, and households. A peak in kW beside them is passed over."""
+    """kWh a day, and households. A column of peak power in kW is ignored."""
     of, name = QUANTITIES["daily_energy"], names.get("daily_kwh")
     units = {column: split_header(column)[1] for column in table.columns}
     others = [column for column, unit in units.items() if unit in QUANTITIES["power"].units]
@@ -108,7 +114,7 @@ def _loads(table: Table, names: dict[str, str]) -> tuple[Floats, Floats]:
 
 
 def _unit_with_period(table: Table, column: str, is_chosen: bool) -> str | None:
-    """The unit if none is stated: "Monthly demand" is not a day's. A doubt of it is told."""
+    """The unit that a header implies, as "Monthly demand" does. A guess gets a notice."""
     of, words = QUANTITIES["daily_energy"], words_of(column)
     if table.format.unit_for(of):
         return None
@@ -131,7 +137,7 @@ def _unit_with_period(table: Table, column: str, is_chosen: bool) -> str | None:
 
 
 def _fuel_column(table: Table, name: str | None) -> str | None:
-    """Litres that are burnt and money that is spent are headed "fuel" too."""
+    """The column of the fuel's price. Fuel used and money spent may be headed "fuel" too."""
     of = QUANTITIES["fuel_price"]
     if name is not None or table.format.unit_for(of):
         return table.column(of.name, name=name, required=False)

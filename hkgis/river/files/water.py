@@ -44,10 +44,11 @@ def read_water(
     threshold: float | None = None,
     water_values: Sequence[float] = (),
 ) -> BaseGeometry:
-    """All the water of rasters and polygon files that reach into `bounds`, in `crs`.
+    """All the water of the rasters and polygon files that reach into `bounds` (m), in `crs`.
 
-    A pixel is water if it has one of `water_values`, or else from `threshold` up. By default that
-    is a mask's one value above zero, or half the time in a raster of occurrence.
+    A pixel is water if it has one of `water_values`, or else if it is at least `threshold`, in the
+    raster's own unit. By default, water is a mask's one value above zero, or what is wet for half
+    of the time in a raster of occurrence.
     """
     drawn: list[BaseGeometry] = []
     outlines: list[BaseGeometry] = []
@@ -67,14 +68,14 @@ def read_water(
         drawn.append(water_of_pixels(outlines, max(pixels)))
     if not drawn:
         names = ", ".join(path.name for path in paths[:5]) + ", ..." * (len(paths) > 5)
-        raise InputError.coded("no_water", f"No pixel of {names} is water, around the two ends.")
+        raise InputError.coded("no_water", f"No pixel of {names} is water near the river's ends.")
     return drawn[0] if len(drawn) == 1 else shapely.union_all(drawn)
 
 
 def _windows(dataset: DatasetReader, source: CRS, crs: CRS, bounds: Bounds) -> list[Window]:
     if dataset.count >= 3:
         raise InputError.coded(
-            "water_is_an_image", f"{dataset.name} has {dataset.count} bands, so it is no mask."
+            "water_is_an_image", f"{dataset.name} has {dataset.count} bands, but a mask has one."
         )
     corners = transform_points(points_over(bounds), crs, source)
     whole = window_under(dataset, corners[np.isfinite(corners).all(axis=1)])
@@ -123,15 +124,15 @@ def _threshold(pixels: Counter[float], name: str) -> float:
         return 50.0
     listed = [f"{value:g} ({pixels[value] / pixels.total():.1%})" for value in sorted(pixels)]
     message = (
-        f"{name} is no mask, and does not look like a raster of water occurrence. Which of its "
-        f"values are water? With their shares of the area, they are "
+        f"{name} is not a mask, and does not look like a raster of water occurrence. Which of its "
+        f"values are water? Its values, with their shares of the area, are "
         f"{', '.join(listed[:_MOST_CLASSES])}{', ..' * (len(listed) > _MOST_CLASSES)}."
     )
     raise InputError.coded("water_classes_unknown", message)
 
 
 def _is_occurrence(values: list[float], pixels: Counter[float]) -> bool:
-    """Land classes lie between 1 and 100 too. But they are few, and dry land is not 0 in them."""
+    """Land classes also lie between 1 and 100, but they are few, and dry land is not 0."""
     if len(values) > _MOST_CLASSES or any(value % 1 for value in values):
         return True
     is_always_wet, is_mostly_dry = values[-1] > _ALWAYS_WET, pixels[0] > pixels.total() / 2
