@@ -303,7 +303,7 @@ def test_a_unit_in_the_text_above_is_used(tmp_path, title, factor):
 )
 def test_a_unit_that_may_be_for_something_else_is_asked_about(tmp_path, title):
     table = table_of(tmp_path, f"{title}\n{CLEAN}")
-    with pytest.raises(InputError, match="speaks of ft"):
+    with pytest.raises(InputError, match="mentions ft"):
         table.measure("depth", "elevation")
     assert table.measure("depth", "elevation", units="ft")[2] == pytest.approx(12 * 0.3048)
 

@@ -146,7 +146,7 @@ def test_a_table_takes_the_keys_of_a_studys_tables(tmp_path, form):
     [
         (CURVE + '[tables]\nsheet = "A"', "needs a workbook, which curve.csv is not"),
         (CURVE + "[tables]\ncolumns = {rpm = 1}", "takes speed, power, ct, but not rpm"),
-        (CURVE + '[tables]\nunits = {speed = "kW"}', "no unit of speed"),
+        (CURVE + '[tables]\nunits = {speed = "kW"}', "not a unit of speed"),
         (CURVE + '[tables]\nunits = "ft"', "fits none of"),
         (CURVE.replace('"curve.csv"', '{path = "curve.csv", shet = "A"}'), "Did you mean sheet"),
         (CURVE + 'sheet = "A"', r"It belongs under \[tables\]"),
