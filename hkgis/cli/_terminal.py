@@ -12,6 +12,7 @@ from rich.text import Text
 
 from hkgis.cli._notices import print_notices
 from hkgis.digits import rounded
+from hkgis.economics import contingency_in
 from hkgis.export import (
     COLUMNS_HEADER,
     amount,
@@ -20,6 +21,7 @@ from hkgis.export import (
     named_options,
     ranking_headline,
     sum_rows,
+    what_changed,
 )
 from hkgis.pipeline import Assessment
 from hkgis.pipeline.batch import Batch
@@ -86,7 +88,7 @@ class Terminal:
         self.line(f"\n{found.name}{screening}", "bold")
         if verdict := found.summary["verdict"]:
             self.line(f"{DECISION_WORDS[verdict['decision']]}. {verdict['reason']}\n", "bold")
-        for line in _stage_lines(found.summary):
+        for line in (*_stage_lines(found.summary), *what_changed(found)):
             self.line(line)
         if found.sites is not None and len(found.sites):
             headers = ["Rank", "Turbine", "Size\nm", "Depth\nm", "Speed\nm/s", "Energy\nkWh/yr"]
@@ -105,7 +107,7 @@ class Terminal:
 
     def batch(self, batch: Batch) -> None:
         self.line(f"\n{ranking_headline(batch.ranking)}", "bold")
-        headers = ["Rank", "Study", "Verdict", "P90\nkWh/yr", "CAPEX", "NPV", "Ranked by"]
+        headers = ["Rank", "Study", "Verdict", "P90\nkWh/yr", "Investment", "NPV", "Ranked by"]
         self.table(headers, map(_reach_row, batch.ranking.itertuples()))
         self.warnings(batch.warnings)
         self.line(f"\nThe ranking is in {batch.folder}: open report.html, or results.gpkg.")
@@ -136,43 +138,61 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
         made, count = f"{plant['aep_kwh']:,.0f} kWh a year", counted(plant["units"], "unit")
         if lost := plant.get("dam_loss_kwh"):
             made += f", minus {lost:,.0f} lost at the dam: {plant['net_aep_kwh']:,.0f} net"
-        yield f"Plant: {count}, {made} at {plant['lcoe_per_kwh']:.3f} {money}"
+        yield f"Plant: {count}, {made} at {_cost(plant['lcoe_per_kwh'])} {money}"
         if plant.get("lcoe_p90_per_kwh") is not None:
-            yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {plant['lcoe_p90_per_kwh']:.3f} {money}"
+            cost = _cost(plant["lcoe_p90_per_kwh"])
+            yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {cost} {money}"
     elif plant and plant["units"]:
         yield f"Plant: {counted(plant['units'], 'unit')}, with no net energy"
     elif plant:
         yield "Plant: no viable site"
-    if plant and (most := plant["break_even_per_unit"]) is not None:
-        yield _price_remark(plant, most)
+    if plant and plant["break_even_per_unit"] is not None:
+        yield from _money_lines(plant, summary["settings"]["economics"]["contingency"])
 
 
-def _price_remark(plant: dict[str, Any], most: float) -> str:
-    """The most that a unit may cost, and what the price leaves out."""
+def _money_lines(plant: dict[str, Any], contingency: float) -> Iterable[str]:
+    """The investment and its break-even value, both for the same whole, and then for one unit."""
+    spent, money = plant["investment"], plant["currency"]
+    whole = "whole supply" if spent["covers"] == "supply" else "plant"
+    low, high = (amount(spent[end], "") for end in ("p10", "p90"))
+    words = f"Investment in the {whole}: {amount(spent['estimate'], money)} ({low} to {high})"
+    if contingency:
+        margin = amount(contingency_in(spent["estimate"], contingency), "")
+        words += f", of which {margin} is contingency"
+    quote = " The turbines' price is not a quote." * (not plant["price_quoted"])
+    yield f"{words}.{quote}" + " No cable is costed." * (not plant["cable_costed"])
     rival = plant["yardstick"]["name"] + " at its assumed price" * bool(
         plant["yardstick"]["source"]
     )
-    words = f"Even free turbines would not break even with {rival}."
-    if most > 0:
-        price = amount(most, plant["currency"], 2)
-        words = f"To break even with {rival}, an installed unit may cost at most {price}."
-    quote = " The price used is not a quote." * (not plant["price_quoted"])
-    return words + quote + " No cable is costed." * (not plant["cable_costed"])
+    if spent["break_even"] is None:
+        yield f"Even free turbines would not break even with {rival}."
+        return
+    unit = amount(plant["break_even_per_unit"] / (1 + contingency), money)
+    yield (
+        f"To break even with {rival}, the {whole} may cost at most "
+        f"{amount(spent['break_even'], money)}. One installed unit may then cost {unit}"
+        f"{', before contingency' * bool(contingency)}."
+    )
 
 
 def _figure(value: Any, style: str) -> str:
     return "-" if pd.isna(value) else format(value, style)
 
 
+def _cost(per_kwh: Any) -> str:
+    """Where a kWh costs hundreds, as in pesos, decimals would be false precision."""
+    return _figure(per_kwh, ".3f" if pd.isna(per_kwh) or per_kwh < 100 else ",.0f")
+
+
 def _option_row(name: str, option: dict[str, Any]) -> list[str]:
     sizes = (f"{option[key]:,.1f}" for key in ("solar_kw", "battery_kwh", "diesel_kw"))
     use = f"{option['fuel_litres']:,.0f}", f"{1 - option['unmet_share']:.0%}"
-    return [name, str(option["units"]), *sizes, *use, _figure(option["cost_per_kwh"], ".3f")]
+    return [name, str(option["units"]), *sizes, *use, _cost(option["cost_per_kwh"])]
 
 
 def _site_row(site: Any) -> list[str]:
     sizes = (f"{value:.2f}" for value in (site.diameter_m, site.depth_m, site.speed_ms))
-    money = _figure(site.lcoe_per_kwh, ".3f")
+    money = _cost(site.lcoe_per_kwh)
     return [str(site.rank), site.turbine, *sizes, f"{site.aep_kwh:,.0f}", money]
 
 
@@ -191,13 +211,13 @@ def _reach_row(reach: Any) -> list[str]:
     merit = "-"
     if not pd.isna(reach.rank):
         money = reach.currency.split()[0]
-        merit = f"{reach.lcoe_per_kwh:.3f} {money}/kWh"
+        merit = f"{_cost(reach.lcoe_per_kwh)} {money}/kWh"
         if reach.ranked_by == "saving":
             merit = f"saves {reach.saving_per_year:,.0f} {money}/yr"
     return [
         "failed" if reach.status else _figure(reach.rank, "d"),
         reach.study + (" (screening)" if reach.screening else ""),
         DECISION_WORDS.get(reach.decision, "-"),
-        *(_figure(value, ",.0f") for value in (reach.aep_p90_kwh, reach.capex, reach.npv)),
+        *(_figure(value, ",.0f") for value in (reach.aep_p90_kwh, reach.investment, reach.npv)),
         merit,
     ]

@@ -23,7 +23,15 @@ from hkgis.economics.metrics import (
     yearly_cost,
 )
 from hkgis.economics.money import conversion
-from hkgis.economics.pricing import CostItem, Price, plant_costs, price_design, shared_costs
+from hkgis.economics.pricing import (
+    CostItem,
+    Price,
+    contingency_in,
+    plant_costs,
+    price_design,
+    shared_costs,
+    with_contingency_apart,
+)
 from hkgis.economics.spread import capex_factors, published_per_kw
 from hkgis.economics.verdict_words import statement
 

@@ -52,6 +52,18 @@ class Price:
         return self.unit * units + self.shared + Costs(self.cable_per_m * cable_m)
 
 
+def contingency_in(capex: float, share: float) -> float:
+    """The part of `capex` that is contingency, if that `share` (a fraction) was added to it."""
+    return capex * share / (1 + share)
+
+
+def with_contingency_apart(amounts: dict[str, float], finance: Finance) -> dict[str, float]:
+    """CAPEX items that include contingency, as items without it and one item for it."""
+    bare = {name: amount / (1 + finance.contingency) for name, amount in amounts.items()}
+    items = bare | {"contingency": contingency_in(sum(amounts.values()), finance.contingency)}
+    return {name: amount for name, amount in items.items() if amount}
+
+
 def shared_costs(prices: Iterable[Price]) -> Costs:
     """The shared costs of a plant of mixed designs: for each kind, the most expensive list."""
     shared = [price.shared for price in prices]

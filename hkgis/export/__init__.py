@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hkgis.export.legend import Legend
     from hkgis.export.paths import is_reserved
     from hkgis.export.ranking import ranked, ranking_row, ranking_warnings
+    from hkgis.export.report.measuring import what_changed
     from hkgis.export.report.page import summary_html
     from hkgis.export.report.ranking import ranking_headline, write_ranking_report
     from hkgis.export.tables import sites_table, write_csv

@@ -56,7 +56,7 @@ def write_layers(
     try:
         _write_layers(layers, path, Legend(currency, screening))
     except (DataSourceError, DataLayerError, sqlite3.DatabaseError) as error:
-        # GDAL tells of a full disk by quoting whichever statement failed, which may fill pages.
+        # GDAL reports a full disk by quoting whichever statement failed, which may fill pages.
         cause = str(error).rpartition("failed: ")[2][:120]
         raise _unwritten(path, cause) from error
 

@@ -85,7 +85,7 @@ def _add_flows(file: Any, flows: Flows) -> None:
         ("velocity_y", "velocity, y-component", "m s-1", flows.velocity[..., 1]),
     ):
         _add(file, name, ("time", "node"), values, long_name=long_name, units=units, **_ON_NODES)
-    # A study that starts from this file must be no surer than the one that wrote it.
+    # A study that starts from this file must keep the uncertainty of the one that wrote it.
     file.setncatts({key: np.int32(getattr(flows, key)) for key in ("screening", "depths_measured")})
     if error := flows.error:
         speed, depth = np.broadcast_arrays(error.speed, error.depth)

@@ -11,7 +11,7 @@ from hkgis.sections import relative_speed
 
 # Parts of the depth, closer together near the bed, where speed changes fastest.
 _RELATIVE_HEIGHTS = np.array([0, 0.02, 0.07, 0.18, 0.37, 0.65, 1])
-_MOST_FACES = 1_000_000  # Beyond, every other height is left out, to save gigabytes of memory.
+_MOST_FACES = 1_000_000  # With more, every second height is left out, to save gigabytes.
 
 
 def write_surface(mesh: Mesh, bed: Floats, flows: Flows, path: Path) -> None:

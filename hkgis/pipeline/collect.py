@@ -20,9 +20,8 @@ from hkgis.results.catalogue import MARKED_LAYERS
 
 def collect(inputs: Inputs, found: Findings) -> Results:
     if found.plant:
-        found = replace(
-            found, plant=showing(found.plant, found.hours, found.range, found.judgement)
-        )
+        steps = found.hours, found.range, found.before, found.judgement
+        found = replace(found, plant=showing(found.plant, *steps))
     summary = summary_of(inputs, found)
     layers = {
         name: layer.assign(screening=summary["screening"]) if name in MARKED_LAYERS else layer

@@ -1,5 +1,6 @@
 """The stages of a run, in order, each through the cache."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import shapely
@@ -16,6 +17,7 @@ from hkgis.bed import (
 )
 from hkgis.decision import judge
 from hkgis.economics.verdict import Grounds, Verdict
+from hkgis.errors import ConvergenceError, InputError
 from hkgis.flow import Domain, length_warnings, mesh_warnings, validation_warnings
 from hkgis.hydrology import DesignFlow, SolvedFlows, solve_design
 from hkgis.notices import Notice
@@ -37,7 +39,14 @@ from hkgis.plant import (
     showing,
 )
 from hkgis.reach import Channel, channel_of
-from hkgis.results import Judgement, LayoutFigures, PlantRange, Seasons, SupplyHours
+from hkgis.results import (
+    BeforeMeasuring,
+    Judgement,
+    LayoutFigures,
+    PlantRange,
+    Seasons,
+    SupplyHours,
+)
 from hkgis.sections import Quasi3D, Section, cut_sections
 from hkgis.siting import with_tailwater
 from hkgis.siting.units import Unit
@@ -46,6 +55,7 @@ from hkgis.uncertainty import (
     Belief,
     Evidence,
     GivenBelief,
+    before_measuring,
     next_lines,
     plant_range,
     solve_evidence,
@@ -69,6 +79,7 @@ class Findings:
     supply: Supply | None = None
     hours: SupplyHours | None = None
     range: PlantRange | None = None
+    before: BeforeMeasuring | None = None
     judgement: Judgement | None = None
     verdict: Verdict | None = None
     sections: tuple[Section, ...] = ()
@@ -104,6 +115,7 @@ class Stages:
     cache: Cache
     workers: Workers
     found: Findings = field(default_factory=Findings)
+    _mapped: tuple[Domain, Riverbed | None] = field(init=False)
     _solved: tuple[Evidence, DesignFlow] = field(init=False)
 
     def run(self, clock: Clock) -> Findings:
@@ -134,17 +146,26 @@ class Stages:
             found.warnings += self.inputs.transects.warnings_in(found.channel)
 
     def flow(self) -> None:
-        inputs, found, setup = self.inputs, self.found, self.inputs.setup
-        assert found.domain and found.channel
+        found, setup = self.found, self.inputs.setup
+        assert found.domain
+        self._mapped = found.domain, found.riverbed  # Measurements may then change the bed.
         self.workers.tally.expect(setup.flow_count if setup.record else 1)
-        share = self.workers.suited_to(len(found.domain.bed) * (setup.flow_count - 1)).map
-        levels = found.riverbed.outlet_levels if found.riverbed else ()
-        calibrate_on = inputs.observations if inputs.study.flow.manning == "calibrate" else None
-        design = solve_design(found.domain, setup, levels, calibrate_on, share)
+        self._solved = self._solve(follow_measurements=True)
+
+    def _solve(self, *, follow_measurements: bool) -> tuple[Evidence, DesignFlow]:
+        """Unless it is to `follow_measurements`, the measured speeds and levels only check it."""
+        inputs, found, setup = self.inputs, self.found, self.inputs.setup
+        domain, riverbed = self._mapped
+        assert found.channel
+        share = self.workers.suited_to(len(domain.bed) * (setup.flow_count - 1)).map
+        levels = riverbed.outlet_levels if riverbed else ()
+        calibrate = follow_measurements and inputs.study.flow.manning == "calibrate"
+        calibrate_on = inputs.observations if calibrate else None
+        design = solve_design(domain, setup, levels, calibrate_on, share)
         observed = with_tailwater(inputs.observations, inputs.dam, design, setup.record)
-        given = design, setup, found.channel, found.riverbed, observed
-        correct = inputs.study.observations.use == "correct"
-        self._solved = solve_evidence(*given, correct, ensemble_settings(inputs.study), share)
+        given = design, setup, found.channel, riverbed, observed
+        correct = follow_measurements and inputs.study.observations.use == "correct"
+        return solve_evidence(*given, correct, ensemble_settings(inputs.study), share)
 
     def error(self) -> None:
         inputs, found, setup = self.inputs, self.found, self.inputs.setup
@@ -204,6 +225,17 @@ class Stages:
         known = ensemble_settings(self.inputs.study), found.riverbed, found.belief
         found.range = self.cache.call(plant_range, *laid_out, *known, map=self.workers.map)
         found.warnings += found.range.warnings
+        if (fit := found.flows.comparison) and (fit.held_out or found.flows.calibrated):
+            # This is only a comparison, so the run goes on if that flow cannot be solved.
+            with suppress(ConvergenceError, InputError):
+                found.before = self._before_measuring(plant)
+
+    def _before_measuring(self, plant: Plant) -> BeforeMeasuring:
+        study, share = self.inputs.study, self.workers.map
+        ensemble = ensemble_settings(study)
+        uncorrected = with_error(*self._solve(follow_measurements=False), ensemble, share)
+        same = replace(plant.settings, profile=study.sections.profile), plant.units, plant.sites
+        return self.cache.call(before_measuring, uncorrected, *same, ensemble, map=share)
 
     def verdict(self) -> None:
         found, record = self.found, self.inputs.setup.record

@@ -6,7 +6,7 @@ import numpy as np
 from pandas import DataFrame, concat
 
 from hkgis.arrays import Floats
-from hkgis.economics import price_law, reference_of
+from hkgis.economics import price_law, reference_of, with_contingency_apart
 from hkgis.plant.array import TurbineArray
 from hkgis.turbines import Design
 
@@ -46,6 +46,7 @@ def _described(design: Design) -> dict[str, object]:
         "life_years": design.life_years,
         "price_law": price_law(design),
         "price_scale": reference_of(design, design.cost.range).scale,
+        "source": design.source,
     }
 
 
@@ -59,7 +60,7 @@ def _curve_speeds(design: Design) -> Floats:
 
 def site_costs(array: TurbineArray) -> DataFrame:
     """Each site's own items, its equal share of the common ones, and its replacements."""
-    count, prices = len(array.units), array.prices
+    count, prices, finance = len(array.units), array.prices, array.basis.settings.finance
     dearest = {
         "capex": max(prices, key=lambda price: float(price.shared.capex)),
         "opex": max(prices, key=lambda price: float(price.shared.opex_per_year)),
@@ -72,11 +73,15 @@ def site_costs(array: TurbineArray) -> DataFrame:
         if item.shared and item.kind == kind
     ]
     cable = {"cable": array.cable_capex - transformers, "transformers": transformers}
-    common += [(name, "capex", True, amount / count) for name, amount in cable.items() if amount]
+    cable = with_contingency_apart(cable, finance)
+    common += [(name, "capex", True, amount / count) for name, amount in cable.items()]
     rows = []
     for rank, (price, mooring) in enumerate(zip(prices, array.moorings, strict=True), 1):
         own = [tuple(asdict(item).values()) for item in price.items if not item.shared]
-        own += [("deeper or stronger mooring", "capex", False, mooring.capex)] * bool(mooring.capex)
+        added = with_contingency_apart(
+            {"deeper or stronger mooring": float(mooring.capex)}, finance
+        )
+        own += [(name, "capex", False, amount) for name, amount in added.items()]
         rows += [(rank, *item, 0) for item in (*own, *common)]
         renewals = array.unit_costs[rank - 1].replacements
         rows += [(rank, "unit", "replacement", False, amount, year) for year, amount in renewals]

@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hkgis.results.decision_fields import DECISION_WORDS, Investment, Judgement
     from hkgis.results.fields import Field, Layer
     from hkgis.results.freeboard import Freeboard
+    from hkgis.results.measuring import BeforeMeasuring, Unmeasured
     from hkgis.results.own_layout import BesideTheBest, LayoutFigures
     from hkgis.results.permits import Permits
     from hkgis.results.plant_fields import PERCENTS, with_every_site_field

@@ -15,6 +15,7 @@ from hkgis.results import (
 )
 from hkgis.results.fields import Field, Layer
 from hkgis.results.freeboard import Freeboard
+from hkgis.results.measuring import BeforeMeasuring, Unmeasured
 from hkgis.results.own_layout import BesideTheBest, LayoutFigures
 from hkgis.results.permits import Permits
 from hkgis.results.plant_range import PlantRange
@@ -39,7 +40,7 @@ SUMMARY: dict[str, Field] = decision_fields.SUMMARY | flow_fields.SUMMARY | dept
 SUMMARY |= supply_fields.SUMMARY | river_fields.SUMMARY
 SUMMARY |= adcp_fields.SUMMARY
 PLANT_KEYS = plant_summary.FIGURES | described(Field, PlantRange, decision_fields.Judgement)
-PLANT_KEYS |= described(Field, Freeboard, BesideTheBest)
+PLANT_KEYS |= described(Field, Freeboard, BesideTheBest, BeforeMeasuring)
 # A dotted name is a key inside another.
 PLANT_SUMMARY = PLANT_KEYS | {
     f"{outer}.{key}": field
@@ -48,6 +49,7 @@ PLANT_SUMMARY = PLANT_KEYS | {
         ("cable", plant_summary.CableFigures),
         ("demand", plant_summary.DemandFigures),
         ("own_layout", LayoutFigures),
+        ("before_measuring", Unmeasured),
     )
     for key, field in described(Field, kind).items()
 }

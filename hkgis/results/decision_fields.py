@@ -156,6 +156,22 @@ LAYERS = {
                 "Ranked by", "", "`saving` for a village, and `lcoe` where all energy is sold."
             ),
             **picked(FIGURES, "net_aep_kwh"),
+            "investment": Field(
+                "Investment",
+                _MONEY,
+                "With `[supply]`, the CAPEX of the whole supply with turbines; otherwise `capex`.",
+            ),
+            "investment_without_turbines": Field(
+                "Investment without turbines",
+                _MONEY,
+                "With `[supply]`, the CAPEX of the supply that the saving is measured against.",
+            ),
+            "contingency": Field("Contingency", "", "The fraction that is added to all CAPEX."),
+            "discount_rate": Field("Discount rate", "1/year", "Real, as a fraction."),
+            "years": Field("Project life", "years", "The years over which costs are counted."),
+            "exchange_rate": Field(
+                "Exchange rate", "", "Of its currency to the US dollar, if the study gives one."
+            ),
         },
     ),
 }

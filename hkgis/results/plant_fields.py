@@ -31,9 +31,9 @@ _DURATIONS = {
     for percent in PERCENTS
 }
 _UNIT = {
-    "turbine": Field("Turbine", "", "The model with the lowest cautious LCOE here."),
+    "turbine": Field("Turbine", "", "The model with the lowest ranking LCOE here."),
     "cautious_lcoe_per_kwh": Field(
-        "Cautious LCOE", "{currency}/kWh", f"In water that is {CAUTIOUS_WATER}."
+        "Ranking LCOE", "{currency}/kWh", f"The LCOE in water that is {CAUTIOUS_WATER}."
     ),
     "diameter_m": Field("Diameter", "m", "Diameter of one rotor."),
     "hub_height_m": Field("Hub height", "m", "Height of the hub above the bed at the design flow."),
@@ -61,7 +61,7 @@ _LCOE = {
     **_MONTHS,
 }
 SITE_FIELDS = {
-    "rank": Field("Rank", "", "1 is the site with the lowest cautious LCOE."),
+    "rank": Field("Rank", "", "1 is the site with the lowest ranking LCOE."),
     "lcoe_per_kwh": Field(
         "LCOE",
         "{currency}/kWh",

@@ -103,6 +103,9 @@ class ArrayTables(Step):
             "price_scale": Field(
                 "Factor on the price", "", "Above 1 for a machine larger than that law covers."
             ),
+            "source": Field(
+                "Source", "", "Where its turbine file says that the figures come from."
+            ),
         },
     )
     power_curves: DataFrame = table(

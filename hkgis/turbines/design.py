@@ -79,7 +79,8 @@ class Design:
 
     Speeds are in m/s, those of the undisturbed flow at the rotor, and `rated_power` is electrical,
     in W, for the whole unit. Power follows `curve` if there is one, else ½ρAU³ × `cp` ×
-    `efficiency`. `assumptions` are (name, value, source) rows for a report.
+    `efficiency`. `assumptions` are (name, value, source) rows for a report, and `source` is where
+    the turbine file says that its figures come from.
     """
 
     name: str
@@ -100,6 +101,7 @@ class Design:
     assumptions: tuple[tuple[str, str, str], ...] = ()
     warnings: tuple[str, ...] = ()
     limits: Limits = field(default=Limits())
+    source: str = ""
 
     @property
     def clearance(self) -> Clearance:

@@ -47,6 +47,7 @@ def design_of(
         assumptions=_assumptions(file, character),
         warnings=character.warnings,
         limits=file.limits,
+        source=file.source,
     )
     clearance_of(sweep.height, file.limits)  # Refuses limits that the rotor cannot keep.
     if curve:

@@ -1,6 +1,7 @@
 """The flow's error, its correction by measurements, a plant's range, and where to measure next."""
 
 from hkgis.uncertainty.availability import availability_assumptions
+from hkgis.uncertainty.before import before_measuring
 from hkgis.uncertainty.belief import Belief
 from hkgis.uncertainty.costs import capex_assumption
 from hkgis.uncertainty.draws import Draws, normals

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import hkgis
+from hkgis.export.figures.wording import number
 from hkgis.export.ranking import ranking_row
 from hkgis.export.report.checklist import verdict_checks
 from hkgis.pipeline.batch import run_batch
@@ -119,6 +120,29 @@ def test_a_hamlet_is_judged_and_ranked_by_what_it_uses(tmp_path):
     assert table["saving_per_year"]["hamlet"] < 0 < table["saving_per_year"]["town"]
     page = (tmp_path / "all" / "report.html").read_text(encoding="utf-8")
     assert "&lt;b&gt;grid" in page and 'href="hamlet/report.html"' in page
+    assert "different_terms" not in [one.code for one in batch.warnings]
+
+
+@pytest.mark.slow
+def test_the_ranking_gives_a_villages_whole_investment_and_says_where_terms_differ(tmp_path):
+    def village(name, terms):
+        more = f"{RANGE}{TWO_UNITS}[demand]\ndaily_kwh = 600\n[supply]\n[economics]\n{terms}"
+        return flume(tmp_path / name, more=more, name=name)
+
+    studies = [village("bare", ""), village("padded", "contingency = 0.25\ndiscount_rate = 0.12")]
+    batch = run_batch(studies, tmp_path / "all", "plant", Workers(), lambda *_: None)
+    page = (tmp_path / "all" / "report.html").read_text(encoding="utf-8")
+    for outcome in batch.outcomes:
+        row = batch.ranking.set_index("study").loc[outcome.summary["name"]]
+        both = [
+            outcome.summary["supply"][f"{way}_turbines"]["capex"] for way in ("with", "without")
+        ]
+        assert [row["investment"], row["investment_without_turbines"]] == both
+        assert row["investment"] > row["capex"] and f">{number(both[0])}<" in page
+    assert f">{number(both[0] / 5)}<" in page  # A quarter added is a fifth of the whole.
+    (told,) = (one for one in batch.warnings if one.code == "different_terms")
+    assert "differ in contingency and discount rate." in told and told in page
+    assert "contingency 25 % and discount rate 12 %" in page and "project life" not in page
 
 
 def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbines(tmp_path):

@@ -9,7 +9,7 @@ import pytest
 from hkgis.economics import Finance
 from hkgis.errors import ConvergenceError, InputError
 from hkgis.plant import Goal, PlantSettings, drag_check, plan_plant
-from hkgis.results import LayoutFigures
+from hkgis.results import LayoutFigures, Unmeasured
 from hkgis.results.catalogue import PLANT_SUMMARY, TABLES
 from hkgis.results.decision_fields import Judgement
 from hkgis.results.fields import Field
@@ -150,7 +150,8 @@ def test_every_field_and_key_is_described():
         "most_important_for_energy",
         *("firm_p90_kw", "capex_p10", "capex_p90", "other_season", "bankfull_discharge_m3s"),
         *("freeboard_m", "freeboard_without_m", "freeboard_discharge_m3s"),
-        *("own_layout", "best_layout"),
+        *("own_layout", "best_layout", "before_measuring"),
+        *(f"before_measuring.{key}" for key in described(Field, Unmeasured)),
         *(f"own_layout.{key}" for key in described(Field, LayoutFigures)),
     }
     assert set(summary) | nested <= set(PLANT_SUMMARY)

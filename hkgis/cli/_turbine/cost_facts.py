@@ -1,11 +1,20 @@
 """The results of `hkgis cost`, as plain data."""
 
+from collections import defaultdict
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from hkgis.cli._turbine.rotor_facts import assumption_rows
 from hkgis.cli._turbine.terminal import Facts
-from hkgis.economics import Costs, Finance, appraise, check_amount, price_design, yearly_cost
+from hkgis.economics import (
+    Costs,
+    Finance,
+    appraise,
+    check_amount,
+    price_design,
+    with_contingency_apart,
+    yearly_cost,
+)
 from hkgis.errors import InputError
 from hkgis.notices import Notice
 from hkgis.turbines import Design, TurbineModel, read_quotes
@@ -74,18 +83,18 @@ def of_design(design: Design, plant: PlantOptions, finance: Finance) -> Facts:
     costs = price.costs(units=plant.units, cable_m=plant.cable_m)
     facts = {"turbine": design.label, "units": plant.units}
     facts |= _appraised(costs, plant.energy(design, rated_kw), rated_kw, finance)
+    amounts: dict[tuple[str, str, bool], float] = defaultdict(float)
+    for item in price.items:
+        amounts[item.name, item.kind, item.shared] += item.amount * (
+            1 if item.shared else plant.units
+        )
+    cable = with_contingency_apart({"cable": price.cable_per_m * plant.cable_m}, finance)
+    for name, amount in cable.items():
+        amounts[name, "capex", True] += amount
     items = [
-        {
-            "item": item.name,
-            "kind": item.kind,
-            "shared": item.shared,
-            "amount": item.amount * (1 if item.shared else plant.units),
-        }
-        for item in price.items
+        {"item": name, "kind": kind, "shared": shared, "amount": amount}
+        for (name, kind, shared), amount in amounts.items()
     ]
-    if plant.cable_m > 0:
-        cable = price.cable_per_m * plant.cable_m
-        items.append({"item": "cable", "kind": "capex", "shared": True, "amount": cable})
     budget = {
         "items": sorted(items, key=lambda item: str(item["kind"])),
         "replacements": [{"year": year, "amount": amount} for year, amount in costs.replacements],
@@ -114,7 +123,14 @@ def of_totals(
             "or --speed."
         )
     costs = Costs(capex * (1 + finance.contingency), opex)
-    return _appraised(costs, plant.energy(None, rated_kw), rated_kw, finance)
+    facts = _appraised(costs, plant.energy(None, rated_kw), rated_kw, finance)
+    if finance.contingency:
+        parts = {"as given": capex, "contingency": capex * finance.contingency}
+        facts["items"] = [
+            {"item": name, "kind": "capex", "shared": True, "amount": amount}
+            for name, amount in parts.items()
+        ]
+    return facts
 
 
 def _appraised(costs: Costs, aep: float | None, rated_kw: float | None, finance: Finance) -> Facts:

@@ -3,6 +3,7 @@
 Sizes are CSS pixels. Text is plain: neither markup nor mathtext.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -12,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
-from hkgis.export.figures.wording import fixed, span
+from hkgis.export.figures.wording import fixed, multiple, span
 from hkgis.export.scales import round_steps
 from hkgis.grid import Bounds
 
@@ -41,14 +42,23 @@ class Axis:
         known = known[np.isfinite(known)]
         low, high = (known.min(), known.max()) if len(known) else (0, 0)
         steps = round_steps(float(low), float(high if high > low or low else 1), count)
-        return cls(label, steps[0], steps[-1], _ticks(steps))
+        return cls._numbered(label, steps[0], steps[-1], steps)
 
     @classmethod
     def between(cls, label: str, start: float, end: float, count: int = 5) -> "Axis":
         """Exactly these ends, with round ticks."""
         low, high = sorted((start, end))
-        ticks = _ticks(round_steps(low, high, count))
-        return cls(label, start, end, tuple(tick for tick in ticks if low <= tick[0] <= high))
+        steps = round_steps(low, high, count)
+        return cls._numbered(label, start, end, [step for step in steps if low <= step <= high])
+
+    @classmethod
+    def _numbered(cls, label: str, start: float, end: float, steps: list[float]) -> "Axis":
+        """Long numbers would collide, so the label says that they count thousands or millions."""
+        size, words = multiple(max(abs(start), abs(end)), digits=5)
+        texts = _tick_texts([step / size for step in steps])
+        return cls(
+            label + f", in {words}" * bool(words), start, end, tuple(zip(steps, texts, strict=True))
+        )
 
     @classmethod
     def of_columns(cls, label: str, names: Sequence[str]) -> "Axis":
@@ -60,9 +70,11 @@ class Axis:
         return (np.asarray(values, float) - self.start) / (self.end - self.start)
 
 
-def _ticks(steps: list[float]) -> tuple[tuple[float, str], ...]:
-    decimals = max(len(np.format_float_positional(step).partition(".")[2]) for step in steps)
-    return tuple((step, fixed(step, decimals)) for step in steps)
+def _tick_texts(steps: list[float]) -> list[str]:
+    """All with the same number of decimals."""
+    shown = (np.format_float_positional(step, 12, trim="-") for step in steps)
+    decimals = max((len(text.partition(".")[2]) for text in shown), default=0)
+    return [fixed(step, decimals) for step in steps]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,7 +149,7 @@ class Scale:
         inner = list(self.limits[1:-1])
         if len(set(np.diff(inner).round(9))) > 1:  # Uneven limits have each their own decimals.
             return [rounded(limit, 6) for limit in inner]
-        return [text for _, text in _ticks(inner)]
+        return _tick_texts(inner)
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +166,18 @@ class Panel:
     @property
     def is_map(self) -> bool:
         return not (self.x.ticks or self.y.ticks)
+
+    @property
+    def x_ticks(self) -> tuple[tuple[float, str], ...]:
+        """Where their texts would touch, only every second or third tick keeps its text."""
+        if len(ticks := self.x.ticks) < 2:
+            return ticks
+        apart = self.width * np.abs(np.diff(self.x.part([value for value, _ in ticks]))).min()
+        every = math.ceil((LETTER * max(len(text) for _, text in ticks) + 2) / apart)
+        first = next((at for at, (value, _) in enumerate(ticks) if value == 0), 0)
+        return tuple(
+            (value, "" if (at - first) % every else text) for at, (value, text) in enumerate(ticks)
+        )
 
     @property
     def margins(self) -> tuple[float, float, float, float]:

@@ -1,4 +1,4 @@
-"""The models beside what was measured, and the river's answer to its discharge."""
+"""The models beside what was measured, and how the river changes with its discharge."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,11 +34,11 @@ def depth_check(results: Results, soundings: GeoDataFrame) -> Chart | None:
     sounded, predicted = path(soundings["depth_m"], soundings["held_out_m"]).T
     if not len(sounded):
         return None
-    labels = ("Sounded depth (m)", "Predicted depth (m)", "Predicted less sounded (m)")
+    labels = ("Measured depth (m)", "Predicted depth (m)", "Predicted minus measured (m)")
     panels = _compared(sounded, predicted, predicted - sounded, labels)
     caption = (
-        "Each sounded pixel beside the depth that was predicted for it without its block of "
-        "soundings. On the dashed lines the prediction is exact."
+        "Each dot is a pixel with soundings. Its depth was predicted without them, and without the "
+        "soundings near them. On the dashed lines the prediction is exact."
     )
     return Chart("Held-out errors of depth", caption, panels)
 
@@ -48,7 +48,7 @@ def flow_check(results: Results, layer: GeoDataFrame, quantity: str) -> Chart | 
     if (rows := layer[layer["quantity"] == quantity]).empty:
         return None
     unit, scores = _UNITS[quantity], results.summary["validation"][quantity]
-    names = (f"Measured {quantity}", f"Modelled {quantity}", "Modelled less measured")
+    names = (f"Measured {quantity}", f"Modelled {quantity}", "Modelled minus measured")
     labels = tuple(f"{name} ({unit})" for name in names)
     panels = _compared(rows["observed"], rows["modelled"], rows["error"], labels)
     caption = (
@@ -58,7 +58,7 @@ def flow_check(results: Results, layer: GeoDataFrame, quantity: str) -> Chart | 
     if scores["held_out"]:
         caption += " Each crossing was predicted without its own measurements."
     elif results.summary["manning_source"] == "calibrated":
-        caption += " Roughness was calibrated to the observations, so these are errors of fit."
+        caption += " Roughness was calibrated to these points: this is not an independent test."
     return Chart(f"Modelled and measured {quantity}", caption, panels)
 
 

@@ -97,7 +97,7 @@ def lcoe_by_units(results: Results, table: DataFrame) -> Chart | None:
     whole = tuple((at, f"{at:.0f}") for at, _ in across.ticks if at == round(at))
     up = Axis.around(_cost_label(results), 0, 1.02 * curve[:, 1])
     marks: list[Mark] = [Lines([curve]), Dots(chosen, ORANGE, 9, label="This plant")]
-    caption = "The best layout found for each number of units, which share some costs."
+    caption = "The best layout found for each number of units. The units share some costs."
     return Chart("Cost by size of plant", caption, [Panel(replace(across, ticks=whole), up, marks)])
 
 
@@ -117,7 +117,9 @@ def cash_flow(results: Results, table: DataFrame) -> Chart | None:
     across = Axis.between("Year", 0, max(table["year"].max(), 1))
     up = Axis.around(f"Balance ({results.currency})", 0, *(line.paths[0][:, 1] for line in curves))
     zero = Lines([path([across.start, across.end], 0)], INK, 1)
-    caption = f"All cash so far, in {results.currency} of {results.summary['plant']['price_year']}."
+    caption = (
+        f"Cumulative cash flow, in {results.currency} of {results.summary['plant']['price_year']}."
+    )
     return Chart("Cash over the years", caption, [Panel(across, up, [zero, *curves], 340)])
 
 
@@ -132,9 +134,9 @@ def spread(results: Results, draws: DataFrame) -> Chart:
         _histogram(f"LCOE ({results.currency}/kWh)", draws["lcoe_per_kwh"], lcoe),
     ]
     caption = (
-        f"The plant as laid out, under {len(draws):,} draws of the uncertain inputs. P90 is the "
-        "cautious figure: energy that is exceeded, and LCOE that is not, in nine draws of ten. "
-        "The last bar holds all that lies beyond it."
+        f"The same plant in {len(draws):,} random draws of the uncertain inputs. P90 is the "
+        "conservative figure: in nine draws of ten, the energy is higher and the LCOE is lower. "
+        "The last bar also counts all the draws beyond it."
     )
     return Chart("Spread of energy and LCOE", caption, panels)
 
@@ -146,7 +148,7 @@ def importance(results: Results, table: DataFrame) -> Chart:
         label, texts = f"Standard deviation of {words} (%)", [*map(percent, shares)]
         inputs = [UNCERTAIN_INPUTS.get(key, key) for key in table["input"]]
         panels.append(ranking(label, inputs, 100 * shares, texts))
-    caption = "Each input varied alone. The longest bar shows what is most worth finding out."
+    caption = "Each input is varied alone. The longest bar shows what is most useful to find out."
     return Chart("Sources of uncertainty", caption, panels)
 
 
@@ -157,7 +159,7 @@ def limits(results: Results, table: DataFrame) -> Chart | None:
     names = list(table["limit"].replace("none", "a turbine can stand"))
     texts = [*map(percent, table["share"])]
     panel = ranking("Share of the river (%)", names, 100 * table["share"], texts)
-    caption = "Each part of the river counts under the first rule that keeps turbines from it."
+    caption = "Each part of the river is counted once, under the first rule that excludes it."
     return Chart("What limits the sites", caption, [panel])
 
 
@@ -184,7 +186,7 @@ def _histogram(label: str, values: ArrayLike, percentiles: list[float | None]) -
     draws = np.asarray(values, float)
     finite = draws[np.isfinite(draws)]
     across = Axis.around(label, np.quantile(finite, [0, 0.97]) if len(finite) else [])
-    # A draw with no energy has no LCOE, and counts among the dearest.
+    # A draw with no energy has no LCOE, and counts among the most costly.
     held = np.minimum(np.nan_to_num(draws, nan=across.end), across.end)
     counts, edges = np.histogram(held, 4 * (len(across.ticks) - 1), (across.start, across.end))
     shares = 100 * counts / len(draws)

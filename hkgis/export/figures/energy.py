@@ -116,7 +116,7 @@ def site_curves(results: Results, rank: int) -> Chart:
 
 
 def seasons_known(results: Results) -> bool:
-    """Whether the record goes round the year."""
+    """Whether the record covers all twelve months."""
     months = (results.summary["record"] or {}).get("months", [])
     return len(months) == 12
 

@@ -10,7 +10,8 @@ from hkgis.export.figures.themes import Theme, themes_of
 from hkgis.results import Results
 from hkgis.sections import Section
 
-# The layer, table or key of the summary that each is drawn from. None: it has nothing to show.
+# Each chart's source (a layer, a table or a key of the summary), and the function that draws it.
+# That returns None if there is nothing to show.
 _CHARTS: dict[str, tuple[str, Callable[..., Chart | None]]] = {
     "river_map": ("stretches", long_river.river_map),
     "river_close_up": ("stretches", long_river.river_close_up),

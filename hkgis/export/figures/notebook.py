@@ -107,8 +107,9 @@ def _closed(rings: Sequence[Floats]) -> Path:
 
 
 def _dress(axes: Axes, panel: Panel) -> None:
-    for side, axis in ((axes.xaxis, panel.x), (axes.yaxis, panel.y)):
-        side.set_ticks([value for value, _ in axis.ticks], [text for _, text in axis.ticks])
+    sides = (axes.xaxis, panel.x, panel.x_ticks), (axes.yaxis, panel.y, panel.y.ticks)
+    for side, axis, ticks in sides:
+        side.set_ticks([value for value, _ in ticks], [text for _, text in ticks])
         side.set_label_text(axis.label, size=_FONT, color=GREY)
         side.grid(axis.grid)
     axes.set(xlim=(panel.x.start, panel.x.end), ylim=(panel.y.start, panel.y.end), axisbelow=True)

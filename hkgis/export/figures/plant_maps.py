@@ -13,7 +13,7 @@ from hkgis.grid import Bounds
 from hkgis.results import Results
 
 _CABLE, _EXCLUDED, _TRANSECT, _SURVEY = "#ff922b", "#d7263d", "#f783d9", "#22d3ee"
-_LONGEST_CABLE = 2.5  # In sizes of the close-up, which does not grow to hold a longer one.
+_LONGEST_CABLE = 2.5  # As a multiple of the close-up's size. A longer cable runs off the map.
 
 
 def layout_map(results: Results, theme: Theme) -> Chart:
@@ -24,9 +24,9 @@ def layout_map(results: Results, theme: Theme) -> Chart:
         return [*works(results), *maps.site_dots(xy, 8), *maps.callouts(view, xy, ranks)]
 
     caption = (
-        "Sites by rank, 1 being the cheapest once the map's errors are allowed for. The colours "
-        "are for one unit standing alone, which bears all of a plant's common costs. Where the "
-        "river is blank, none can stand."
+        "Sites are numbered by their ranking LCOE, which allows for the errors of the map. The "
+        "colours show the LCOE of a single unit that stands alone, and so pays all the costs that "
+        "a plant's units share. Where the river is blank, no unit can stand."
     )
     bounds = with_cable(results, plant_bounds(results), _LONGEST_CABLE)
     return _close_up(results, "Layout of the plant", caption, bounds, theme, marks)
@@ -39,7 +39,7 @@ def survey_map(results: Results, theme: Theme) -> Chart:
     def marks(view: Panel) -> list[Mark]:
         return [*fieldwork(results), *maps.callouts(view, tops, [*map(int, survey["rank"])])]
 
-    caption = f"The lines in order of their use. {theme.description}"
+    caption = f"Line 1 is the most useful. {theme.description}"
     bounds = _widened(results, survey.total_bounds)
     return _close_up(results, "Where to measure next", caption, bounds, theme, marks)
 

@@ -33,7 +33,7 @@ _SOURCES = {
 
 
 def named_options(supply: dict[str, Any]) -> list[tuple[str, dict[str, Any]]]:
-    """The summary's supplies, each under the name of what is in it: the cheapest of any alike."""
+    """The summary's supplies, named by their parts. Of two with the same parts, the cheaper."""
     named: dict[str, dict[str, Any]] = {}
     for option in filter(None, (*supply["options"], supply["with_turbines"])):
         alike = named.get(name := _name(option))
@@ -52,7 +52,7 @@ def options(results: Results, supply: dict[str, Any]) -> Chart:
     names, costs = zip(*((name, cost) for name, cost in priced if exists(cost)), strict=True)
     label = f"Cost per kWh served ({results.currency}/kWh)"
     panel = ranking(label, names, costs, [*map(number, costs)])
-    return Chart("Cost of each supply", "Each new one is at its own cheapest sizes.", [panel])
+    return Chart("Cost of each supply", "Each new supply is sized for its lowest cost.", [panel])
 
 
 def typical_week(results: Results, table: DataFrame) -> Chart:
@@ -71,5 +71,5 @@ def typical_week(results: Results, table: DataFrame) -> Chart:
     marks.append(Lines([path(days, np.repeat(hours["load_kw"], 2))], INK, 1.2, label="Load"))
     start = f"Days from {hours['day'].iloc[0]} {MONTHS[hours['month'].iloc[0] - 1]}"
     panel = Panel(Axis.between(start, 0, 7, 7), Axis.around("Power (kW)", 0, tops), marks, 800)
-    caption = "The cheapest mix. What lies above the load charges the battery, or is spilled."
+    caption = "The cheapest supply. Power above the load charges the battery, or is not used."
     return Chart("A typical week", caption, [panel])

@@ -102,7 +102,7 @@ def _axes(panel: Panel) -> Iterator[str]:
     if panel.is_map:
         yield f'<rect class="rule" fill="{LAND}" width="{width:.0f}" height="{height:.0f}"/>'
         return
-    for value, text in panel.x.ticks:
+    for value, text in panel.x_ticks:
         x = panel.x.part(value) * width
         yield f'<path class="rule" d="M{x:.1f} {height + 4:.0f}V{0 if panel.x.grid else height}"/>'
         yield _text(x, height + 15, text, "center")

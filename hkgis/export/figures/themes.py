@@ -1,7 +1,7 @@
 """The rasters that maps are coloured by."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from hkgis.results import Results
 from hkgis.results.catalogue import RASTERS
 
 MOST_PIXELS = 2_000_000
-_FULL_THEMES = 7  # More than these share their pixels, so that a page does not grow.
+_FULL_THEMES = 7  # With more themes than this, each gets fewer pixels, to keep the page small.
 _MOST_SAMPLES = 100_000
 
 
@@ -44,6 +44,8 @@ def thinned(grid: Grid, most: int = MOST_PIXELS) -> tuple[slice, Bounds]:
 
 def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
     raster, field = results.rasters[name], RASTERS[name]
+    if name == "lcoe":  # Beside a site's own LCOE, this one needs another name.
+        field = replace(field, label="Stand-alone LCOE")
     chosen, bounds = thinned(raster.grid, most_pixels)
     values = raster.values[chosen, chosen]
     known = np.isfinite(values)
@@ -54,7 +56,7 @@ def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
     if name == "speed_change":
         limits = change_limits(values[known])  # A sample would miss the wakes.
     elif name not in ("lcoe", "bed") and limits[0] > 0:
-        # From zero, or a river that is nearly uniform would look as varied as any.
+        # Start at zero, or a nearly uniform river would show strong contrasts.
         limits = even_limits(np.r_[0, sample])
     scale = Scale(
         field.alias(results.currency), limits, colours(RASTER_RAMPS[name], len(limits) - 1)
@@ -63,9 +65,9 @@ def _theme(results: Results, name: str, most_pixels: int) -> Theme | None:
     classes[known] = 1 + np.searchsorted(limits[1:-1], values[known])
     description = field.description
     if name == "lcoe":
-        description = "For one unit standing alone, which bears all of a plant's common costs."
+        description = "For a single unit, which pays all the costs that a plant's units share."
     elif name == "dam_loss_share":
-        description = "For the best single unit in each place. From 1 up, no unit there gains."
+        description = "For the best unit in each place. Above 1, the dam loses more than it makes."
     elif name == "speed_sigma":
         description = "Standard error of the depth-mean speed at the design flow."
     elif name == "depth" and results.summary["depth"]["method"] in ("mesh", "model"):

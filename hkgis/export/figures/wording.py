@@ -1,4 +1,4 @@
-"""Numbers as people read them: no more digits than they deserve."""
+"""Numbers as people read them: with no more digits than their accuracy supports."""
 
 import math
 from typing import Any
@@ -9,7 +9,7 @@ MISSING = "–"
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 UNCERTAIN_INPUTS = {
     "bed": "depths",
-    "roughness": "bed's roughness",
+    "roughness": "roughness of the bed",
     "model": "flow model",
     "other_flows": "level in other seasons",
     "profile": "vertical profile of speed",
@@ -47,6 +47,16 @@ def amount(value: float | None, unit: str, digits: int = 3) -> str:
     return f"{number(value, digits)} {unit}".strip() if exists(value) else MISSING
 
 
+def money(value: float, currency: str = "", digits: int = 3) -> str:
+    """Large sums are in millions, which are easier to read than a row of zeros."""
+    is_large = abs(value) >= 1e7
+    return (
+        amount(value / 1e6, f"million {currency}", digits)
+        if is_large
+        else amount(value, currency, digits)
+    )
+
+
 def span(low: float, high: float, digits: int = 3) -> str:
     return " to ".join(dict.fromkeys(number(end, digits) for end in (low, high)))
 
@@ -63,6 +73,15 @@ def percent(share: float | None) -> str:
         return "under 0.1 %" if share < 0.5 else "over 99.9 %"
     near_an_end = 1e-9 < abs(share) < 0.0995 or 0.99 < share < 1 - 1e-9
     return f"{fixed(100 * share, int(near_an_end)).removesuffix('.0')} %"
+
+
+def multiple(largest: float, digits: int) -> tuple[float, str]:
+    """The size and name of the smallest multiple in which `largest` has at most `digits` digits.
+
+    There are no billions, because in Spanish a billion is a million millions.
+    """
+    multiples = ((1.0, ""), (1e3, "thousands"))
+    return next((one for one in multiples if largest < one[0] * 10**digits), (1e6, "millions"))
 
 
 def energy_unit(kwh: float) -> tuple[float, str]:

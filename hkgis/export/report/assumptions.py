@@ -18,7 +18,7 @@ STUDY, ASSUMED = "given in the study", "assumed"
 # A source may end in the study key that changes it, which is of no use to a reviewer.
 _KEY_ADVICE = re.compile(r"; (get a quote, )?(or )?set .*")
 _METHODS = {
-    "fused": "soundings and band ratio, weighed by cross-validation",
+    "fused": "soundings and band ratio, weighted by cross-validation",
     "interpolate": "soundings, interpolated along the channel",
     "band_ratio": "band ratio",
     "hydraulic": "Manning's law, from width, discharge and slope",
@@ -45,7 +45,7 @@ MANNING = {
     "model": "mean over the model's mesh",
 }
 _CONTROLS = {
-    "natural": "moves with the flow as in gauged rivers",
+    "natural": "rises with the discharge, as in typical gauged rivers",
     "normal": "follows Manning's law, as in a canal",
     "fixed": "is held, as by a reservoir",
     "rating": "follows a rating",

@@ -18,10 +18,9 @@ _SHARES = (
     "wake_loss",
     "coverage_90",
 )
-# Where the catalogue speaks of a fraction, or leans on the entry before.
+# For figures whose description in the catalogue does not suit the report.
 _NOTES = {
     "irr": "Internal rate of return.",
-    "break_even_per_unit": "The most that an installed unit may cost, if all else stays as it is.",
     "lcoe_per_kwh": "Of all the energy delivered.",
     "cable.land_per_m": "Laid, with its conductors.",
     "cable.water_per_m": "Laid, with its conductors.",

@@ -13,14 +13,14 @@ from hkgis.results import DRAWS, Results
 DONE, PARTLY, POOR_FIT, NOT_DONE = "Done", "Partly", "Poor fit", "Not done"
 _YEARS, _DISCHARGES = 10, 15
 _HEADER = ("State", "Step", "In this run")
-# Each with the codes that deny it, and what to say if none does.
+# Each condition, the verdict's codes that say it is not met, and the words for when it is met.
 _NEEDS = {
-    "A record of a year or more": (["record"], "The energy is that of the record's flows."),
+    "A record of a year or more": (["record"], "The energy comes from the recorded flows."),
     "Depths measured at the sites": (["depths"], "Each has soundings or a given bed near it."),
     "No other serious notice": (["serious_notices"], "There is none."),
     "The study's own price to beat": (["price_to_beat", "fuel_price", "sunshine"], "It is given."),
     "A cable costed": (["cable"], "It is in the CAPEX."),
-    "The conservative end wins": (["conservative_end"], "At P90 a kWh beats that price."),
+    "The conservative (P90) cost beats that price": (["conservative_end"], "It is lower."),
 }
 
 Summary = dict[str, Any]

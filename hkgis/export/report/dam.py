@@ -13,7 +13,7 @@ _KEYS = ("aep_kwh", "dam_loss_kwh", "net_aep_kwh", "dam_loss_drag_kwh", "backwat
 
 
 def net_kwh(figures: Mapping[str, Any]) -> Any:
-    """The energy that bears the costs of a plant or a site."""
+    """The energy of a plant or a site, less any dam's loss. Costs are divided by it."""
     return figures["net_aep_kwh" if exists(figures.get("net_aep_kwh")) else "aep_kwh"]
 
 
@@ -44,19 +44,19 @@ def dam_remark(results: Results) -> list[str]:
 
 def _head_taken(plant: Mapping[str, Any]) -> str:
     return (
-        "Turbines hold the water back. The rise at the inlet, times the weight of the flow, comes "
-        f"to {energy(plant['backwater_kwh'])} a year while they run. That is "
-        f"{number(plant['backwater_kwh'] / plant['aep_kwh'], 2)} times what they deliver."
+        "Turbines raise the water upstream of them. The energy in that rise (its height at the "
+        f"inlet × the weight of the water that passes) is {energy(plant['backwater_kwh'])} a year. "
+        f"That is {number(plant['backwater_kwh'] / plant['aep_kwh'], 2)} times what they deliver."
     )
 
 
 def _if_a_dam(plant: Mapping[str, Any]) -> str:
     return (
         "A hydropower dam just above this reach would lose about "
-        f"{energy(plant['dam_at_inlet_loss_kwh'], 2)} a year, and no figure here counts that. Up a "
-        "river like this one, the rise falls to about a third in each "
-        f"{amount(plant['backwater_decay_m'] / 1000, 'km', 2)}, and it does not pass a fall. If "
-        "there is such a dam, the study must give it."
+        f"{energy(plant['dam_at_inlet_loss_kwh'], 2)} a year, and no figure here includes that. "
+        "In a river like this one, the rise shrinks to about a third with every "
+        f"{amount(plant['backwater_decay_m'] / 1000, 'km', 2)} upstream, and it stops at a "
+        "waterfall. If there is such a dam, add it to the study."
     )
 
 
@@ -69,6 +69,6 @@ def _the_dam(results: Results) -> str:
     share = plant["dam_loss_kwh"] / (plant["aep_kwh"] or 1)
     return (
         f"{text} It loses {energy(plant['dam_loss_kwh'])} a year, or "
-        f"{percent(share)} of what the plant delivers. Costs "
-        "per kWh, the range and the verdict are of the net energy."
+        f"{percent(share)} of what the plant delivers. The costs per kWh, the ranges and the "
+        "verdict use the net energy, which is what remains after that loss."
     )

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
+from hkgis.digits import rounded
 from hkgis.export.figures.wording import (
     UNCERTAIN_INPUTS,
     amount,
@@ -12,6 +13,7 @@ from hkgis.export.figures.wording import (
     energy_unit,
     exists,
     listed,
+    money,
     number,
     percent,
     span,
@@ -20,17 +22,18 @@ from hkgis.export.report.blocks import Chapter, Fact, Notices
 from hkgis.export.report.concerns import Concern, concerns_of, topic_of
 from hkgis.export.report.dam import dam_remark, has_dam, net_kwh
 from hkgis.export.report.long_river import river_facts, river_headline
+from hkgis.export.report.measuring import what_changed
 from hkgis.export.report.supply import against_today, other_parts
 from hkgis.results import Results
 
 SCREENING = (
-    "No measured depth supports these figures, and they may be wrong several times over. Use "
+    "No measured depth supports these figures, so they may be wrong several times over. Use "
     "them to decide whether to survey the river, not to design or finance a plant."
 )
 _STOPPED = {
-    "depth": "the depth map, so it says nothing yet of speed, energy or cost",
-    "mesh": "the mesh, so it says nothing yet of speed, energy or cost",
-    "flow": "the flow, so it says nothing yet of sites, energy or cost",
+    "depth": "the depth map, so it has no results for speed, energy or cost",
+    "mesh": "the mesh, so it has no results for speed, energy or cost",
+    "flow": "the flow, so it has no results for sites, energy or cost",
 }
 _FIRST_CONCERNS = 4
 _KINDS = {"grave": "serious notice", "warning": "warning", "note": "note"}
@@ -66,11 +69,16 @@ def first_screen(results: Results) -> FirstScreen:
     figures = [
         _judged_cost(results, digits),
         *_saving(results, digits),
-        *_break_even(results, digits),
         _energy(results, digits),
         _investment(results, digits),
+        *_break_even(results, digits),
     ]
-    remarks = [*_on_the_price(results), *dam_remark(results), _on_ranges(results)]
+    remarks = [
+        *what_changed(results, digits),
+        *_on_the_price(results),
+        *dam_remark(results),
+        _on_ranges(results),
+    ]
     return FirstScreen(_headline(results, digits), figures, remarks, screening)
 
 
@@ -111,7 +119,7 @@ def _headline(results: Results, digits: int) -> str:
         cost = _per_kwh(results, judged, digits)
         return f"{start} {would} supply the village at {about} {cost}{always}."
     start += f" {would} deliver {about} {energy(net_kwh(plant), digits)} a year"
-    start += " net of the dam's loss" * has_dam(results)
+    start += ", after the dam's loss" * has_dam(results)
     if not (demand := plant["demand"]):
         at = f", at {_per_kwh(results, judged, digits)}" * exists(judged)
         return f"{start}{at}{always}."
@@ -128,13 +136,15 @@ def _judged_cost(results: Results, digits: int) -> Fact:
     label = "Cost per kWh used" if plant["demand"] else "Cost of energy (LCOE)"
     if _judges_the_supply(results):
         label = "Village's supply"
-    hopeful, cautious = (number(cost[end], digits) for end in ("hopeful", "cautious"))
-    note = f"Range {hopeful} to {cautious} (P90)."
+    low, high = (number(cost[end], digits) for end in ("hopeful", "cautious"))
+    note = f"Range {low} to {high} (P90)."
     if not exists(cost["cautious"]):
         none = "no net energy" if has_dam(results) else "no energy"
-        note = f"No upper limit: in one draw of ten or more there is {none}."
-    note += f" Against {span(rival['low'], rival['high'], digits)} for {rival['name']}"
+        note = f"No upper limit: the chance of {none} is one in ten or more."
+    note += f" The price to beat is {span(rival['low'], rival['high'], digits)}"
     note += ", as assumed below." if rival.get("source") else "."
+    if exists(plant["npv"]):
+        note += f" The NPV is {money(plant['npv'], results.currency, digits)}."
     return Fact(label, _per_kwh(results, cost["estimate"], digits), note)
 
 
@@ -143,12 +153,12 @@ def _saving(results: Results, digits: int) -> list[Fact]:
         return []
     saving, without = supply["saving_per_year"], supply["without_turbines"]
     label = "Village's saving" if saving >= 0 else "Village's extra cost"
-    note = f"A year, against {amount(without['cost_per_year'], results.currency, digits)}"
-    note += " without turbines."
-    value = amount(abs(saving), results.currency, digits)
+    note = "Each year. Without turbines, its supply costs "
+    note += f"{money(without['cost_per_year'], results.currency, digits)} a year."
+    value = money(abs(saving), results.currency, digits)
     if supply["tie"]:
         label, value = "Village's saving", "A tie"
-        note = "The costs with and without turbines differ by less than their noise."
+        note = "The costs with and without turbines are too close to tell apart."
     if supply["saving_against_today_per_year"] is not None:
         change = against_today(supply["with_turbines"], results.currency, digits)
         note += f" Against today, the whole supply {change}."
@@ -161,43 +171,46 @@ def _saving(results: Results, digits: int) -> list[Fact]:
 
 
 def _break_even(results: Results, digits: int) -> list[Fact]:
-    plant, items = results.summary["plant"], results.tables["site_costs"]
-    if not exists(most := plant["break_even_per_unit"]):
+    """Of the same whole as the investment, so that the two can be compared."""
+    plant, label = results.summary["plant"], "Break-even investment"
+    if not exists(plant["break_even_per_unit"]):
         return []
-    own = items["amount"][(items["kind"] == "capex") & ~items["shared"]].sum() / plant["units"]
-    basis = "as quoted" if plant["price_quoted"] else "which is not a quote"
-    costed = f"It is costed at {number(own, digits)}, {basis}."
-    if most <= 0:
-        return [Fact("Break-even price", "No price", f"Even a free unit would not pay. {costed}")]
-    note = f"The most that an installed unit may cost. {costed}"
-    return [Fact("Break-even price", amount(most, results.currency, digits), note)]
+    spent, rival = plant["investment"], plant["yardstick"]
+    if not exists(spent["break_even"]):
+        return [Fact(label, "Not possible", "Even with free turbines, it would not pay.")]
+    price = "price to beat" if rival["low"] == rival["high"] else "lowest price to beat"
+    note = f"The most that can be invested, if a kWh is to cost no more than the {price}."
+    return [Fact(label, money(spent["break_even"], results.currency, digits), note)]
 
 
 def _energy(results: Results, digits: int) -> Fact:
     plant = results.summary["plant"]
     size, _ = energy_unit(net_kwh(plant))
     p90, p10, p50 = (number(plant[f"aep_p{p}_kwh"] / size, digits) for p in (90, 10, 50))
-    note = f"Range {p90} (P90) to {p10}; P50 {p50}. From {amount(plant['rated_kw'], 'kW', digits)}"
+    note = f"Range {p90} (P90) to {p10}; median (P50) {p50}."
     label = "Turbines' yearly energy" if results.summary.get("supply") else "Yearly energy"
-    note += " of turbines."
+    note += f" Rated power {amount(plant['rated_kw'], 'kW', digits)}."
     if has_dam(results):
         label = "Net yearly energy"
-        note += f" The dam's loss of {energy(plant['dam_loss_kwh'], 2)} is taken off."
+        note += f" The dam's loss of {energy(plant['dam_loss_kwh'], 2)} is subtracted."
     return Fact(label, energy(net_kwh(plant), digits), note)
 
 
 def _investment(results: Results, digits: int) -> Fact:
-    summary, money = results.summary, results.currency
-    plant = summary["plant"]
-    capex, note = plant["capex"], f"And {number(plant['opex_per_year'], digits)} a year to run."
-    if _judges_the_supply(results):
-        capex = summary["supply"]["with_turbines"]["capex"]
-        note = f"Of which the river plant is {number(plant['capex'], digits)}."
-    elif exists(plant["npv"]):
-        note += f" NPV {number(plant['npv'], digits)} at the tariff."
-    note += f" Prices of {plant['price_year']}."
+    plant, economics = results.summary["plant"], results.summary["settings"]["economics"]
+    spent = plant["investment"]
+    sums = spent["p10"], spent["p90"], plant["capex"], plant["opex_per_year"]
+    low, high, of_plant, running = (money(one, digits=digits) for one in sums)
+    note = f"Range {low} to {high} (P90)."
+    if spent["covers"] == "supply":
+        note += f" For the whole supply; the river plant is {of_plant} of it."
+    else:
+        note += f" Running costs are {running} a year."
+    note += f" Prices of {plant['price_year']}"
+    share = economics["contingency"]
+    note += f", with {rounded(100 * share)} % contingency." if share else "."
     note += " No cable is costed." * (not plant["cable_costed"])
-    return Fact("Investment", amount(capex, money, digits), note)
+    return Fact("Investment", money(spent["estimate"], results.currency, digits), note)
 
 
 def _on_the_price(results: Results) -> list[str]:
@@ -208,8 +221,11 @@ def _on_the_price(results: Results) -> list[str]:
 def _on_ranges(results: Results) -> str:
     inputs = results.tables["importance"]
     varied = [UNCERTAIN_INPUTS[key] for key in inputs["input"][inputs["lcoe_deviation"] > 0]]
-    remark = "A range holds eight outcomes in ten, and P90 is its conservative end."
-    remark += f" It counts the uncertainty of the {listed(varied)}." * bool(varied)
+    remark = (
+        "There are eight chances in ten that a result lies within its range. P90 is the "
+        "conservative end of a range."
+    )
+    remark += f" The ranges include the uncertainty of the {listed(varied)}." * bool(varied)
     if key := results.summary["plant"]["most_important"]:
         remark += f" The largest part comes from the {UNCERTAIN_INPUTS.get(key, key)}."
     return remark

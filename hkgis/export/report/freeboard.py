@@ -15,7 +15,7 @@ def freeboard_chapter(results: Results) -> Chapter | None:
     text = (
         "Turbines raise the water upstream of them. Freeboard is the height of a bank's crest "
         "above the water. These figures leave out waves, debris caught on the units, and the banks "
-        "above the inlet, where the rise goes on."
+        "above the inlet, where the water also rises."
     )
     facts = Facts("Freeboard", facts_of(plant, _KEYS, PLANT_SUMMARY))
     return Chapter("freeboard", "The banks", [text, facts])

@@ -20,7 +20,7 @@ from hkgis.results import Results
 from hkgis.results.catalogue import RASTERS
 
 _MOST_VALUES = 350_000  # Of all the rasters together, for the pointer.
-_LONGEST_CABLE = 1.0  # In lengths of the reach. The map does not grow to hold a longer one.
+_LONGEST_CABLE = 1.0  # As a multiple of the reach's length. A longer cable runs off the map.
 
 
 @dataclass(frozen=True)

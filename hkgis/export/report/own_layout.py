@@ -8,8 +8,8 @@ from hkgis.results.catalogue import PLANT_SUMMARY
 
 _NO_BEST = "hkgis finds no site for a turbine in this reach that keeps all the rules."
 _HOW_TO_COMPARE = (
-    "hkgis's layout keeps all the rules, and chooses among the study's turbines. A search is drawn "
-    "to places where the map errs on the fast side, so compare the cautious LCOE too."
+    "hkgis's layout keeps all the rules, and chooses among the study's turbines. A search tends to "
+    "choose places where the map shows too high a speed, so compare the ranking LCOE too."
 )
 
 
@@ -17,7 +17,7 @@ def own_layout_tables(results: Results) -> list[Block]:
     assert results.sites is not None
     sites = results.sites[["rank", "name", "broken_rules"]].to_numpy().tolist()
     rows = [(str(rank), name, rules or "none") for rank, name, rules in sites if name or rules]
-    note = "A unit that breaks a rule stays in the plant, and bars the verdict “promising”."
+    note = "A unit that breaks a rule stays in the plant, but the verdict cannot be “Promising”."
     note *= any(rules for _, _, rules in sites)
     named = Tabular("Your sites", ("Site", "Name", "Broken rules"), "lll", rows, note)
     return [named, _beside_the_best(results)]

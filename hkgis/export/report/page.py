@@ -23,6 +23,7 @@ from hkgis.export.report.first_screen import first_concerns, first_screen, notic
 from hkgis.export.report.freeboard import freeboard_chapter
 from hkgis.export.report.live_map import live_map
 from hkgis.export.report.long_river import river_chapters
+from hkgis.export.report.measuring import measuring_chapter
 from hkgis.export.report.permits import permits_chapter
 from hkgis.export.report.supply import supply_chapter
 from hkgis.export.report.turbines import turbines_chapter
@@ -61,6 +62,7 @@ def _reach_chapters(gallery: Gallery, notes: Chapter | None) -> Iterable[Chapter
         cost.cost_chapter(gallery),
         cost.return_chapter(gallery),
         cost.uncertainty_chapter(gallery),
+        measuring_chapter(gallery.results),
         river.survey_chapter(gallery),
         river.depth_chapter(gallery),
         river.flow_chapter(gallery),

@@ -69,7 +69,7 @@ def _loads(units: DataFrame) -> Tabular:
         for unit in units.itertuples()
     ]
     note = (
-        "The thrust in flood is that of a rotor that neither sheds load nor stops. These are loads "
+        "The thrust in flood assumes that the rotor keeps working at full load. These are loads "
         "on the rotors alone: add the drag of floats, frames and debris, and a safety factor."
     )
     return Tabular("Loads and tip speed", header, "rrrrrr", rows, note, of_sites=True)
@@ -91,7 +91,7 @@ def _room(units: DataFrame) -> Tabular:
     ]
     note = (
         "The first two clearances are in the lowest flow, when a unit may have stopped. Blockage "
-        "is of the section through the site at low water, by all the units in that section."
+        "is the share of the site's section, at low water, that all the units in it take up."
     )
     if (units[["bed_clearance_m", "surface_clearance_m"]] < 0).any(axis=None):
         note += " Where a clearance is negative, the rotor would be aground or out of the water."
@@ -113,7 +113,7 @@ def _rise(rise: DataFrame) -> Tabular:
         for flow in rise.itertuples()
     ]
     note = (
-        "With all units in the water. The rise is greater just upstream of them, most of all in a "
+        "All units are in the water. The rise is greater just upstream of them, most of all in a "
         "steep river. A unit that has stopped is taken to have no drag, though debris would give "
         "it some."
     )

@@ -13,15 +13,15 @@ from hkgis.results import Results
 from hkgis.results.catalogue import PLANT_SUMMARY
 
 _GOALS = {
-    "count": "As many were placed as that limit and the river allow.",
-    "energy": "Units were added until they gave {target} a year, or no more could be.",
+    "count": "It has as many units as that limit and the river allow.",
+    "energy": "Units were added until they gave {target} a year, or until no more would fit.",
     "lcoe": "Within that limit, this number gives the cheapest energy.",
 }
 _FOR_A_DEMAND = (
-    "Within that limit, this number saves the most at the price to beat, or, if none saves, has "
-    "the lowest cost per kWh served."
+    "Within that limit, this number of units saves the most against the price to beat. If no "
+    "number saves money, it is the one with the lowest cost per kWh used."
 )
-_FOR_A_SUPPLY = "Their design and number are those of the cheapest supply that has turbines."
+_FOR_A_SUPPLY = "Their type and number give the village its cheapest supply with turbines."
 _ENERGY_KEYS = (
     *("rated_kw", "mean_kw", "firm_kw", "firm_p90_kw", "capacity_factor", "aep_kwh"),
     "aep_drag_kwh",

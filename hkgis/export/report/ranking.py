@@ -7,37 +7,46 @@ from urllib.parse import quote
 
 import pandas as pd
 
-from hkgis.export.figures.wording import MISSING, amount, number
+from hkgis.economics import contingency_in
+from hkgis.export.figures.wording import MISSING, amount, listed, number
+from hkgis.export.ranking import differing_terms, term_words
 from hkgis.export.report.page import write_page
 from hkgis.notices import Notice
 from hkgis.results import DECISION_WORDS
 from hkgis.version import __version__
 
 # Heading and column, for each way of ranking.
-_PLANT = (("Units", "units"), ("CAPEX", "capex"), ("NPV", "npv"))
-_ENERGY = (("Energy (kWh/yr)", "aep_kwh"), ("Energy, P90", "aep_p90_kwh"))
+_ENERGY = (("Energy (kWh/yr)", "aep_kwh"), ("Energy, P90", "aep_p90_kwh"), ("Units", "units"))
 _COLUMNS = {
     "lcoe": (
-        ("LCOE per kWh", "lcoe_per_kwh"),
-        ("LCOE, P90", "lcoe_p90_per_kwh"),
+        *(("LCOE per kWh", "lcoe_per_kwh"), ("LCOE, P90", "lcoe_p90_per_kwh")),
+        *(("Investment", "investment"), ("Of which contingency", "margin"), ("NPV", "npv")),
         *_ENERGY,
-        *_PLANT,
     ),
     "saving": (
-        ("Saving a year", "saving_per_year"),
-        ("Cost per kWh used", "cost_per_kwh_used"),
+        *(("Saving a year", "saving_per_year"), ("Investment", "investment")),
+        *(("Of which contingency", "margin"), ("Of which river plant", "river_capex")),
+        ("Investment without turbines", "investment_without_turbines"),
+        *(("Cost per kWh used", "cost_per_kwh_used"), ("NPV of the river plant", "npv")),
         *_ENERGY,
-        *_PLANT,
     ),
 }
 _TITLES = {"lcoe": "Plants, by cost of energy", "saving": "Villages, by what they save"}
+_NOTES = {
+    "lcoe": "P90 is the conservative end of each range. Only a study with a tariff has an NPV.",
+    "saving": "The saving is what is left each year after all costs, including the investment. "
+    "Where a study sizes the village's whole supply, the investment includes panels, battery and "
+    "diesel set, and the saving is against the cheapest supply without turbines. Otherwise the "
+    "investment is the river plant's, and the saving is against the price to beat. Energy that "
+    "the village cannot use has no value. P90 is the conservative end of the range.",
+}
 
 
 def ranking_headline(table: pd.DataFrame) -> str:
     """Which study comes first, and with what verdict."""
     firsts = table[table["rank"].eq(1).fillna(False)]
     if firsts.empty:
-        return f"No plant came of the {len(table)} studies, so there is nothing to rank."
+        return f"None of the {len(table)} studies gave a plant, so there is nothing to rank."
     if (decisions := table["decision"].dropna()).eq("not_viable").all():
         return f"Of the studies that reached a verdict ({len(decisions)}), none is viable."
     return " ".join(_first(row) for row in firsts.itertuples())
@@ -55,7 +64,11 @@ def _first(row: Any) -> str:
 def write_ranking_report(table: pd.DataFrame, notices: Sequence[Notice], path: Path) -> None:
     """`table` is the ranking, and `path` lies beside the studies' folders."""
     # Below a dam, the LCOE and the P90 beside it are of the net energy.
-    table = table.assign(aep_kwh=table["net_aep_kwh"].fillna(table["aep_kwh"]))
+    table = table.assign(
+        aep_kwh=table["net_aep_kwh"].fillna(table["aep_kwh"]),
+        margin=contingency_in(table["investment"], table["contingency"]),
+        river_capex=table["capex"].where(table["investment_without_turbines"].notna()),
+    )
     unranked = table[table["ranked_by"].isna()]
     write_page(
         path,
@@ -72,6 +85,10 @@ def write_ranking_report(table: pd.DataFrame, notices: Sequence[Notice], path: P
 
 def _groups(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
     for (money, way), group in table.groupby(["currency", "ranked_by"]):
+        # A column with nothing in it is left out, except for the one that ranks.
+        first, *others = _COLUMNS[way]
+        columns = [first, *(one for one in others if group[one[1]].fillna(0).any())]
+        differing = differing_terms(group)
         rows = [
             {
                 "rank": _shown(row["rank"]),
@@ -79,12 +96,13 @@ def _groups(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
                 "link": f"{quote(row['folder'])}/report.html",
                 "verdict": DECISION_WORDS[row["decision"]],
                 "reason": row["reason"],
-                "figures": [_shown(row[column]) for _, column in _COLUMNS[way]],
+                "figures": [_shown(row[column]) for _, column in columns],
+                "terms": listed([term_words(key, row[key]) for key in differing]),
             }
             for row in group.to_dict("records")
         ]
-        header = [heading for heading, _ in _COLUMNS[way]]
-        yield {"title": f"{_TITLES[way]}, in {money}", "header": header, "rows": rows}
+        header, title = [heading for heading, _ in columns], f"{_TITLES[way]}, in {money}"
+        yield {"title": title, "header": header, "rows": rows, "note": _NOTES[way]}
 
 
 def _shown(value: Any) -> str:

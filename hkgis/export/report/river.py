@@ -14,15 +14,15 @@ from hkgis.results import MESH_BED, Results
 from hkgis.results.catalogue import SUMMARY
 
 DEPTH_METHODS = {
-    "fused": "Depth comes from the soundings and the image's band ratio together, each weighed "
-    "by how well it predicts soundings that were held out.",
+    "fused": "Depth comes from the soundings and the image's band ratio together. Each is "
+    "weighted by how well it predicts soundings that were held out to test it.",
     "interpolate": "Depth is interpolated between the soundings, along the channel.",
     "band_ratio": "Depth comes from a ratio of two of the image's bands.",
     "hydraulic": "No soundings were used. Depth is estimated from width, discharge and slope by "
     "Manning's law, so the places of pools and bars are guesses.",
     "bed": "The bed was given as a raster.",
-    "sections": "The bed is interpolated between cross-sections, along the channel. Bank tops, "
-    "toes and deepest points are joined to their like in the next section.",
+    "sections": "The bed is interpolated between cross-sections, along the channel. Each bank "
+    "top, bank toe and deepest point is joined to the same point of the next section.",
     "mesh": "The bed was given with the mesh.",
     "model": "The bed and the depths are those of another model's result.",
 }
@@ -32,7 +32,7 @@ _DEPTH_KEYS = (
 )
 _MOST_FLOW_ROWS = 40
 _NOT_WORTH_A_BOAT = (
-    "No more lines are proposed. Even the optimistic end of the range does not pay, so measuring "
+    "No more lines are proposed. Even the optimistic (P10) result does not pay, so measuring "
     "is unlikely to change the verdict."
 )
 _MEASURED_ENOUGH = (
@@ -48,7 +48,7 @@ def depth_chapter(gallery: Gallery) -> Chapter:
     if error := stated(gallery.results, MESH_BED):
         text.append(f"Its standard error is taken as {error}.")
     if not (exists(depth["rmse_m"]) or summary["screening"]):
-        text.append("No held-out sounding checks it.")
+        text.append("No soundings were held out to test it.")
     keys = [f"depth.{key}" for key in _DEPTH_KEYS]
     blocks: list[Block] = [
         " ".join(filter(None, text)),
@@ -84,8 +84,9 @@ def survey_chapter(gallery: Gallery) -> Chapter | None:
     what = "Measure depth and velocity along these lines, add them to the study, and run it again."
     if season and results.summary["plant"]["depths_measured"]:
         what = (
-            "More lines at the flow of the survey would help little. If you have a boat on that "
-            "day, measure depth and velocity along this line."
+            "More measurements at the same discharge as the survey would help little. If you have "
+            "a boat when you measure in the other season, measure depth and velocity along this "
+            "line."
         )
     ends, header = "{0:.0f}, {1:.0f}", ("From (x, y)", "To (x, y)")
     if not results.crs.is_engineering:
@@ -101,8 +102,9 @@ def survey_chapter(gallery: Gallery) -> Chapter | None:
         for line in survey.itertuples()
     ]
     note = (
-        "The variance is that of power, over all the places that may be best. Each line's share is "
-        "what it removes after the lines before it."
+        "The last column shows how much each line reduces the uncertainty (the variance) of the "
+        "power, at all the places that may be the best. It assumes that the lines above it have "
+        "been measured."
     )
     blocks: list[Block] = [
         *map(str, season),
@@ -183,10 +185,12 @@ def _validation(validation: dict[str, Any]) -> list[Fact]:
         points = f"At {counted(scores['points'], 'point')}{', held out' * scores['held_out']}."
         facts += [
             Fact(f"RMSE of {quantity}", amount(scores["rmse"], unit, 2), points),
-            Fact(f"Bias of {quantity}", amount(scores["bias"], unit, 2), "Modelled less measured."),
+            Fact(
+                f"Bias of {quantity}", amount(scores["bias"], unit, 2), "Modelled minus measured."
+            ),
         ]
         if exists(share := scores["median_relative_error"]):
-            note = "Power goes with speed cubed, so its error is about three times this."
+            note = "Power grows with the cube of speed, so its error is about three times this."
             facts.append(Fact(f"Median error of {quantity}", percent(share), note))
     return facts
 
@@ -226,9 +230,9 @@ def sections_chapter(gallery: Gallery) -> Chapter | None:
     is_measured = (gallery.results.summary.get("adcp") or {}).get("profile")
     profile = "one profile fitted to the transects" if is_measured else "an assumed profile"
     text = (
-        "The model gives the mean speed over the depth. Its spread from bed to surface is "
-        f"{profile}, which leaves out the secondary currents of bends. "
-        f"The output folder has a table of each of the {len(gallery.results.sections)} sections."
+        "The model gives the mean speed over the depth. The change in speed from bed to surface "
+        f"follows {profile}, which leaves out the secondary currents of bends. "
+        f"The output folder has a table for each of the {len(gallery.results.sections)} sections."
     )
     anchors = [section_anchor(section, place) for place, section in enumerate(shown.values())]
     pairs = zip(gallery.charts(*shown), anchors, strict=True)

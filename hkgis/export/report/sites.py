@@ -25,7 +25,7 @@ _NEED_A_RECORD = (
     *("longest_outage_days", "longest_shortfall_days"),
 )
 _SITE_KEYS = (
-    *("lcoe_per_kwh", "lcoe_p90_per_kwh", "aep_kwh", "dam_loss_kwh", "net_aep_kwh"),
+    *("lcoe_per_kwh", "cautious_lcoe_per_kwh", "aep_kwh", "dam_loss_kwh", "net_aep_kwh"),
     "aep_p90_kwh",
     *("rated_kw", "firm_kw", "capacity_factor", "wake_loss", "running_share", "turbine"),
     *("diameter_m", "hub_depth_m", "rotor_speed_ms"),
@@ -116,7 +116,7 @@ def sites_table(results: Results) -> Tabular:
     header = (
         *("Site", "x (m)", "y (m)", "Turbine", "Rotor (m)", "Rated (kW)", "Depth (m)"),
         *("Speed (m/s)", "Energy (kWh/yr)", "Capacity factor", f"LCOE ({results.currency}/kWh)"),
-        "Cautious LCOE",
+        "Ranking LCOE",
     )
     rows = [
         (
@@ -133,10 +133,11 @@ def sites_table(results: Results) -> Tabular:
     ]
     note = (
         f"Coordinates are in {crs_name(results)}. Depth and speed are at the design flow. Energy "
-        "is after wakes and losses, and LCOE includes a share of the plant's common costs. Sites "
-        f"are ranked by the cautious LCOE, for water that is {stated(results, CAUTION)}."
+        "is after wakes and losses. The LCOE includes a share of the plant's common costs. The "
+        "ranking LCOE only sets the order of the sites. It allows for the errors of the map: it "
+        f"is the LCOE in water that is {stated(results, CAUTION)}."
     )
-    note += " Energy is before the dam's loss, and both costs are after it." * has_dam(results)
+    note += " Energy is before the dam's loss, and both LCOEs are after it." * has_dam(results)
     return Tabular("Sites", header, "lrrlrrrrrrrr", rows, note, of_sites=True)
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hkgis.economics import contingency_in
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.supply import named_options
 from hkgis.export.figures.wording import amount, counted, energy, fixed, listed, number, percent
@@ -28,12 +29,13 @@ def supply_chapter(gallery: Gallery) -> Chapter | None:
     supply, currency = gallery.results.summary.get("supply"), gallery.results.currency
     if not supply:
         return None
+    contingency = gallery.results.summary["settings"]["economics"]["contingency"]
     blocks: list[Block] = [
         f"The village uses {energy(supply['load_kwh'])} a year, with a peak of "
         f"{amount(supply['peak_kw'], 'kW')}. Each new supply serves at least "
         f"{percent(supply['reliability'])} of that. {_finding(supply, currency)}",
         *_today(supply, currency),
-        _options_table(named_options(supply), currency),
+        _options_table(named_options(supply), currency, contingency),
         *gallery.charts("supply_week"),
     ]
     return Chapter("supply", "Supply", blocks)
@@ -49,12 +51,14 @@ def other_parts(option: Option, digits: int) -> str:
     return listed([words[key].format(number(option[key], digits)) for key in words if option[key]])
 
 
-def _options_table(named: list[tuple[str, Option]], currency: str) -> Tabular:
+def _options_table(named: list[tuple[str, Option]], currency: str, contingency: float) -> Tabular:
     names, options = zip(*named, strict=True)
+    margins = (fixed(contingency_in(option["capex"], contingency), 0) for option in options)
     rows = [
         ("Turbine units", *(str(option["units"]) for option in options)),
         *((name, *(number(option[key]) for option in options)) for key, name in _SIZES.items()),
         (f"CAPEX ({currency})", *(fixed(option["capex"], 0) for option in options)),
+        *[("Of which contingency", *margins)] * bool(contingency),
         *(
             (f"{name}, a year", *(fixed(option["parts_per_year"][key], 0) for option in options))
             for key, name in _PARTS.items()
@@ -65,15 +69,15 @@ def _options_table(named: list[tuple[str, Option]], currency: str) -> Tabular:
     ]
     header = ("", *names)
     note = (
-        "A part's yearly cost is its price and renewals over the annuity factor, plus its upkeep. "
-        "The cost of a kWh is the yearly cost over the energy served. The village's network is "
-        "extra."
+        "A part's yearly cost is its price and replacements, divided by the annuity factor, plus "
+        "its upkeep. The cost of a kWh is the yearly cost divided by the energy served. The "
+        "village's own network is not included."
     )
     totals = [len(_SIZES) + 1, len(rows) - 3, len(rows) - 1]
     if options[0]["name"] == "today":
         savings = (fixed(option["saving_against_today_per_year"], 0) for option in options)
         rows.append((f"Saving against today ({currency} a year)", *savings))
-        note += " What the village owns costs only its running and renewal."
+        note += " For equipment that the village already owns, only running and replacing it count."
     align = "l" + "r" * len(options)
     return Tabular("The cheapest supply of each kind", header, align, rows, note, totals=totals)
 
@@ -89,7 +93,7 @@ def _today(supply: dict[str, Any], currency: str) -> list[str]:
     if today["name"] != "today":
         return []
     text = (
-        f"Today it has {other_parts(today, 3)}. To run and renew that costs "
+        f"Today it has {other_parts(today, 3)}. Running and replacing that costs "
         f"{amount(today['cost_per_year'], currency)} a year"
     )
     if (served := 1 - today["unmet_share"]) < supply["reliability"]:
@@ -99,7 +103,9 @@ def _today(supply: dict[str, Any], currency: str) -> list[str]:
     if mix := supply["with_turbines"]:
         text += f", and the cheapest with turbines {against_today(mix, currency)}"
     if 0 < supply["options"][-1]["diesel_kw"] < today["diesel_kw"]:
-        text += ". The cheapest buys a smaller diesel set, which burns less at a low load"
+        text += (
+            ". The cheapest supply has a smaller diesel set, which burns less fuel at a low load"
+        )
     return [f"{text}."]
 
 
@@ -111,14 +117,14 @@ def _finding(supply: dict[str, Any], currency: str) -> str:
     if supply["tie"]:
         return (
             f"It is a tie: with this report's plant of {units} and without turbines, the cheapest "
-            f"supplies differ by {money} a year, which is within the noise of their costs."
+            f"supplies differ by {money} a year, which is too little to tell them apart."
         )
     if supply["options"][-1]["units"]:
         return (
-            f"The cheapest has this report's plant of {units}, which saves {money} a year against "
-            "the cheapest without turbines."
+            f"The cheapest supply includes this report's plant of {units}. It saves {money} a year "
+            "against the cheapest supply without turbines."
         )
     return (
-        f"The cheapest has no turbines. This report's plant of {units} belongs to the cheapest "
-        f"supply that has some, which costs {money} a year more."
+        f"The cheapest supply has no turbines. The cheapest supply with turbines uses this "
+        f"report's plant of {units}, and costs {money} a year more."
     )

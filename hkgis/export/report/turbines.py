@@ -23,7 +23,11 @@ def turbines_chapter(gallery: Gallery) -> Chapter | None:
         return None
     blocks: list[Block] = []
     for design in results.tables["turbines"].to_dict("records"):
-        blocks += [_design_facts(results, design), _power_and_price(results, design)]
+        blocks += [
+            _design_facts(results, design),
+            _power_and_price(results, design),
+            _source(design),
+        ]
     blocks += [*gallery.charts("power_curve"), models_table(results), *_not_built(results)]
     return Chapter("turbines", "Turbines", blocks)
 
@@ -54,12 +58,21 @@ def _power_and_price(results: Results, design: dict[str, Any]) -> str:
             f"{rounded(row.power_kw)} kW at {rounded(row.speed_ms)} m/s"
             for row in curves[curves["design"] == design["design"]].itertuples()
         )
-        power = f"Its power follows the given curve, straight between these points: {points}."
+        power = f"Its power follows the given curve, with straight lines between: {points}."
     price = f"The price of the turbine itself is {design['price_law'].removesuffix('.')}."
     if design["price_scale"] > 1.005:
         scale = rounded(design["price_scale"], 3)
-        price += f" It is larger than that covers, and costs {scale} times the largest covered."
+        price += (
+            " That price holds only for smaller turbines, so this one is taken to cost "
+            f"{scale} times as much as the largest of them."
+        )
     return f"{power} {price}"
+
+
+def _source(design: dict[str, Any]) -> str:
+    if not (source := design["source"].strip()):
+        return "Its turbine file names no source for these figures."
+    return f"Source of these figures, by its turbine file: {source.removesuffix('.')}."
 
 
 def models_table(results: Results) -> Tabular:
@@ -74,11 +87,12 @@ def models_table(results: Results) -> Tabular:
     ]
     header = (
         *("Model", "Rotor (m)", "Rated (kW)", "Energy (kWh/yr)"),
-        *(f"LCOE ({results.currency}/kWh)", "Built"),
+        *(f"Stand-alone LCOE ({results.currency}/kWh)", "Built"),
     )
     note = (
-        "Each model's cheapest single unit, standing alone and so bearing all of a plant's common "
-        "costs. A dash means that it has no spot. Units that are built may be of another size."
+        "Each row is the cheapest single unit of that model. It stands alone, so it pays all the "
+        "costs that a plant's units would share. A dash means that the model fits nowhere. The "
+        "units that are built may be of another size."
     )
     return Tabular("Turbines tried", header, "lrrrrr", rows, note)
 
@@ -88,31 +102,32 @@ def _not_built(results: Results) -> list[str]:
     plant, first = results.summary["plant"], results.tables["models"].iloc[0]
     keys = ["turbine", "diameter_m", "rated_kw"]
     is_built = (results.tables["turbines"][keys] == first[keys]).all(axis=1).any()
-    if is_built or plant["goal"] == "sites":  # The user's own units won no contest.
+    if is_built or plant["goal"] == "sites":  # The user chose the units, not hkgis.
         return []
     per_kwh, units = f"{results.currency}/kWh", plant["units"]
     shared = first["lcoe_per_kwh"] - first["common_per_kwh"] * (1 - 1 / units)
     if results.summary.get("supply"):
         reason = (
-            "The design is chosen with the rest of the village's supply, where energy that is "
-            "spilled is worth nothing, and that supply is cheapest with the one that is built."
+            "The turbine is chosen together with the rest of the village's supply. Energy that the "
+            "village cannot use has no value, and the whole supply costs least with the turbine "
+            "that is built."
         )
     elif units > 1 and shared > plant["lcoe_per_kwh"]:
         reason = (
-            f"In a plant of {units} units the common costs are shared. Even at its best spot it "
+            f"In a plant of {units} units the common costs are shared. Even at its best place it "
             f"would then cost {amount(shared, per_kwh)}, against {number(plant['lcoe_per_kwh'])} "
             "for the plant that is built."
         )
     elif not first["best_share"]:
         reason = (
-            "Turbines are compared in slower and shallower water than mapped, to allow for the "
-            "map's errors. On that count another design is cheaper at every spot."
+            "Turbines are compared by their ranking LCOE, which assumes slower and shallower water "
+            "than the map shows. By that measure, another turbine is cheaper at every place."
         )
     else:
         reason = (
-            "The layout is chosen on the whole plant's cost, in slower and shallower water than "
-            "mapped to allow for the map's errors, and with wakes, spacing and any cable counted. "
-            "On that count the units that are built are cheaper."
+            "The layout is chosen by the cost of the whole plant, with its wakes, spacing and any "
+            "cable, in slower and shallower water than the map shows. By that measure, the units "
+            "that are built are cheaper."
         )
     size = f"{first['turbine']} ({first['diameter_m']:g} m, {amount(first['rated_kw'], 'kW')})"
     return [f"Standing alone, {size} is the cheapest, yet it is not built. {reason}"]

@@ -15,7 +15,7 @@ def understood_chapter(results: Results) -> Chapter | None:
     ]
     if not (sums or columns):
         return None
-    note = "Least, mean and most are converted to the unit in the last column."
+    note = "The least, mean and most values are converted to the unit in the last column."
     blocks = (
         "Compare these figures with what you know of the place. If one is wrong, a file was "
         "probably misread, and the results are wrong too.",

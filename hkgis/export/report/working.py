@@ -1,16 +1,17 @@
 """An LCOE worked out with its numbers, so that a reviewer can repeat it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from pandas import DataFrame
 
 from hkgis.digits import rounded
-from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed
+from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed, multiple
 from hkgis.export.report.blocks import Block, Fact, Tabular
 from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.results import Results
 
-_SITE_COLUMNS = 10
+_SITE_COLUMNS, _MOST_DIGITS = 10, 6
 _FORMULA = "(CAPEX + replacements + annuity factor × OPEX) / (annuity factor × energy)"
 
 
@@ -19,9 +20,9 @@ def working_blocks(results: Results) -> list[Block]:
     plant, economics = results.summary["plant"], results.summary["settings"]["economics"]
     growth, first = _growth(results), economics["first_year"]
     text = (
-        f"LCOE = {_FORMULA}. A replacement in year n counts at its price over {growth}^n. The "
+        f"LCOE = {_FORMULA}. A replacement in year n counts as its price / {growth}^n. The "
         f"annuity factor, {plant['annuity_factor']:.3f}, is the sum of 1 / {growth}^n from "
-        f"n = {first} to {economics['years'] + first - 1}. Tax and debt do not enter the LCOE."
+        f"n = {first} to {economics['years'] + first - 1}. The LCOE leaves out tax and debt."
     )
     text += " The energy is net of the dam's loss." * has_dam(results)
     items, sites = results.tables["site_costs"], results.sites.to_dict("records")
@@ -81,14 +82,17 @@ def _budget(results: Results) -> Tabular:
     columns = [items, *(items[items["rank"] == rank] for rank in sites["rank"])]
     priced = results.summary["plant"], *sites.to_dict("records")
     energies = [_whole(net_kwh(one)) for one in priced]
+    size, words = multiple(_of(columns[1], "capex")["amount"].sum(), _MOST_DIGITS)
+    columns = [column.assign(amount=column["amount"] / size) for column in columns]
     rows = [*_budget_rows(columns), (f"{_energy_name(results)}, kWh a year", *energies, "total")]
-    header = (results.currency, "Plant", *(f"Site {rank}" for rank in sites["rank"]))
-    note = "Each site bears an equal share of what is common."
+    header = ("", "Plant", *(f"Site {rank}" for rank in sites["rank"]))
+    note = "Each site pays an equal share of the common costs."
     if len(results.sites) > len(sites):
-        note += " Choose any other site on the map for its parts."
+        note += " For the costs of any other site, choose it on the map."
     totals = [place for place, row in enumerate(rows) if row[-1]]
     align = "l" + "r" * len(columns)
-    return Tabular("Costs by part", header, align, [row[:-1] for row in rows], note, totals=totals)
+    title = f"Costs by part, in {f'{words} of ' * bool(words)}{results.currency}"
+    return Tabular(title, header, align, [row[:-1] for row in rows], note, totals=totals)
 
 
 def _budget_rows(columns: list[DataFrame]) -> Iterator[tuple[str, ...]]:
@@ -112,12 +116,17 @@ def _of(items: DataFrame, kind: str) -> DataFrame:
 
 
 def _parts(items: DataFrame, kind: str) -> dict[str, float]:
-    """The units' own items and then the common ones, each the dearest first."""
-    parts: dict[tuple[bool, str], float] = {}
+    """The units' own items and then the common ones, each the most costly first.
+
+    The contingency on both is one item, which comes last.
+    """
+    parts: dict[tuple[int, str], float] = defaultdict(float)
     for row in _of(items, kind).itertuples():
-        parts[row.shared, row.name] = parts.get((row.shared, row.name), 0.0) + row.amount
+        is_margin = row.name == "contingency"
+        name = row.name + " (common)" * (row.shared and not is_margin)
+        parts[2 if is_margin else int(row.shared), name] += row.amount
     order = sorted(parts, key=lambda key: (key[0], -parts[key]))
-    return {name + " (common)" * shared: parts[shared, name] for shared, name in order}
+    return {name: parts[group, name] for group, name in order}
 
 
 def _growth(results: Results) -> str:

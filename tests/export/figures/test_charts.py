@@ -32,8 +32,17 @@ def test_an_axis_holds_its_values_and_its_ticks_say_where_they_are(values):
     axis = Axis.around("", values)
     parts = axis.part([value for value in values if np.isfinite(value)])
     assert axis.end > axis.start and ((parts > -1e-6) & (parts < 1 + 1e-6)).all()
+    size = {"": 1, ", in thousands": 1e3, ", in millions": 1e6}[axis.label]
     for at, text in axis.ticks:
-        assert float(text.replace(",", "").replace("−", "-")) == pytest.approx(at)
+        assert size * float(text.replace(",", "").replace("−", "-")) == pytest.approx(at)
+
+
+def test_long_numbers_are_shortened_and_texts_that_would_touch_are_thinned():
+    axis = Axis.around("NPV (COP)", -1e9, 3e9, count=4)
+    assert axis.label == "NPV (COP), in millions"
+    wide, narrow = ([text for _, text in Panel(axis, axis, [], w).x_ticks] for w in (400, 120))
+    assert wide == ["−1,000", "0", "1,000", "2,000", "3,000"]
+    assert narrow == ["", "0", "", "2,000", ""]
 
 
 @given(st.text(st.characters(exclude_categories=("Cc", "Cs", "Cn")), min_size=1))

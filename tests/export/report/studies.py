@@ -71,6 +71,19 @@ ON_THE_SAMPLE = {
     "own turbine": _EXTENDS.format("own_turbine"),
     "financed village": _EXTENDS.format("village")
     + "[economics]\ntariff = 0.45\ntax_rate = 0.25\ndebt_share = 0.6\ndebt_rate = 0.09\n",
+    "pesos": _EXTENDS.format("own_turbine")
+    + """
+[plant]
+max_units = 10
+[economics]
+currency = "COP"
+exchange_rates = { BRL = 5.4, COP = 4100 }
+tariff = 1900
+cable_per_m = 70000
+tax_rate = 0.25
+debt_share = 0.6
+debt_rate = 0.09
+""",
 }
 _SCRATCH = tempfile.TemporaryDirectory(prefix="hkgis-report-")
 

@@ -41,6 +41,8 @@ def test_a_click_on_a_site_shows_its_figures(open_report, sample_run):
         expect(page.locator("#site dl")).to_be_in_viewport(ratio=1)
         shown = card(page)
         assert value(shown["LCOE"]) == pytest.approx(site.lcoe_per_kwh, rel=0.005)
+        assert [label for label in shown if "LCOE" in label] == ["LCOE", "Ranking LCOE"]
+        assert value(shown["Ranking LCOE"]) == pytest.approx(site.cautious_lcoe_per_kwh, rel=0.005)
         assert value(shown["Yearly energy"]) == pytest.approx(site.aep_kwh, rel=0.005)
         assert value(shown["Hub depth"]) == pytest.approx(site.hub_depth_m, abs=0.0051)
         assert page.locator("#site svg.plot").count() == 3
@@ -69,7 +71,7 @@ def test_each_sites_lcoe_can_be_worked_out_from_the_page(open_report, on_the_sam
             for name in ("CAPEX", "OPEX")
         )
         again = re.findall(r"([\d,]+) \w+ in year (\d+)", lines["Replacements"])
-        assert len(again) == (kind == "own turbine")
+        assert len(again) == (kind in ("own turbine", "pesos"))
         capex += sum(value(price) / growth ** int(year) for price, year in again)
         by_hand = (capex / annuity + opex) / value(lines["Net energy"])  # The sample has a dam.
         assert by_hand == pytest.approx(site.lcoe_per_kwh, rel=0.002)
@@ -108,6 +110,47 @@ def test_tab_goes_by_rank_and_each_card_leads_to_its_section(open_report, sample
         section = page.locator("#sections figure:target")
         expect(section).to_be_in_viewport()
         assert str(rank) in ", ".join(section.locator(".label").all_text_contents()).split(", ")
+        section.get_by_role("link", name="Back to the map").click()
+        expect(page.locator("#live")).to_be_in_viewport(ratio=0.5)
+        expect(page.locator("#site > h3")).to_have_text(f"Site {rank}")
+
+
+def test_the_chosen_sites_section_is_printed(open_report, sample_run):
+    page = open_report(sample_run, width=680)
+    last = page.locator('[id^="site-section"]').last
+    rank = last.locator("h3").inner_text().split()[-1]
+    page.locator(f'.site[data-site="{rank}"]').press("Enter")
+    page.emulate_media(media="print")
+    expect(last).to_be_hidden()
+    page.pdf(format="A4")
+    expect(last).to_be_visible()
+    expect(page.locator('[id^="site-section"]:visible')).to_have_count(4)
+
+
+@pytest.mark.parametrize("kind", ["sample", "financed village", "pesos"])
+def test_long_numbers_are_neither_cut_nor_run_together(open_report, on_the_sample, kind):
+    results = on_the_sample(kind)
+    page = open_report(results, 390, 750)
+    cut = (
+        "boxes => boxes.filter(box => box.scrollWidth > box.clientWidth).map(box => box.innerText)"
+    )
+    assert page.locator("#return .table > div, .tiles dd").evaluate_all(cut) == []
+    touching = """plots => plots.flatMap(plot => {
+        const texts = [...plot.querySelectorAll(":scope > text.middle:not(.label)")]
+            .filter(text => text.textContent).map(text => [text.textContent, text.getBBox()]);
+        return texts.filter(([, b], at) => {
+            const a = at && texts[at - 1][1];
+            return a && a.y === b.y && a.x + a.width + 2 > b.x;
+        }).map(([words]) => words);
+    })"""
+    assert page.locator("svg.plot:visible").evaluate_all(touching) == []
+    table = page.locator("#return .table").first
+    size = 1e6 if "millions" in table.locator("h3").inner_text() else 1
+    spent = value(table.locator("tbody tr").first.locator("td").nth(3).inner_text())
+    assert size * spent == pytest.approx(results.summary["plant"]["capex"], rel=1e-4)
+    page.set_viewport_size({"width": 680, "height": 900})  # The width of A4 within its margins.
+    page.emulate_media(media="print")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 680
 
 
 def test_the_map_gives_the_value_and_position_under_the_pointer(open_report, sample_run):

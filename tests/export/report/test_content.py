@@ -53,9 +53,12 @@ def test_the_first_screen_gives_the_verdict_and_then_the_cost_to_judge_by(sample
     first = first_screen(sample_run)
     expected = [plant["units"], plant["net_aep_kwh"] / 1000, plant["lcoe_per_kwh"]]
     assert numbers(first.headline) == pytest.approx(expected, rel=0.005)
-    cost, price = (numbers(figure.value)[0] for figure in first.figures[:2])
+    cost, _, spent, most = (numbers(figure.value)[0] for figure in first.figures)
     assert cost == pytest.approx(plant["judged_per_kwh"]["estimate"], rel=0.005)
-    assert price == pytest.approx(plant["break_even_per_unit"], rel=0.005)
+    # Both are for all ten units: with no replacement, the NPV is what more could be spent.
+    assert [spent, most] == pytest.approx(
+        [plant["capex"], plant["capex"] + plant["npv"]], rel=0.005
+    )
     assert text.index(sample_run.summary["verdict"]["reason"]) < text.index(first.headline)
     assert not re.search("No range|does not cover", source(sample_run))
     assert "screening estimate" not in source(sample_run).lower()
@@ -78,12 +81,19 @@ def test_notes_never_bury_a_grave_notice_and_none_is_lost(sample_run, tmp_path):
 
 
 def test_a_range_holds_eight_draws_in_ten(sample_run):
-    lcoe, _, energy, _ = first_screen(sample_run).figures
+    lcoe, energy, investment, _ = first_screen(sample_run).figures
     draws = sample_run.tables["draws"]
     kwh = np.quantile(draws["aep_kwh"] / 1000, [0.1, 0.9, 0.5])
     assert numbers(energy.note)[:3] == pytest.approx(kwh, rel=0.01)
     costs = np.quantile(draws["lcoe_per_kwh"], [0.1, 0.9])
     assert numbers(lcoe.note)[:2] == pytest.approx(costs, rel=0.01)
+    capex = np.quantile(draws["capex_factor"], [0.1, 0.9]) * sample_run.summary["plant"]["capex"]
+    assert numbers(investment.note)[:2] == pytest.approx(capex, rel=0.02)
+
+
+def test_below_a_dam_the_estimate_and_its_range_are_both_net(sample_run):
+    text = chapters(sample_run)["uncertainty"].partition("Net yearly energy (kWh)")[2]
+    assert numbers(text)[0] == pytest.approx(sample_run.summary["plant"]["net_aep_kwh"], rel=0.005)
 
 
 def test_a_range_with_no_upper_limit_says_so():
@@ -99,6 +109,9 @@ def test_a_village_is_judged_by_its_whole_supply():
     assert numbers(cost.value) == pytest.approx([supply["with_turbines"]["cost_per_kwh"]], rel=0.01)
     assert numbers(saving.value) == pytest.approx([abs(supply["saving_per_year"])], rel=0.005)
     assert "of the demand" not in chapters(results)["verdict"]
+    spent = first_screen(results).figures[3]
+    assert numbers(spent.value) == pytest.approx([supply["with_turbines"]["capex"]], rel=0.005)
+    assert "whole supply" in spent.note
     for option in supply["options"]:
         assert sum(option["parts_per_year"].values()) == pytest.approx(option["cost_per_year"])
 
@@ -118,6 +131,29 @@ def test_the_turbine_the_cable_and_the_tariff_are_on_the_page(on_the_sample):
     assert "Rated speed 2.40 m/s" in text["turbines"] and "Cp 0.3" in text["turbines"]
     assert "the limit is 4" in text["plant"] and "Tariff 2.50 BRL/kWh" in text["return"]
     assert f"Cable {results.summary['plant']['cable_m']:.0f} m" in text["cost"]
+
+
+def test_contingency_is_one_row_and_no_price_hides_any(on_the_sample):
+    results = on_the_sample("own turbine")
+    plant, text = results.summary["plant"], chapters(results)["cost"]
+    items = results.tables["costs"].query("kind == 'capex'").groupby("name")["amount"].sum()
+    # The study gives 90 a metre and 20 %, and the turbine file 62,000 and 50,000 to install.
+    assert items["cable"] == pytest.approx(90 * plant["cable_m"])
+    assert items["contingency"] == pytest.approx(0.2 * items.drop("contingency").sum())
+    assert items.sum() == pytest.approx(plant["capex"])
+    budget = text[text.index("Costs by part") : text.index("The LCOE worked out")]
+    assert re.findall(r"(?i)contingency \S+", budget) == [
+        f"Contingency {items['contingency']:,.0f}"
+    ]
+    assert re.search(r"Installed price 112,000 \S+ Contingency 22,400 \S+ Total 134,400", text)
+    assert "quote for the turbine itself comes to 62,000" in text
+    assert "Price over land 90.0 BRL/m" in text
+    assert "with 20 % contingency" in chapters(results)["verdict"]
+
+
+def test_the_turbine_files_source_is_shown(on_the_sample):
+    text = chapters(on_the_sample("own turbine"))["turbines"]
+    assert "Synthetic: no such machine or quote exists." in text
 
 
 def test_a_lender_finds_the_cash_flow_and_its_cover(on_the_sample):
@@ -170,6 +206,24 @@ def test_a_correction_is_told_from_a_check():
     corrected, checked = (chapters(studies.run(kind)) for kind in ("village", "everything"))
     assert "speeds correct the flow" in corrected["flow"] and "held out" in corrected["checklist"]
     assert "do not correct it" in checked["flow"] and "held out" not in checked["flow"]
+
+
+def test_what_measurements_changed_is_shown_for_the_same_plant():
+    results = studies.run("village")  # Its speeds were measured a tenth below the uniform flow's.
+    plant, text = results.summary["plant"], chapters(results)
+    before = plant["before_measuring"]
+    assert before["speed_ms"] == pytest.approx(studies.SPEED, rel=0.01)
+    assert before["fit"]["speed"]["bias"] == pytest.approx(0.1 * studies.SPEED, rel=0.05)
+    assert results.sites["speed_ms"].mean() < 0.97 * before["speed_ms"]
+    # The same units cost the same each year, but for a little mooring and cable.
+    costs = before["lcoe_per_kwh"] * before["net_aep_kwh"], plant["lcoe_per_kwh"] * plant["aep_kwh"]
+    assert costs[0] == pytest.approx(costs[1], rel=0.02)
+    shown = numbers(text["measured"].partition("Yearly energy (kWh)")[2])[:2]
+    assert shown == pytest.approx([before["net_aep_kwh"], plant["aep_kwh"]], rel=0.005)
+    fits = before["fit"]["speed"]["rmse"], results.summary["validation"]["speed"]["rmse"]
+    assert "RMSE of speed (m/s) {:.3f} {:.3f}".format(*fits) in text["measured"]
+    assert "Without the measured speeds, this same plant" in text["verdict"]
+    assert "measured" not in chapters(studies.run("everything"))  # Those only check the flow.
 
 
 def test_with_a_demand_the_headline_prices_only_the_energy_used():

@@ -8,3 +8,11 @@ function markScrolling() {
 }
 addEventListener("resize", markScrolling);
 markScrolling();
+
+// Only a few sections are printed, and the chosen site's section must be one of them.
+addEventListener("beforeprint", () => {
+  const link = document.querySelector("#site > a");
+  for (const figure of document.querySelectorAll("#sections figure")) {
+    figure.classList.toggle("chosen", link?.hash === `#${figure.id}`);
+  }
+});
