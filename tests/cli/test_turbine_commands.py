@@ -50,7 +50,15 @@ def test_the_budget_of_a_plant_adds_up():
     for kind, total in (("capex", "capex"), ("opex", "opex_per_year")):
         amounts = [item["amount"] for item in facts["items"] if item["kind"] == kind]
         assert sum(amounts) == pytest.approx(facts[total])
+    capex = [item for item in facts["items"] if item["kind"] == "capex"]
+    margin = sum(item["amount"] for item in capex if item["item"] == "contingency")
+    assert margin == pytest.approx(facts["capex"] / 11)  # The cable's is in it too.
     assert any(row["name"].startswith("INR") for row in facts["assumptions"])
+
+
+def test_contingency_on_own_totals_is_a_row_of_its_own():
+    facts = data("cost --capex 1000 --opex 10 --contingency 0.2")
+    assert [item["amount"] for item in facts["items"]] == [1000, 200] and facts["capex"] == 1200
 
 
 def test_own_totals_give_the_solimoes_npv():

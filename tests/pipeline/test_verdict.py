@@ -145,6 +145,27 @@ def test_the_ranking_gives_a_villages_whole_investment_and_says_where_terms_diff
     assert "contingency 25 % and discount rate 12 %" in page and "project life" not in page
 
 
+def test_before_a_calibration_the_plant_is_as_a_study_without_the_levels_finds_it(tmp_path):
+    """The levels are those of a rougher river, whose water is deeper and slower upstream."""
+    write_table(tmp_path / "sites.csv", x=[EAST + 200], y=[NORTH + 20], turbine=["hydro-k"])
+    write_table(tmp_path / "levels.csv", x=[EAST + 100], y=[NORTH + 20], level=[DEPTH + 0.45])
+
+    def plant(name, manning, more=""):
+        more = f"{RANGE}[plant]\nsites = '../sites.csv'\n{more}"
+        study = flume(tmp_path / name, flow=f"discharge = {DISCHARGE}\n{manning}", more=more)
+        return hkgis.run(study, tmp_path / name / "out", jobs=1).summary["plant"]
+
+    levels = "[observations]\nlevels = '../levels.csv'\nuse = 'check'"
+    plain, calibrated = plant("plain", ""), plant("measured", "manning = 'calibrate'", levels)
+    before = calibrated["before_measuring"]
+    assert plain["before_measuring"] is None
+    assert before["net_aep_kwh"] == pytest.approx(plain["aep_kwh"])
+    for key in ("aep_p10_kwh", "aep_p90_kwh", "lcoe_per_kwh", "lcoe_p90_per_kwh"):
+        assert before[key] == pytest.approx(plain[key])
+    assert before["fit"]["level"]["bias"] == pytest.approx(-0.2, abs=0.005)
+    assert calibrated["aep_kwh"] != pytest.approx(plain["aep_kwh"], rel=0.001)
+
+
 def test_a_high_tariff_does_not_hide_that_a_village_is_better_off_without_turbines(tmp_path):
     found = assess(tmp_path, "tariff = 20", "[demand]\ndaily_kwh = 10\n[supply]\n")
     plant, supply, verdict = (found.summary[key] for key in ("plant", "supply", "verdict"))

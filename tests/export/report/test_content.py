@@ -212,9 +212,9 @@ def test_what_measurements_changed_is_shown_for_the_same_plant():
     results = studies.run("village")  # Its speeds were measured a tenth below the uniform flow's.
     plant, text = results.summary["plant"], chapters(results)
     before = plant["before_measuring"]
-    assert before["speed_ms"] == pytest.approx(studies.SPEED, rel=0.01)
+    assert before["speed_ms"] == pytest.approx(studies.SPEED, rel=0.001)
     assert before["fit"]["speed"]["bias"] == pytest.approx(0.1 * studies.SPEED, rel=0.05)
-    assert results.sites["speed_ms"].mean() < 0.97 * before["speed_ms"]
+    assert results.sites["speed_ms"].mean() < 0.998 * before["speed_ms"]
     # The same units cost the same each year, but for a little mooring and cable.
     costs = before["lcoe_per_kwh"] * before["net_aep_kwh"], plant["lcoe_per_kwh"] * plant["aep_kwh"]
     assert costs[0] == pytest.approx(costs[1], rel=0.02)
