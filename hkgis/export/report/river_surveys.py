@@ -38,8 +38,9 @@ def surveys_chapter(results: Results) -> Chapter | None:
     key = Chart("", "", [card.close_up for card in cards], scale)
     steps = (
         "Survey these places, in this order. At each, measure the depths along the numbered lines, "
-        "from bank to bank. Line 1 matters most. Then copy the study's folder, add the depths to "
-        "its study.toml, and run it. That gives a plant that rests on measurements."
+        "from bank to bank. The lines with low numbers matter most. Then copy the study's folder, "
+        "add the depths to its study.toml, and run it. That gives a plant that rests on "
+        "measurements."
     )
     return Chapter("next", "Next step", [steps, Part("surveys.html", {"cards": cards, "key": key})])
 
