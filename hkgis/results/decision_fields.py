@@ -28,7 +28,8 @@ SUMMARY = {
     "verdict.missing": Field(
         "Missing",
         "",
-        "The [codes](report.md#what-promising-needs) of what bars `promising`, weightiest first.",
+        "The [codes](report.md#what-promising-needs) of what bars `promising`, the most important "
+        "first.",
     ),
     "verdict.lacking": Field("Lacking", "", "For each of them: `code`, `values` and `message`."),
     "verdict.statements": Field("Statements", "", "The reason's sentences, with the same keys."),
@@ -59,8 +60,10 @@ class Judgement(Step):
     judged_per_kwh: CostRange = figure(
         "Cost judged",
         _PER_KWH,
-        "What it compares: the `hopeful`, `estimate` and `cautious` cost of a kWh that is used, or "
-        "with `[supply]` and no tariff, of the village's whole supply. Null has no upper limit.",
+        "The cost of a kWh that the verdict judges: its `estimate`, and its optimistic "
+        "(`hopeful`) and conservative (`cautious`) values. It is that of a kWh that is used, or "
+        "with `[supply]` and no tariff, that of the village's whole supply. Null means no upper "
+        "limit.",
     )
     saving_per_year: float = figure(
         "Yearly saving", f"{_MONEY}/year", "Against the lowest price to beat, with all costs paid."
@@ -88,7 +91,7 @@ class Judgement(Step):
     debt_cover_p50: float | None = figure(
         "Least debt cover, P50",
         "",
-        "Revenue less OPEX and tax over debt service, in the worst year.",
+        "(Revenue − OPEX − tax) divided by debt service, in the worst year.",
         default=None,
     )
     debt_cover_p90_one_year: float | None = figure(
@@ -103,7 +106,9 @@ class Judgement(Step):
         "no tariff, revenue and what follows from it are empty.",
         {
             "year": Field("Year", "", "0 is the start."),
-            "price_index": Field("Price index", "", "That year's prices over the price year's."),
+            "price_index": Field(
+                "Price index", "", "That year's prices divided by those of the price year."
+            ),
             "energy_kwh": Field("Energy", "kWh", "Sold, or used by the demand."),
             "revenue": Field("Revenue", _MONEY, "At the tariff, which follows the index."),
             "opex": Field("OPEX", _MONEY, "Running costs."),
@@ -113,9 +118,11 @@ class Judgement(Step):
             "repayment": Field("Repayment", _MONEY, "Of the debt."),
             "debt": Field("Debt", _MONEY, "Owed at the year's end."),
             "tax": Field("Tax", _MONEY, "On profit, after earlier losses."),
-            "project_cash": Field("Project's cash", _MONEY, "Revenue less OPEX and investment."),
+            "project_cash": Field("Project's cash", _MONEY, "Revenue minus OPEX and investment."),
             "equity_cash": Field("Owners' cash", _MONEY, "The same after tax and the loan."),
-            "debt_cover": Field("Debt cover", "", "Revenue less OPEX and tax, over debt service."),
+            "debt_cover": Field(
+                "Debt cover", "", "(Revenue − OPEX − tax) divided by debt service."
+            ),
             "present_value": Field(
                 "Present value", _MONEY, "Of the project's cash. The column adds up to the NPV."
             ),

@@ -38,7 +38,7 @@ _UNIT = {
     "diameter_m": Field("Diameter", "m", "Diameter of one rotor."),
     "hub_height_m": Field("Hub height", "m", "Height of the hub above the bed at the design flow."),
     "rated_kw": Field("Rated power", "kW", "Electrical rating of the whole unit."),
-    "capacity_factor": Field("Capacity factor", "", "Mean delivered power over rated power."),
+    "capacity_factor": Field("Capacity factor", "", "Mean delivered power divided by rated power."),
     "firm_kw": FIGURES["firm_kw"],
 }
 _MONTHS = {

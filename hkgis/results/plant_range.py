@@ -139,7 +139,7 @@ class PlantRange(Percentiles):
             ),
             "aep_deviation": Field("Deviation of energy", "", "Relative standard deviation."),
             "lcoe_deviation": Field(
-                "Deviation of LCOE", "", "Relative standard deviation of its inverse."
+                "Deviation of LCOE", "", "Relative standard deviation of 1 / LCOE."
             ),
             **picked(PERCENTILES, "aep_p90_kwh", "lcoe_p90_per_kwh"),
             "aep_share": Field("Share for energy", "", "Its part of the summed variances."),

@@ -25,7 +25,7 @@ _SOURCE = {"source": Field("Source", "", "Where the figure comes from.")}
 
 ASSUMPTIONS = Layer(
     "Assumptions",
-    "What the plant's figures rest on.",
+    "The assumptions behind the plant's figures.",
     {
         "name": Field("Assumption", "", "What is assumed."),
         "value": Field("Value", "", "With its unit."),
@@ -135,7 +135,9 @@ class ArrayTables(Step):
             "name": Field("Source of power", "", "What the plant is compared with."),
             "low_per_kwh": Field("Low", _PER_KWH, "The low end of its cost."),
             "high_per_kwh": Field("High", _PER_KWH, "The high end."),
-            "verdict": Field("The plant is", "", "Cheaper, similar or dearer."),
+            "verdict": Field(
+                "The plant is", "", "`cheaper`, `similar` or `dearer` (more expensive)."
+            ),
             **_SOURCE,
         },
     )
