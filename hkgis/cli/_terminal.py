@@ -15,9 +15,9 @@ from hkgis.digits import rounded
 from hkgis.economics import contingency_in
 from hkgis.export import (
     COLUMNS_HEADER,
-    amount,
     column_rows,
     counted,
+    money,
     named_options,
     ranking_headline,
     sum_rows,
@@ -134,14 +134,14 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
         unit = "m" if quantity == "level" else "m/s"
         yield f"Observed {quantity}s: RMSE {fit['rmse']:.3f} {unit}, bias {fit['bias']:+.3f} {unit}"
     if plant and plant["lcoe_per_kwh"] is not None:
-        money = f"{summary['currency']}/kWh"
+        per_kwh = f"{summary['currency']}/kWh"
         made, count = f"{plant['aep_kwh']:,.0f} kWh a year", counted(plant["units"], "unit")
         if lost := plant.get("dam_loss_kwh"):
             made += f", minus {lost:,.0f} lost at the dam: {plant['net_aep_kwh']:,.0f} net"
-        yield f"Plant: {count}, {made} at {_cost(plant['lcoe_per_kwh'])} {money}"
+        yield f"Plant: {count}, {made} at {_cost(plant['lcoe_per_kwh'])} {per_kwh}"
         if plant.get("lcoe_p90_per_kwh") is not None:
             cost = _cost(plant["lcoe_p90_per_kwh"])
-            yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {cost} {money}"
+            yield f"P90: {plant['aep_p90_kwh']:,.0f} kWh at {cost} {per_kwh}"
     elif plant and plant["units"]:
         yield f"Plant: {counted(plant['units'], 'unit')}, with no net energy"
     elif plant:
@@ -152,12 +152,12 @@ def _stage_lines(summary: dict[str, Any]) -> Iterable[str]:
 
 def _money_lines(plant: dict[str, Any], contingency: float) -> Iterable[str]:
     """The investment and its break-even value, both for the same whole, and then for one unit."""
-    spent, money = plant["investment"], plant["currency"]
+    spent, currency = plant["investment"], plant["currency"]
     whole = "whole supply" if spent["covers"] == "supply" else "plant"
-    low, high = (amount(spent[end], "") for end in ("p10", "p90"))
-    words = f"Investment in the {whole}: {amount(spent['estimate'], money)} ({low} to {high})"
+    low, high = (money(spent[end]) for end in ("p10", "p90"))
+    words = f"Investment in the {whole}: {money(spent['estimate'], currency)} ({low} to {high})"
     if contingency:
-        margin = amount(contingency_in(spent["estimate"], contingency), "")
+        margin = money(contingency_in(spent["estimate"], contingency))
         words += f", of which {margin} is contingency"
     quote = " The turbines' price is not a quote." * (not plant["price_quoted"])
     yield f"{words}.{quote}" + " No cable is costed." * (not plant["cable_costed"])
@@ -167,10 +167,10 @@ def _money_lines(plant: dict[str, Any], contingency: float) -> Iterable[str]:
     if spent["break_even"] is None:
         yield f"Even free turbines would not break even with {rival}."
         return
-    unit = amount(plant["break_even_per_unit"] / (1 + contingency), money)
+    unit = money(plant["break_even_per_unit"] / (1 + contingency), currency)
     yield (
         f"To break even with {rival}, the {whole} may cost at most "
-        f"{amount(spent['break_even'], money)}. One installed unit may then cost {unit}"
+        f"{money(spent['break_even'], currency)}. One installed unit may then cost {unit}"
         f"{', before contingency' * bool(contingency)}."
     )
 
@@ -210,14 +210,15 @@ def _village_row(village: Any) -> list[str]:
 def _reach_row(reach: Any) -> list[str]:
     merit = "-"
     if not pd.isna(reach.rank):
-        money = reach.currency.split()[0]
-        merit = f"{_cost(reach.lcoe_per_kwh)} {money}/kWh"
+        currency = reach.currency.split()[0]
+        merit = f"{_cost(reach.lcoe_per_kwh)} {currency}/kWh"
         if reach.ranked_by == "saving":
-            merit = f"saves {reach.saving_per_year:,.0f} {money}/yr"
+            merit = f"saves {money(reach.saving_per_year, currency)}/yr"
     return [
         "failed" if reach.status else _figure(reach.rank, "d"),
         reach.study + (" (screening)" if reach.screening else ""),
         DECISION_WORDS.get(reach.decision, "-"),
-        *(_figure(value, ",.0f") for value in (reach.aep_p90_kwh, reach.investment, reach.npv)),
+        _figure(reach.aep_p90_kwh, ",.0f"),
+        *("-" if pd.isna(value) else money(value) for value in (reach.investment, reach.npv)),
         merit,
     ]

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from hkgis.export.figures.gallery import Gallery
     from hkgis.export.figures.notebook import figure_of
     from hkgis.export.figures.supply import named_options
-    from hkgis.export.figures.wording import amount, counted
+    from hkgis.export.figures.wording import counted, money
     from hkgis.export.folder import write_results
     from hkgis.export.geopackage import write_layers
     from hkgis.export.legend import Legend

@@ -28,6 +28,7 @@ from hkgis.export.report.permits import permits_chapter
 from hkgis.export.report.supply import supply_chapter
 from hkgis.export.report.turbines import turbines_chapter
 from hkgis.export.report.understood import understood_chapter
+from hkgis.notices import SEVERITY_LABELS
 from hkgis.results import DECISION_WORDS, Results
 
 
@@ -110,7 +111,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {"svg": panel_svg, "kind": lambda block: type(block).__name__}
-    environment.globals["decision_words"] = DECISION_WORDS
+    environment.globals |= {"decision_words": DECISION_WORDS, "severity_labels": SEVERITY_LABELS}
     return environment
 
 

@@ -148,6 +148,8 @@ def test_long_numbers_are_neither_cut_nor_run_together(open_report, on_the_sampl
     size = 1e6 if "millions" in table.locator("h3").inner_text() else 1
     spent = value(table.locator("tbody tr").first.locator("td").nth(3).inner_text())
     assert size * spent == pytest.approx(results.summary["plant"]["capex"], rel=1e-4)
+    page.set_viewport_size({"width": 1280, "height": 720})
+    assert least_gap_in_a_colour_scale(page) > 4
     page.set_viewport_size({"width": 680, "height": 900})  # The width of A4 within its margins.
     page.emulate_media(media="print")
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
@@ -188,10 +190,7 @@ def test_the_map_shows_the_cable_the_exclusions_and_the_lines_to_measure(open_re
         assert page.locator(f'.overlays [stroke="{re.search("#.{6}", colour)[0]}"]').count()
 
 
-def test_on_a_phone_all_can_be_read(open_report):
-    page = open_report(studies.run("screening"), 390, 750)
-    heights = "texts => texts.map(text => text.getBoundingClientRect().height)"
-    assert min(page.locator(".map text:visible, .badge text:visible").evaluate_all(heights)) >= 11
+def least_gap_in_a_colour_scale(page):
     gaps = """scales => scales.flatMap(scale => {
         const boxes = [...scale.querySelectorAll("i span")]
             .filter(tick => tick.textContent && tick.checkVisibility({visibilityProperty: true}))
@@ -202,7 +201,14 @@ def test_on_a_phone_all_can_be_read(open_report):
             });
         return boxes.slice(1).map((box, at) => box.left - boxes[at].right);
     })"""
-    assert min(page.locator(".scale").evaluate_all(gaps)) > 4
+    return min(page.locator(".scale").evaluate_all(gaps))
+
+
+def test_on_a_phone_all_can_be_read(open_report):
+    page = open_report(studies.run("screening"), 390, 750)
+    heights = "texts => texts.map(text => text.getBoundingClientRect().height)"
+    assert min(page.locator(".map text:visible, .badge text:visible").evaluate_all(heights)) >= 11
+    assert least_gap_in_a_colour_scale(page) > 4
     sign = """boxes => boxes.filter(box => box.scrollWidth > box.clientWidth + 8)
         .map(box => getComputedStyle(box, "::before").content)"""
     signs = page.locator(".table > div, .panels > div").evaluate_all(sign)
