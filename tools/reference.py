@@ -43,6 +43,7 @@ FILES = """\
 | `survey.gpx` | The `survey` layer as routes and waypoints for the boat, unless the CRS is local. |
 | `tables/` | The [tables](#tables), as CSV. |
 | `report.html` | See [the report](report.md). |
+| `brief.html` | Two pages for those who decide. See [the brief](brief.md). |
 | `summary.json` | The [summary](#summary). |
 | `.hkgis/` | The cache and the lock. It can be deleted, and need not be sent along. |
 

@@ -92,6 +92,8 @@ def judge(
         yardstick=yardstick,
         judged_per_kwh=cost,
         saving_per_year=margin,
+        saving_p10_per_year=of_village.saving_at(cost.hopeful) if of_village else None,
+        saving_p90_per_year=of_village.saving_at(cost.cautious) if of_village else None,
         break_even_per_unit=break_even,
         investment=_investment(plant, spread, of_village, break_even),
         cash_flow=_table(flow, finance),

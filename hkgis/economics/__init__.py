@@ -33,7 +33,7 @@ from hkgis.economics.pricing import (
     with_contingency_apart,
 )
 from hkgis.economics.spread import capex_factors, published_per_kw
-from hkgis.economics.verdict_words import statement
+from hkgis.economics.verdict_words import sentence, statement
 
 __all__ = [
     "Appraisal",

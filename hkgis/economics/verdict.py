@@ -16,14 +16,14 @@ Decision = Literal["promising", "measure_first", "not_viable"]
 
 # Two supplies whose costs differ by less than this share tie (benchmarks/supply.py, noise).
 SUPPLY_NOISE = 0.01
-OF_THE_OUTCOME = ("site", "conservative_end")  # No evidence to add, but a result that fails.
-# All that can bar "promising", the weightiest first. The first three can put the energy out many
-# times over, the prices about twice, and the cable adds a share.
+OF_THE_OUTCOME = ("site", "conservative_end")  # These are results, not missing evidence.
+# All that can prevent "promising", the most important first. The first three can make the energy
+# wrong many times over, the prices by a factor of about two, and the cable adds a share.
 BY_WEIGHT = (
     *("record", "depths", "serious_notices", "load", "price_to_beat", "fuel_price", "sunshine"),
     *("cable", *OF_THE_OUTCOME),
 )
-# Grave notices that say no more than that the record or the depths are missing.
+# Serious notices that say no more than that the record or the depths are missing.
 _OF_THE_RECORD = ("no_record", "record_under_a_year")
 _OF_THE_DEPTHS = ("screening_estimate", "river_screening")
 _TARIFF, _SUPPLY, _DIESEL = "the tariff", "the cheapest supply without turbines", "diesel power"
@@ -37,6 +37,10 @@ _NARROWED_BY = {
     "dam": "check_dam_loss",
     "other_flows": "measure_other_season",
 }
+# The statements that say what to do next. All others say why.
+STEPS = frozenset(
+    [*BY_WEIGHT, *_NARROWED_BY.values(), "get_quote", "measure_speed", "begin_at_rank_1"]
+)
 
 
 @dataclass(frozen=True)
@@ -201,7 +205,7 @@ def _narrowing(grounds: Grounds) -> Notice:
 
 
 def _digits_to_tell_apart(cost: CostRange, yardstick: Yardstick) -> int:
-    """Lest a verdict that is close read "0.34, against 0.34"."""
+    """Enough digits that a close verdict does not read "0.34, against 0.34"."""
     pairs = ((cost.hopeful, yardstick.high), (cost.cautious, yardstick.low))
     apart = (n for n in (2, 3, 4) if all(money(a, n) != money(b, n) for a, b in pairs))
     return next(apart, 4)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from hkgis.export import paths, tables, vtu
+from hkgis.export.brief import write_brief
 from hkgis.export.contours import contours, write_contours
 from hkgis.export.geopackage import write_layers
 from hkgis.export.geotiff import write_picture, write_raster
@@ -28,10 +29,11 @@ def write_results(
     """
     write_data(results, folder, call)
     write_report(results, folder / "report.html")
+    write_brief(results, folder / "brief.html")
 
 
 def write_data(results: Results, folder: Path, call: Callable[..., None] = operator.call) -> None:
-    """Everything but the report."""
+    """Everything but the report and the brief."""
     folder.mkdir(parents=True, exist_ok=True)
     legend = Legend.of(results)
     geopackage = folder / paths.GEOPACKAGE

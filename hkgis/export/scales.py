@@ -7,6 +7,7 @@ import numpy as np
 
 from hkgis.arrays import Floats
 from hkgis.digits import rounded
+from hkgis.language import ENGLISH, Language
 
 # Each ramp changes evenly in lightness, and so survives colour blindness and grey printing.
 # They are samples of matplotlib's, which is slow to import: inferno, viridis, plasma, YlGnBu,
@@ -60,7 +61,7 @@ def round_steps(low: float, high: float, count: int = _CLASSES) -> list[float]:
 
 
 def even_limits(values: Floats, weights: Floats | None = None) -> list[float]:
-    """Equal steps over all but the top hundredth of `values`, lest a few spikes set the scale."""
+    """Equal steps over all but the top hundredth of `values`, so that spikes set no scale."""
     (high,) = _quantiles(values, weights, np.array([0.99]))
     return round_steps(float(values.min()), high)
 
@@ -97,14 +98,17 @@ def change_limits(values: Floats) -> list[float]:
     return [*(-limit for limit in reversed(above)), *above]
 
 
-def class_labels(limits: list[float]) -> list[str]:
+def class_labels(limits: list[float], language: Language = ENGLISH) -> list[str]:
     """What the legend says of each class. The first and last are open."""
     if len(limits) == 2:
-        low, high = (rounded(limit) for limit in limits)
-        return [low if low == high else f"{low} – {high}"]
-    inner = _aligned(limits[1:-1])
-    between = (f"{a} to {b}" if limits[1] < 0 else f"{a} – {b}" for a, b in pairwise(inner))
-    return [f"up to {inner[0]}", *between, f"over {inner[-1]}"]
+        return [language.figure(" – ".join(dict.fromkeys(map(rounded, limits))))]
+    inner, say = _aligned(limits[1:-1]), language.say
+    # A dash next to a minus sign would be hard to read.
+    between = (
+        say("{low} to {high}", low=a, high=b) if limits[1] < 0 else language.figure(f"{a} – {b}")
+        for a, b in pairwise(inner)
+    )
+    return [say("up to {limit}", limit=inner[0]), *between, say("over {limit}", limit=inner[-1])]
 
 
 def _nearest_round(number: float) -> float:

@@ -27,6 +27,7 @@ _LOADED_FROM = "hkgis/definition"
 _GRAVE_SHOWN = 3
 _STAGES: Choices = {"Sites and costs": None, "Flow": "flow", "Mesh": "mesh", "Depth": "depth"}
 _FILES = {"GEOPACKAGE": "results.gpkg", "PROJECT": "map.qgz", "REPORT": "report.html"}
+_FILES |= {"BRIEF": "brief.html"}
 
 
 class RunStudy(Algorithm):
@@ -55,6 +56,7 @@ class RunStudy(Algorithm):
         self.addOutput(QgsProcessingOutputFile("GEOPACKAGE", "GeoPackage"))
         self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
         self.addOutput(QgsProcessingOutputHtml("REPORT", "Report"))
+        self.addOutput(QgsProcessingOutputHtml("BRIEF", "Brief"))
         self.addOutput(QgsProcessingOutputString("VERDICT", "Verdict"))
 
     def work(self, form: Form, feedback: Any) -> Entries:

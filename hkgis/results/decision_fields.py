@@ -68,6 +68,16 @@ class Judgement(Step):
     saving_per_year: float = figure(
         "Yearly saving", f"{_MONEY}/year", "Against the lowest price to beat, with all costs paid."
     )
+    saving_p10_per_year: float | None = figure(
+        "Yearly saving, optimistic (P10)",
+        f"{_MONEY}/year",
+        "The village's saving at the optimistic end. Null unless its whole supply is judged.",
+    )
+    saving_p90_per_year: float | None = figure(
+        "Yearly saving, conservative (P90)",
+        f"{_MONEY}/year",
+        "The same at the conservative end. Below zero it is a loss.",
+    )
     break_even_per_unit: float = figure(
         "Break-even price of a unit",
         _MONEY,

@@ -162,12 +162,7 @@ def judge_village(
         at_best = prospect_of(other, faster, sites.other_flows[place], years, uncertainty, instead)
         prospect = prospect.or_at_best(at_best)
     grounds = replace(sites.grounds, price_quoted=bool(array and array.price_quoted))
-    without, mix = supply.without_turbines, supply.with_turbines
-
-    def saving(cost: float) -> float:
-        served = (mix or without).served_kwh
-        return (without.cost_per_kwh - cost) * served if math.isfinite(cost) else math.nan
-
+    mix, saving = supply.with_turbines, supply.saving_at
     row = replace(
         _figures(supply, weigh(prospect, supply, finance, grounds)[2]),
         cost_with_turbines_per_kwh=mix.cost_per_kwh if mix else math.nan,

@@ -120,9 +120,10 @@ def study_files(
         tables.setdefault("supply", {})
         if np.isfinite(village["fuel_per_litre"]):
             tables["supply"]["fuel_per_litre"] = village["fuel_per_litre"]
-    text = (
-        f"{_HEAD}name = {toml_value(reach.name)}\ncrs = {toml_value(crs_text(local))}\n{_SOUNDINGS}"
-    )
+    top = {"name": reach.name, "crs": crs_text(local)}
+    top |= study.model_dump(include={"language"}, exclude_defaults=True)
+    text = _HEAD + "".join(f"{key} = {toml_value(value)}\n" for key, value in top.items())
+    text += _SOUNDINGS
     text += "" if reach.below_step is None else _DAM.format(reach.below_step)
     return files | {
         "study.toml": (text + "".join(_table(*item) for item in tables.items())).encode()

@@ -4,9 +4,17 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from hkgis.errors import InputError
+from hkgis.language import Language
 from hkgis.plant import Closure, Losses
 from hkgis.study.adcp import AdcpSection
 from hkgis.study.base import ONE_OR_MORE, CrsName, KeyGroup
@@ -98,6 +106,9 @@ class Study(KeyGroup):
     closure: Annotated[tuple[ClosureSection, ...], ONE_OR_MORE] = ()
     dam: DamSection | None = None
     gaugings: GaugingsSection | None = None
+    language: Annotated[str, AfterValidator(lambda code: Language.named(code).code)] = "en"
+    """The language of [the brief](brief.md) and of the map in QGIS: `"en"`, `"pt"` or `"es"`.
+    Add a country for its own way of writing numbers and dates, as in `"es-PE"`."""
     _source: Origin = Origin()
 
     @field_validator("inlet", "outlet")

@@ -88,10 +88,13 @@ class Supply:
     @property
     def saving_per_year(self) -> float | None:
         """What the turbines save on the energy that is served with them; negative if they lose."""
-        if self.with_turbines is None:
-            return None
-        gain = self.without_turbines.cost_per_kwh - self.with_turbines.cost_per_kwh
-        return gain * self.with_turbines.served_kwh
+        return self.saving_at(self.with_turbines.cost_per_kwh) if self.with_turbines else None
+
+    def saving_at(self, cost_per_kwh: float) -> float:
+        """The yearly saving if a kWh with turbines cost that much. NaN if it has no finite cost."""
+        served = (self.with_turbines or self.without_turbines).served_kwh
+        gain = self.without_turbines.cost_per_kwh - cost_per_kwh
+        return gain * served if math.isfinite(gain) else math.nan
 
     @property
     def is_tie(self) -> bool:

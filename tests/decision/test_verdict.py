@@ -83,12 +83,12 @@ def test_the_price_to_beat_is_the_tariff_then_the_other_supply_then_diesel():
     [
         ((9, 14, 30), OWN, PROVEN, "not_viable", "9.00 USD"),
         ((0.5412, 1, 2), DEFAULT, PROVEN, "not_viable", "0.541 USD. The price to beat is assumed"),
-        ((9, 14, 30), OWN, replace(PROVEN, notices=(FEET,)), "not_viable", "serious notices"),
+        ((9, 14, 30), OWN, replace(PROVEN, notices=(FEET,)), "not_viable", "serious warnings"),
         ((math.inf,) * 3, OWN, PROVEN, "not_viable", "no energy"),
         ((0.1, 0.2, 0.4), OWN, PROVEN, "promising", "0.40 USD"),
         ((0.1, 0.2, 0.21), DEFAULT, PROVEN, "measure_first", "0.22 to 0.54, the cost of fuel"),
         ((0.4, 2, math.inf), OWN, Grounds(), "measure_first", "or far more"),
-        ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="cost"), "measure_first", "quoted"),
+        ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="cost"), "measure_first", "a quote"),
         ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="bed"), "measure_first", "the speed"),
         ((0.1, 0.2, 0.9), OWN, replace(PROVEN, leading_error="dam"), "measure_first", "the dam"),
     ],
@@ -145,7 +145,7 @@ def test_one_flow_does_not_rule_out_a_plant_that_more_water_would_save(
     grounds = replace(PROVEN, has_record=has_record)
     verdict = weigh(steady(most_used), None, Finance(tariff=tariff), grounds)[2]
     assert verdict.decision == decision
-    assert ("add a record" in verdict.reason) == (decision == "measure_first")
+    assert ("Get a record" in verdict.reason) == (decision == "measure_first")
 
 
 @pytest.mark.parametrize(

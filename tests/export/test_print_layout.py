@@ -15,12 +15,17 @@ from tests.conftest import ROOT
 from tests.export.builders import AWKWARD, BOTTOM, LEFT, UNIT, channel_results
 from tests.export.real_qgis import run_in_qgis
 from tests.export.sheets import assert_in_order, labels_of
+from tests.test_language import assert_translated
 
 pytestmark = pytest.mark.slow
 
 REASON = "Against <i>diesel</i> & [% 1 + 1 %] on $CURRENT_DATE, at [[5]] US$."
 NAME = "<b>&[% 1 + 1 %]"
 CYAN = (25, 227, 255)
+DATES = {
+    "sample in pt": r"impresso em \d\d/\d\d/\d{4}\.",
+    "river in es": r"impreso el \d\d?/\d\d?/\d{4}\.",
+}
 
 
 def with_plant(xy, **fields):
@@ -43,8 +48,13 @@ def made_tall(results):
     return replace(results, layers=results.layers | {"reach": reach})
 
 
+def in_language(results, code):
+    settings = results.summary["settings"] | {"language": code}
+    return replace(results, summary=results.summary | {"settings": settings})
+
+
 @pytest.fixture(scope="module")
-def sheets(run_once, tmp_path_factory):
+def sheets(run_once, sample_run, tmp_path_factory):
     scratch = tmp_path_factory.mktemp("sheets")
     river = run_once(ROOT / "pipelines" / "river.toml")
     villages = river.layers["villages"].copy()
@@ -60,6 +70,8 @@ def sheets(run_once, tmp_path_factory):
         "local": channel_results(crs=LOCAL, stage="mesh"),
         "river": replace(river, layers=river.layers | {"villages": villages}),
         "stretches": replace(river, layers=no_villages),
+        "sample in pt": in_language(sample_run, "pt"),
+        "river in es": in_language(river, "es"),
     }
     for name, result in results.items():
         write_data(result, scratch / name)
@@ -82,7 +94,7 @@ def test_nothing_overlaps_and_each_sheet_has_a_grid_and_a_date(sheets):
         west, _, east, _ = sheet["maps"]["map"]["extent"]
         (step,) = sheet["maps"]["map"]["grids"]
         assert 2 < (east - west) / step < 12, name
-        assert re.search(r"printed on \d{4}-\d\d-\d\d", sheet["footer"]), name
+        assert re.search(DATES.get(name, r"printed on \d{4}-\d\d-\d\d"), sheet["footer"]), name
         assert sheet["maps"]["map"]["frames"] == (["close-up"] if "table" in sheet else []), name
 
 
@@ -146,3 +158,16 @@ def test_a_whole_river_shows_its_squares_only_in_the_close_up(sheets):
         assert sheets[name]["footer"].startswith("Screening estimate")
     costs = [float(row[4]) for row in sheets["stretches"]["table"][1:]]
     assert len(costs) == 10 and costs == sorted(costs)
+
+
+@pytest.mark.parametrize("name", DATES)
+def test_a_sheet_in_another_language_has_its_words_and_its_numbers(name, sheets):
+    sheet = sheets[name]
+    labels = [text for one in sheet["maps"].values() for _, text, _ in one["labels"]]
+    named = (row[1] for row in sheet["table"][1:])  # Turbines and villages keep their names.
+    texts = [sheet[item] for item in ("verdict", "reason", "heading", "caption")]
+    texts += [*labels, *sheet["legend_texts"], *(cell for row in sheet["table"] for cell in row)]
+    assert len(sheet["legend_texts"]) > 10
+    assert not re.search(r"\b0\.\d|\d\.\d\d?\b", " ".join(texts))
+    footer = sheet["footer"].replace("WGS", "")
+    assert_translated(" ".join([*texts, footer]), name[-2:], named)

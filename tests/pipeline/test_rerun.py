@@ -51,14 +51,14 @@ def stamps(out):
 
 
 def content(out):
-    """Every file, without its times. The report, which is dated, is only there."""
+    """Every file, without its times. The pages, which are dated, are only there."""
     found = {name: file.read_bytes() for name, file in files_in(out).items()}
     summary = found["summary.json"] = json.loads(found["summary.json"]) | {"seconds": None}
-    summary["written"]["files"] |= {"results.gpkg": None, "report.html": None}
+    summary["written"]["files"] |= {"results.gpkg": None, "report.html": None, "brief.html": None}
     with closing(sqlite3.connect(out / "results.gpkg")) as database:
         layers = summary["written"]["layers"]
         found["results.gpkg"] = [database.execute(f"SELECT * FROM {n}").fetchall() for n in layers]
-    return found | {"report.html": None}
+    return found | {"report.html": None, "brief.html": None}
 
 
 @pytest.fixture(scope="module")

@@ -155,7 +155,7 @@ def test_a_reach_is_not_ruled_out_by_a_loss_that_rests_on_the_unseen_river():
     assert not almost.units
     assert judge_plant(near)[1].decision == "not_viable"
     verdict = judge_plant(almost)[1]
-    assert verdict.decision == "measure_first" and "fall from the dam" in verdict.reason
+    assert verdict.decision == "measure_first" and "falls from the dam" in verdict.reason
 
 
 def test_where_only_slower_water_gains_the_warning_says_how_far_below_the_fastest_would():

@@ -188,7 +188,7 @@ def test_users_names_stay_text_and_villages_need_no_supply(tmp_path):
     found = hkgis.run(study, out=tmp_path / "out", jobs=1)
     villages = found.layers["villages"].set_index("name")
     assert {"sun_assumed", "household_load_assumed"} <= {notice.code for notice in found.notices}
-    assert villages["reason"]["con"] == "Its load is not given."
+    assert villages["reason"]["con"] == "The village's demand is not given."
     handed = found.folder / "studies" / villages["study"][names[0]] / "study.toml"
     keys = tomllib.loads(handed.read_text("utf-8"))
     assert (keys["name"], keys["supply"], keys["demand"]) == (
@@ -241,7 +241,7 @@ def test_a_river_that_pays_only_if_it_is_deeper_is_handed_over(tmp_path):
     found = hkgis.run(write_study(tmp_path, rest=rest, length=3000), out=tmp_path / "out", jobs=1)
     assert found.layers["stretches"]["lcoe_per_kwh"].isna().all()
     verdict = found.summary["verdict"]
-    assert verdict["decision"] == "measure_first" and "add a record" in verdict["reason"]
+    assert verdict["decision"] == "measure_first" and "Get a record" in verdict["reason"]
     assert len(found.layers["survey"]) and list(found.folder.glob("studies/km-*/study.toml"))
 
 

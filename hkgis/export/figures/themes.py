@@ -1,6 +1,7 @@
 """The rasters that maps are coloured by."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -26,9 +27,9 @@ class Theme:
     cells: Cells
 
 
-def themes_of(results: Results) -> dict[str, Theme]:
-    """A theme for each raster that has a value anywhere."""
-    names = [name for name in RASTER_RAMPS if name in results.rasters]
+def themes_of(results: Results, only: Iterable[str] = RASTER_RAMPS) -> dict[str, Theme]:
+    """A theme for each raster that has a value anywhere, or `only` for some of them."""
+    names = [name for name in only if name in results.rasters]
     most = MOST_PIXELS * _FULL_THEMES // max(len(names), _FULL_THEMES)
     found = (_theme(results, name, most) for name in names)
     return {theme.name: theme for theme in found if theme}

@@ -14,11 +14,11 @@ from hkgis.export.qgis.river_styles import close_up
 from hkgis.export.qgis.site_styles import has_units
 from hkgis.export.qgis.tree import Group, MapLayer
 from hkgis.export.qgis.vector_styles import vector_style
+from hkgis.language import marked
 from hkgis.results import Flows, Results
 
-# A layer that is coloured by one field is named for it, so that its legend has a unit.
-_COLOURED_BY = {"power": "power_density_wm2", "lcoe": "lcoe_per_kwh", "soundings": "depth_m"}
-_COLOURED_BY |= {"stretches": "mean_speed_ms"}
+COLOURED_BY = {"power": "power_density_wm2", "lcoe": "lcoe_per_kwh", "soundings": "depth_m"}
+COLOURED_BY |= {"stretches": "mean_speed_ms"}
 
 _PLANT = ("sites", "connection", "cable", "sections", "excluded")
 _FIELDWORK = ("survey", "transects", "soundings", "validation")
@@ -32,9 +32,9 @@ _SAME_AS_A_LAYER = ("power_density_raster", "lcoe_raster", "dam_loss_share_raste
 _PLANT_SURROUNDS = 12  # Rotor diameters.
 
 
-def map_groups(results: Results, contours: dict[str, GeoDataFrame]) -> list[Group]:
+def map_groups(results: Results, contours: dict[str, GeoDataFrame], legend: Legend) -> list[Group]:
     """Every layer that the run has, grouped from the top of the map to the bottom."""
-    legend = Legend.of(results)
+    say = legend.language.say
     made = _vectors(results, contours, legend), _rasters(results, legend), _meshes(results, legend)
     layers = {layer.key: layer for kind in made for layer in kind}
     first_map = next((key for key in _MAPS if key in layers), None)
@@ -53,19 +53,21 @@ def map_groups(results: Results, contours: dict[str, GeoDataFrame]) -> list[Grou
         for key in {"power", "lcoe", "survey"} & set(layers):
             layers[key] = replace(layers[key], hidden_beyond=scale)
         shown = {"villages", "survey", "stretches", "power"}
-        whole = Group("Villages and stretches", take("villages", "survey", "stretches", "reach"))
-        return [whole, Group("Maps, close up", take("power", "lcoe"), exclusive=True)]
+        whole = Group(
+            say("Villages and stretches"), take("villages", "survey", "stretches", "reach")
+        )
+        return [whole, Group(say("Maps, close up"), take("power", "lcoe"), exclusive=True)]
 
     flows = _each_flow(results.flows, legend) if results.flows else []
     groups = [
-        Group("Sites and sections", take(*_PLANT)),
-        Group("Fieldwork", take(*_FIELDWORK)),
-        Group("Flow at each discharge", flows, visible=False, exclusive=True),
-        Group("Arrows and lines", take(*_LINES)),
-        Group("Maps, one at a time", take(*_MAPS, *_SAME_AS_A_LAYER), exclusive=True),
-        Group("Background", take("image")),
+        Group(say("Sites and sections"), take(*_PLANT)),
+        Group(say("Fieldwork"), take(*_FIELDWORK)),
+        Group(say("Flow at each discharge"), flows, visible=False, exclusive=True),
+        Group(say("Arrows and lines"), take(*_LINES)),
+        Group(say("Maps, one at a time"), take(*_MAPS, *_SAME_AS_A_LAYER), exclusive=True),
+        Group(say("Background"), take("image")),
     ]
-    groups.insert(2, Group("Other layers", take(*layers)))
+    groups.insert(2, Group(say("Other layers"), take(*layers)))
     return [group for group in groups if group.layers]
 
 
@@ -73,9 +75,8 @@ def _vectors(
     results: Results, contours: dict[str, GeoDataFrame], legend: Legend
 ) -> Iterator[MapLayer]:
     for name, frame in (results.layers | contours).items():
-        caption = legend.layer(name)
-        if _COLOURED_BY.get(name) in frame:
-            caption = Caption(legend.field(name, _COLOURED_BY[name]).label, caption.description)
+        field = COLOURED_BY.get(name)
+        caption = legend.layer(name, field if field in frame else None)
         in_geopackage = f"{paths.GEOPACKAGE}|layername={name}"
         source = paths.contours(name) if name in contours else in_geopackage
         yield MapLayer(name, caption, source, "ogr", vector_style(name, frame, legend))
@@ -94,7 +95,7 @@ def _plant_depth(sites: GeoDataFrame, cells: GeoDataFrame, legend: Legend) -> Ma
     description = "Depth at the design flow, in classes that suit the water round the sites."
     return MapLayer(
         "plant_depth",
-        Caption("Depth at the plant (m)", legend.note(description)),
+        Caption(legend.language.say("Depth at the plant (m)"), legend.note(description)),
         f"{paths.GEOPACKAGE}|layername=power",
         "ogr",
         vector_style("power", near, legend, drawn_as="plant_depth"),
@@ -105,26 +106,30 @@ def _rasters(results: Results, legend: Legend) -> Iterator[MapLayer]:
     for name, raster in results.rasters.items():
         key, caption = f"{name}_raster", legend.raster(name)
         if key in _SAME_AS_A_LAYER:
-            caption = Caption(f"{caption.label}, raster", caption.description)
-        style = [raster_styles.raster_style(name, raster.values)]
+            label = legend.language.say("{name}, raster", name=caption.label)
+            caption = Caption(label, caption.description)
+        style = [raster_styles.raster_style(name, raster.values, legend.language)]
         yield MapLayer(key, caption, paths.raster(name), "gdal", style)
     if results.image is not None:
-        caption = Caption("Image", "The study's image, stretched for display.")
+        caption = Caption(legend.language.say("Image"), "The study's image, stretched for display.")
         style = [raster_styles.image_style()]
         yield MapLayer("image", caption, paths.raster("image"), "gdal", style)
 
 
 def _meshes(results: Results, legend: Legend) -> Iterator[MapLayer]:
     if results.mesh is not None:
-        caption = Caption("Mesh", legend.note("The triangles that the flow is solved on."))
+        caption = Caption(
+            legend.language.say("Mesh"), legend.note("The triangles that the flow is solved on.")
+        )
         yield MapLayer("mesh", caption, paths.FLOW, "mdal", raster_styles.wireframe_style())
     if flows := results.flows:
+        design = discharge(flows.discharge_m3s[flows.design])
         caption = Caption(
-            f"Current at {discharge(flows.discharge_m3s[flows.design])}",
+            legend.language.say("Current at {flow}", flow=design),
             legend.note("Depth-mean velocity at the design flow; longer arrows are faster."),
         )
         limits = _speed_limits(flows, flows.design)
-        style = raster_styles.arrow_style(flows, flows.design, limits, coloured=False)
+        style = raster_styles.arrow_style(flows, flows.design, limits)
         yield MapLayer("arrows", caption, paths.FLOW, "mdal", style)
 
 
@@ -133,16 +138,16 @@ def _each_flow(flows: Flows, legend: Legend) -> list[MapLayer]:
     each = (_speed_limits(flows, index) for index in range(len(flows.discharge_m3s)))
     limits = max(each, key=lambda limits: limits[-1])
     description = legend.note("Depth-mean speed (m/s) and its direction at this discharge.")
+    labels = marked("Speed (m/s) at {flow}"), marked("Speed (m/s) at {flow}, design")
     return [
         MapLayer(
             f"flow_{index}",
             Caption(
-                f"Speed (m/s) at {discharge(m3s)}{', design' * (index == flows.design)}",
-                description,
+                legend.language.say(labels[index == flows.design], flow=discharge(m3s)), description
             ),
             paths.FLOW,
             "mdal",
-            raster_styles.arrow_style(flows, index, limits, coloured=True),
+            raster_styles.arrow_style(flows, index, limits, key_in=legend.language),
             visible=index == flows.design,
         )
         for index, m3s in enumerate(flows.discharge_m3s)

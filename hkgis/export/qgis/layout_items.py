@@ -11,6 +11,7 @@ from hkgis.export.qgis import symbols
 from hkgis.export.qgis.markup import corners, font, node, options, rgba, text_style
 from hkgis.export.qgis.tree import MapLayer
 from hkgis.grid import Bounds
+from hkgis.language import Language
 
 # QGIS's numbers for the types of item.
 _PAGE, _MAP, _LABEL, _LEGEND, _POLYGON = 65638, 65639, 65641, 65642, 65644
@@ -143,15 +144,18 @@ def inset_size(metres_per_mm: float) -> tuple[float, float]:
     return 18 + 2 * _round_length(_SEGMENT_MM * metres_per_mm) / metres_per_mm, 7.5
 
 
-def inset(of_map: str, box: Box, metres_per_mm: float) -> list[Element]:
+def inset(of_map: str, box: Box, metres_per_mm: float, language: Language) -> list[Element]:
     """A scale bar and an arrow to grid north, on a white ground."""
     segment = _round_length(_SEGMENT_MM * metres_per_mm)
     unit, metres = ("km", 1000) if segment >= 1000 else ("m", 1)
+    marks = zip(("thousand_separator", "decimal_separator"), language.separators, strict=True)
+    chars = (node("Option", type="QChar", name=name, value=mark) for name, mark in marks)
     bar = _item(
         _SCALE_BAR,
         f"{of_map} scale",
         Box(box.left + 7, box.top + 0.6, box.width - 7, box.height - 0.6),
         text_style(6),
+        node("numericFormat", node("Option", *chars, type="Map"), id="basic"),
         {"mapUuid": _id(of_map), "style": "Single Box", "height": 1.2, "labelBarSpace": 1},
         {"unitType": "meters", "unitLabel": unit, "numMapUnitsPerScaleBarUnit": metres},
         {"numSegments": 2, "numSegmentsLeft": 0, "numUnitsPerSegment": segment},

@@ -15,6 +15,7 @@ from hkgis.export.qgis.layout_items import ROW_MM, Box, plain
 from hkgis.export.qgis.markup import node
 from hkgis.export.qgis.tree import Group, MapLayer
 from hkgis.export.qgis.views import View, close_up
+from hkgis.export.spoken import language_of, translation_note
 from hkgis.grid import Bounds
 from hkgis.results import Results
 
@@ -26,7 +27,6 @@ _SIDEBAR, _NARROW_SIDEBAR, _LEGEND_HEIGHT = 84, 50, 74
 # What a close-up shows of a reach, and of a whole river. Arrows and sections would bury the rotors.
 _NEAR_PLANT = ("sites", "connection", "cable", "excluded", "reach", "plant_depth", "image")
 _NEAR_VILLAGE = ("villages", "survey", "stretches", "power")
-_DATE = "[% format_date(now(), 'yyyy-MM-dd') %]"
 _DECISION_COLOURS = {"promising": "#a6e3c0", "measure_first": "#ffe58a", "not_viable": "#f6b8b8"}
 
 
@@ -74,7 +74,9 @@ class _Sheet:
         return first, first._replace(left=first.right, width=side.right - first.right)
 
 
-def print_layout(results: Results, groups: Sequence[Group], bounds: Bounds) -> Element:
+def print_layout(
+    results: Results, groups: Sequence[Group], bounds: Bounds, legend: Legend
+) -> Element:
     """The page lies whichever way shows `bounds` larger. The map shows the ticked layers."""
     table = sheet_text.table_of(results)
     rows = len(table.columns[0].cells) if table else 0
@@ -84,7 +86,7 @@ def print_layout(results: Results, groups: Sequence[Group], bounds: Bounds) -> E
     )
     view = View.around(bounds, sheet.map[2:])
     overlays = [items.coordinate_grid("map", sheet.map, view.metres_per_mm)]
-    parts = [*_header(results, sheet), _footer(results, sheet)]
+    parts = [*_header(results, sheet, legend), _footer(results, sheet, legend)]
     legend_box = sheet.sidebar
     if table:
         heading = sheet.table._replace(top=sheet.table.top - _HEADING, height=_HEADING)
@@ -122,8 +124,8 @@ def _close_up(
     ]
 
 
-def _header(results: Results, sheet: _Sheet) -> list[Element]:
-    legend, across = Legend.of(results), sheet.width - 2 * _MARGIN
+def _header(results: Results, sheet: _Sheet, legend: Legend) -> list[Element]:
+    across = sheet.width - 2 * _MARGIN
     # A letter is at most about a quarter of a millimetre wide for each point of its size.
     size = np.clip(across / (0.25 * max(len(legend.title(results.name)), 1)), 7, 15).round()
     decision, words, reason = sheet_text.verdict_of(results)
@@ -138,11 +140,17 @@ def _header(results: Results, sheet: _Sheet) -> list[Element]:
     ]
 
 
-def _footer(results: Results, sheet: _Sheet) -> Element:
-    crs = "local, in metres" if results.crs.is_engineering else f"{plain(results.crs.name)}, in m"
-    text = f"Coordinates: {crs}. N is grid north. Made with hkgis; printed on {_DATE}."
+def _footer(results: Results, sheet: _Sheet, legend: Legend) -> Element:
+    language = legend.language
+    crs = language.say("Coordinates: local, in metres.")
+    if not results.crs.is_engineering:
+        name = plain(results.crs.name).replace("UTM zone", language.say("UTM zone"))
+        crs = language.say("Coordinates: {name}, in m.", name=name)
+    date = f"[% format_date(now(), '{language.date_pattern}') %]"
+    made = language.say("N is grid north. Made with hkgis; printed on {name}.", name=date)
+    text = f"{crs} {made} {translation_note(language)}"
     box = Box(_MARGIN, sheet.height - _FOOTER + 1, sheet.width - 2 * _MARGIN, 9)
-    return items.label("footer", box, Legend.of(results).note(text), 6.5)
+    return items.label("footer", box, legend.note(text), 6.5)
 
 
 def _inset(name: str, frame: Box, view: View, results: Results) -> list[Element]:
@@ -162,7 +170,7 @@ def _inset(name: str, frame: Box, view: View, results: Results) -> list[Element]
         covered = sum(layer.intersects(ground).sum() for layer in points if layer is not None)
         return covered, results.layers["reach"].intersection(ground).area.sum()
 
-    return items.inset(name, min(boxes, key=hidden), view.metres_per_mm)
+    return items.inset(name, min(boxes, key=hidden), view.metres_per_mm, language_of(results))
 
 
 def _needing_a_key(groups: Sequence[Group]) -> list[MapLayer]:

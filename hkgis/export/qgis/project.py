@@ -11,6 +11,7 @@ from hkgis.export.qgis.contents import map_groups
 from hkgis.export.qgis.markup import QGIS_VERSION, corners, document, node, spatial_reference
 from hkgis.export.qgis.print_layout import print_layout
 from hkgis.export.qgis.views import whole_bounds
+from hkgis.export.spoken import language_of
 from hkgis.results import Results
 
 _PROPERTIES = node(
@@ -33,9 +34,9 @@ _PROPERTIES = node(
 
 def write_project(results: Results, contours: dict[str, GeoDataFrame], folder: Path) -> None:
     """Write map.qgz and map.qlr, which find the other files of `folder` by relative paths."""
-    legend, crs = Legend.of(results), results.crs
+    legend, crs = Legend.of(results, language_of(results)), results.crs
     title, view = legend.title(results.name), whole_bounds(results)
-    groups = map_groups(results, contours)
+    groups = map_groups(results, contours, legend)
     entries = [group.entry() for group in groups]
     definitions = [layer.definition(crs) for group in groups for layer in group.layers]
     project = node(
@@ -53,7 +54,7 @@ def write_project(results: Results, contours: dict[str, GeoDataFrame], folder: P
         node("projectlayers", *definitions),
         _PROPERTIES,
         node("projectMetadata", node("title", title), node("abstract", legend.note())),
-        node("Layouts", print_layout(results, groups, view)),
+        node("Layouts", print_layout(results, groups, view, legend)),
         node(
             "ProjectViewSettings", node("DefaultViewExtent", spatial_reference(crs), corners(view))
         ),

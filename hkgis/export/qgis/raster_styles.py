@@ -9,6 +9,7 @@ from hkgis.arrays import Floats
 from hkgis.bathymetry import Source
 from hkgis.export import scales
 from hkgis.export.qgis.markup import node, rgba
+from hkgis.language import Language, marked
 from hkgis.results import Flows
 
 _LIMITS: dict[str, Callable[[Floats], list[float]]] = {
@@ -18,12 +19,12 @@ _LIMITS: dict[str, Callable[[Floats], list[float]]] = {
 }
 # Okabe and Ito's colours, which the colour-blind can tell apart.
 _SOURCES = {
-    Source.SOUNDING: ("Sounded", "#0072b2"),
-    Source.INTERPOLATED: ("Interpolated", "#56b4e9"),
-    Source.IMAGE: ("From the image", "#009e73"),
-    Source.TOO_DEEP_TO_SEE: ("Too deep to see", "#cc79a7"),
-    Source.HYDRAULIC: ("Hydraulic estimate", "#e69f00"),
-    Source.BED_RASTER: ("Given bed", "#f0e442"),
+    Source.SOUNDING: (marked("Measured"), "#0072b2"),
+    Source.INTERPOLATED: (marked("Interpolated"), "#56b4e9"),
+    Source.IMAGE: (marked("From the image"), "#009e73"),
+    Source.TOO_DEEP_TO_SEE: (marked("Too deep to see"), "#cc79a7"),
+    Source.HYDRAULIC: (marked("Hydraulic estimate"), "#e69f00"),
+    Source.BED_RASTER: (marked("Given bed"), "#f0e442"),
 }
 
 # QGIS 3.22 numbers flow.nc's quantities in alphabetical order; later versions go by name.
@@ -34,12 +35,14 @@ _ARROW_MM = 4.5  # At the top of the scale of speed.
 _STILL_MS = 0.01
 
 
-def raster_style(name: str, values: Floats) -> Element:
+def raster_style(name: str, values: Floats, language: Language) -> Element:
     """Classes of colour over the raster's own values."""
     known = values[np.isfinite(values)]
     if name == "depth_source":
         entries = (
-            node("paletteEntry", value=int(code), label=label, color=colour, alpha=255)
+            node(
+                "paletteEntry", value=int(code), label=language.say(label), color=colour, alpha=255
+            )
             for code, (label, colour) in _SOURCES.items()
             if code in known
         )
@@ -50,7 +53,7 @@ def raster_style(name: str, values: Floats) -> Element:
     limits = classify(known) if known.size else [0.0, 1.0]
     renderer = node(
         "rasterrenderer",
-        node("rastershader", _shader(limits, scales.RASTER_RAMPS.get(name, "bed"))),
+        node("rastershader", _shader(limits, scales.RASTER_RAMPS.get(name, "bed"), language)),
         {"type": "singlebandpseudocolor", "band": 1, "opacity": 1},
         {"classificationMin": limits[0], "classificationMax": limits[-1]},
     )
@@ -69,8 +72,13 @@ def image_style() -> Element:
     )
 
 
-def arrow_style(flows: Flows, flow: int, limits: list[float], *, coloured: bool) -> list[Element]:
-    """Arrows for flow number `flow`, to the scale of speed `limits`, which may also colour it."""
+def arrow_style(
+    flows: Flows, flow: int, limits: list[float], *, key_in: Language | None = None
+) -> list[Element]:
+    """Arrows for flow number `flow`, to the scale of speed `limits`.
+
+    With a language to write its `key_in`, the water is also coloured by that scale.
+    """
     # QGIS gives the greatest length to the top speed of all the flows.
     top = float(np.einsum("fnk,fnk->fn", flows.velocity, flows.velocity).max()) ** 0.5
     longest = _ARROW_MM * top / limits[-1]
@@ -85,9 +93,11 @@ def arrow_style(flows: Flows, flow: int, limits: list[float], *, coloured: bool)
         {"user-grid-enabled": 1},
         {"user-grid-width": _ARROW_SPACING_PIXELS, "user-grid-height": _ARROW_SPACING_PIXELS},
     )
-    active = node("active-dataset-group", scalar=_VELOCITY if coloured else -1, vector=_VELOCITY)
+    active = node("active-dataset-group", scalar=_VELOCITY if key_in else -1, vector=_VELOCITY)
     return [
-        node("mesh-renderer-settings", active, arrows, *([_speeds(limits)] if coloured else [])),
+        node(
+            "mesh-renderer-settings", active, arrows, *([_speeds(limits, key_in)] if key_in else [])
+        ),
         *(
             node("name-to-global-index", {"name": name, "global-index": index})
             for index, name in enumerate(_QUANTITIES)
@@ -103,16 +113,16 @@ def wireframe_style() -> list[Element]:
     return [node("mesh-renderer-settings", active, node("mesh-settings-native", edges))]
 
 
-def _speeds(limits: list[float]) -> Element:
-    shader = _shader(limits, "speed")
-    dry = node("item", value=1e-6, label="dry or still", color="#ffffff", alpha=0)
+def _speeds(limits: list[float], language: Language) -> Element:
+    shader = _shader(limits, "speed", language)
+    dry = node("item", value=1e-6, label=language.say("dry or still"), color="#ffffff", alpha=0)
     shader.insert(0, dry)
     extremes = {"min-val": limits[0], "max-val": limits[-1], "interpolation-method": "none"}
     return node("scalar-settings", shader, extremes, group=_VELOCITY, opacity=1)
 
 
-def _shader(limits: list[float], ramp: str) -> Element:
-    labels = scales.class_labels(limits)
+def _shader(limits: list[float], ramp: str, language: Language) -> Element:
+    labels = scales.class_labels(limits, language)
     classes = zip([*limits[1:-1], "inf"], labels, scales.colours(ramp, len(labels)), strict=True)
     return node(
         "colorrampshader",

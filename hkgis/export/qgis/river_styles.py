@@ -8,11 +8,12 @@ from geopandas import GeoDataFrame
 from hkgis.export import scales
 from hkgis.export.qgis import symbols
 from hkgis.export.qgis.markup import node
+from hkgis.language import Language, marked
 
 DECISIONS = {
-    "saves": ("#12b76a", "Measure first: turbines would save money"),
-    "may": ("#ffd23f", "Measure first: turbines cannot be ruled out"),
-    "not": ("#ffffff", "Not viable"),
+    "saves": ("#12b76a", marked("Measure first: turbines would save money")),
+    "may": ("#ffd23f", marked("Measure first: turbines cannot be ruled out")),
+    "not": ("#ffffff", marked("Not viable")),
 }
 NO_ESTIMATE = "#9aa3ab"
 _RIVER_MM = 3.0  # The maps' squares show once an arm of the river is this wide on the screen.
@@ -24,7 +25,7 @@ def close_up(stretches: GeoDataFrame) -> float:
     return round(1000 * arm_width / _RIVER_MM)
 
 
-def stretches_drawing(frame: GeoDataFrame) -> list[Element]:
+def stretches_drawing(frame: GeoDataFrame, language: Language) -> list[Element]:
     """A thick edge keeps a thin river visible. Close up, only the edge stays, and is thin."""
     speeds, near = frame["mean_speed_ms"].dropna().to_numpy(), f"@map_scale < {close_up(frame)}"
     # From zero, or differences far inside the error would look large.
@@ -40,21 +41,22 @@ def stretches_drawing(frame: GeoDataFrame) -> list[Element]:
         symbol[0].append(symbols.computed("data_defined_properties", changes))
         return symbol
 
-    renderer = symbols.graduated('coalesce("mean_speed_ms", -1)', limits, "speed", fading)
+    renderer = symbols.graduated('coalesce("mean_speed_ms", -1)', limits, "speed", fading, language)
     ranges, drawn = renderer
     ranges[0].set("lower", "0")
+    label = language.say("No estimate")
     ranges.append(
-        node("range", lower=-2, upper=-0.5, label="no estimate", symbol=len(drawn), render="true")
+        node("range", lower=-2, upper=-0.5, label=label, symbol=len(drawn), render="true")
     )
     drawn.append(blank := symbols.fill(NO_ESTIMATE, width=0.7))
     blank.set("name", str(len(drawn) - 1))
     return [renderer]
 
 
-def villages_drawing() -> list[Element]:
+def villages_drawing(language: Language) -> list[Element]:
     kind = "if(decision = 'not_viable', 'not', if(saving_per_year > 0, 'saves', 'may'))"
     categories = (
-        node("category", value=value, label=label, symbol=number, render="true")
+        node("category", value=value, label=language.say(label), symbol=number, render="true")
         for number, (value, (_, label)) in enumerate(DECISIONS.items())
     )
     markers = [

@@ -1,19 +1,27 @@
 """What the printed sheet says: the verdict, and the best sites, villages or stretches."""
 
+import re
 from dataclasses import dataclass
-from typing import Any
 
 from geopandas import GeoDataFrame
-from pandas import Series
 
-from hkgis.export.figures.wording import MISSING, counted, discharge, fixed, number
+from hkgis.export.figures.wording import discharge, fixed
 from hkgis.export.qgis.layout_items import Column
 from hkgis.export.qgis.site_styles import has_units
 from hkgis.export.qgis.symbols import LISTED
-from hkgis.results import DECISION_WORDS, Results
+from hkgis.export.spoken import (
+    decision_in,
+    digits_of,
+    language_of,
+    numbers_in,
+    statement_in,
+    why_no_verdict,
+)
+from hkgis.language import Language
+from hkgis.results import Results
 
 _LONGEST_NAME = 26
-_STOPPED = {"depth": "the depth map", "mesh": "the mesh", "flow": "the flow"}
+_SIZE = re.compile(r"\((\d+ × )?[\d.,]+ m, [\d.,]+ kW\)$")
 
 
 @dataclass(frozen=True)
@@ -23,26 +31,31 @@ class Listing:
 
 
 def verdict_of(results: Results) -> tuple[str, str, str]:
-    """The decision, the same in words, and its reason with a count of any grave warnings."""
-    verdict = results.summary.get("verdict")
-    stopped = _STOPPED.get(results.summary.get("stage", ""))
-    decision, reason = "", f"This run stopped after {stopped}." if stopped else ""
+    """The decision, the same in words, and its reason with a count of any serious warnings."""
+    verdict, language = results.summary.get("verdict"), language_of(results)
+    decision, reason = "", why_no_verdict(results, language)
     if verdict:
         decision, reason = verdict["decision"], verdict["reason"]
-    if grave := sum(notice.severity == "grave" for notice in results.notices):
-        reason += f" See the report for {counted(grave, 'grave warning')}."
-    return decision, DECISION_WORDS.get(decision, "No verdict"), reason
+    if verdict and language.is_translated:
+        reason = " ".join(statement_in(language, one) for one in verdict["statements"])
+    if serious := sum(notice.severity == "grave" for notice in results.notices):
+        reason += " " + language.count(
+            "See the report for {count} serious warning.",
+            "See the report for {count} serious warnings.",
+            serious,
+        )
+    return decision, decision_in(language, decision), reason
 
 
 def table_of(results: Results) -> Listing | None:
     """None where the run found no place to list."""
-    layers, digits = results.layers, 2 if results.summary.get("screening") else 3
+    layers, language = results.layers, language_of(results)
     if has_units(results.sites):
-        return _sites(results, digits)
+        return _sites(results, language)
     if len(layers.get("villages", ())):
-        return _villages(layers["villages"], results.currency)
+        return _villages(layers["villages"], results.currency, language)
     if "stretches" in layers and len(best := best_stretches(layers["stretches"])):
-        return _stretches(best, results.currency)
+        return _stretches(best, results.currency, language)
     return None
 
 
@@ -56,73 +69,85 @@ def shortened(name: object) -> str:
     return words if len(words) <= _LONGEST_NAME else f"{words[: _LONGEST_NAME - 1]}…"
 
 
-def _sites(results: Results, digits: int) -> Listing:
+def _sites(results: Results, language: Language) -> Listing:
     sites, plant = results.layers["sites"], results.summary.get("plant") or {}
-    best = sites.head(LISTED)
-    total = ["Plant"] if len(sites) > 1 and plant else []
+    say, best, digits = language.say, sites.head(LISTED), digits_of(results)
+    total = [say("Plant")] if len(sites) > 1 and plant else []
     has_dam = plant.get("dam_loss_kwh") is not None
 
-    def column(heading: str, field: str, factor: float = 1, digits: int = digits) -> Column:
-        whole = [number(factor * plant[field], digits) if plant.get(field) else "" for _ in total]
-        return Column(heading, _numbers(factor * best[field], digits) + whole)
+    def column(heading: str, field: str, size: float = 1, digits: int = digits) -> Column:
+        cells = numbers_in(language, best[field], digits, size)
+        if total:
+            cells += numbers_in(language, [plant[field]], digits, size) if field in plant else [""]
+        return Column(heading, cells)
 
-    units = [counted(len(sites), "unit") for _ in total]
+    units = [language.count("{count} unit", "{count} units", len(sites)) for _ in total]
     columns = [
-        Column("Site", [*map(str, best["rank"]), *total], words=True),
-        Column("Turbine", [*map(shortened, best["turbine"]), *units], words=True),
+        Column(say("Site"), [*map(str, best["rank"]), *total], words=True),
+        Column(
+            say("Turbine"), [*(_turbine(n, language) for n in best["turbine"]), *units], words=True
+        ),
         Column("x (m)", [f"{x:z.0f}" for x in best.geometry.x] + [""] * len(total)),
         Column("y (m)", [f"{y:z.0f}" for y in best.geometry.y] + [""] * len(total)),
-        column("Rotor (m)", "diameter_m", digits=3),
-        column("Depth (m)", "depth_m", digits=2),
-        column("Speed (m/s)", "speed_ms", digits=2),
-        column("Rated kW", "rated_kw"),
-        column("MWh/year", "aep_kwh", 1e-3),
-        *([column("Net MWh", "net_aep_kwh", 1e-3)] if has_dam else []),
-        column(f"LCOE ({results.currency}/kWh)", "lcoe_per_kwh"),
+        column(say("Rotor (m)"), "diameter_m", digits=3),
+        column(say("Depth (m)"), "depth_m", digits=2),
+        column(say("Speed (m/s)"), "speed_ms", digits=2),
+        column(say("Rated kW"), "rated_kw"),
+        column(say("MWh/year"), "aep_kwh", 1e3),
+        *([column(say("Net MWh"), "net_aep_kwh", 1e3)] if has_dam else []),
+        column(say("LCOE ({unit})", unit=f"{results.currency}/kWh"), "lcoe_per_kwh"),
     ]
-    heading = f"The first {LISTED} of {len(sites)} sites" if len(sites) > LISTED else "Sites"
-    heading += ", ranked by cautious LCOE" * (len(sites) > 1)
+    heading = [say("The sites, the best first") + "."]
+    if len(sites) > LISTED:
+        heading = [say("The first {listed} of {count} sites.", listed=LISTED, count=len(sites))]
     if flows := results.flows:
-        heading += f". Depths and speeds at {discharge(flows.discharge_m3s[flows.design])}"
-    net = ", less the dam's loss" * has_dam
-    return Listing(f"{heading}. LCOE counts all energy, used or not{net}.", columns)
+        design = discharge(flows.discharge_m3s[flows.design])
+        heading.append(say("Depths and speeds at {flow}.", flow=design))
+    if has_dam:
+        heading.append(say("LCOE counts all energy, used or not, less the dam's loss."))
+    else:
+        heading.append(say("LCOE counts all energy, used or not."))
+    return Listing(" ".join(heading), columns)
 
 
-def _villages(villages: GeoDataFrame, money: str) -> Listing:
-    best = villages.head(LISTED)
+def _turbine(name: str, language: Language) -> str:
+    """A design's name may end in its size, which is figures and not a user's text."""
+    return shortened(_SIZE.sub(lambda size: language.figure(size[0]), name))
+
+
+def _villages(villages: GeoDataFrame, money: str, language: Language) -> Listing:
+    say, best = language.say, villages.head(LISTED)
     columns = [
-        Column("Rank", [*map(str, best["rank"])], words=True),
-        Column("Village", [*map(shortened, best["name"])], words=True),
-        Column("Verdict", [DECISION_WORDS.get(d, MISSING) for d in best["decision"]], words=True),
-        Column("River km", [fixed(km, 0) for km in best["km"]]),
-        Column("Speed (m/s)", _numbers(best["site_speed_ms"])),
-        Column("Units", [fixed(units, 0) for units in best["units"]]),
-        Column("Cost", _numbers(best["cost_per_kwh"])),
-        Column("Without turbines", _numbers(best["cost_without_river_per_kwh"])),
-        Column("Saving", _numbers(best["saving_per_year"])),
-        Column("Hopeful saving", _numbers(best["saving_hopeful_per_year"])),
+        Column(say("Rank"), [*map(str, best["rank"])], words=True),
+        Column(say("Village"), [*map(shortened, best["name"])], words=True),
+        Column(
+            say("Verdict"), [decision_in(language, one) for one in best["decision"]], words=True
+        ),
+        Column(say("River km"), [language.figure(fixed(km, 0)) for km in best["km"]]),
+        Column(say("Speed (m/s)"), numbers_in(language, best["site_speed_ms"])),
+        Column(say("With turbines"), numbers_in(language, best["cost_with_turbines_per_kwh"])),
+        Column(say("Without"), numbers_in(language, best["cost_without_river_per_kwh"])),
+        Column(say("Saving"), numbers_in(language, best["saving_estimate_per_year"])),
+        Column(say("Optimistic"), numbers_in(language, best["saving_hopeful_per_year"])),
+        Column(say("Conservative"), numbers_in(language, best["saving_cautious_per_year"])),
     ]
-    which = (
-        f"The first {LISTED} of {len(villages)} villages" if len(villages) > LISTED else "Villages"
-    )
-    return Listing(
-        f"{which}. The cheapest supply's cost is in {money}/kWh, and savings in {money} a year.",
-        columns,
-    )
+    which = say("The villages, the best first") + "."
+    if len(villages) > LISTED:
+        which = say("The first {listed} of {count} villages.", listed=LISTED, count=len(villages))
+    units = say("Costs are in {unit}/kWh, and savings in {unit} a year.", unit=money)
+    return Listing(f"{which} {units} {say('A saving below zero is a loss.')}", columns)
 
 
-def _stretches(best: GeoDataFrame, money: str) -> Listing:
+def _stretches(best: GeoDataFrame, money: str, language: Language) -> Listing:
+    say = language.say
     columns = [
-        Column("River km", [fixed(km, 1) for km in best["km"]], words=True),
-        Column("Width (m)", _numbers(best["width_m"])),
-        Column("Mean depth (m)", _numbers(best["mean_depth_m"])),
-        Column("Site's speed (m/s)", _numbers(best["site_speed_ms"])),
-        Column("LCOE", _numbers(best["lcoe_per_kwh"])),
-        Column("LCOE, hopeful", _numbers(best["lcoe_hopeful_per_kwh"])),
-        Column("LCOE, cautious", _numbers(best["lcoe_cautious_per_kwh"])),
+        Column(say("River km"), [language.figure(fixed(km, 1)) for km in best["km"]], words=True),
+        Column(say("Width (m)"), numbers_in(language, best["width_m"])),
+        Column(say("Mean depth (m)"), numbers_in(language, best["mean_depth_m"])),
+        Column(say("Site's speed (m/s)"), numbers_in(language, best["site_speed_ms"])),
+        Column(say("LCOE"), numbers_in(language, best["lcoe_per_kwh"])),
+        Column(say("Optimistic"), numbers_in(language, best["lcoe_hopeful_per_kwh"])),
+        Column(say("Conservative"), numbers_in(language, best["lcoe_cautious_per_kwh"])),
     ]
-    return Listing(f"The cheapest stretches, for one unit with no cable, in {money}/kWh.", columns)
-
-
-def _numbers(values: "Series[Any]", digits: int = 2) -> list[str]:
-    return [number(value, digits) for value in values.to_numpy(float, na_value=float("nan"))]
+    heading = say("The cheapest stretches, for one unit with no cable, in {unit}/kWh.", unit=money)
+    return Listing(heading, columns)

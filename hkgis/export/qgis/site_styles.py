@@ -10,6 +10,7 @@ from scipy.cluster.hierarchy import linkage
 
 from hkgis.export.qgis import symbols
 from hkgis.export.qgis.markup import node
+from hkgis.language import Language, marked
 
 SMALLEST_ROTOR_MM = 1.0
 _COLOUR = "#19e3ff"  # In none of the ramps that sites are drawn over.
@@ -30,7 +31,7 @@ def rotor_scale(sites: GeoDataFrame) -> float:
     return round(1000 * float(sites["diameter_m"].median()) / SMALLEST_ROTOR_MM)
 
 
-def sites_drawing(sites: GeoDataFrame) -> list[Element]:
+def sites_drawing(sites: GeoDataFrame, language: Language) -> list[Element]:
     dot = symbols.marker(_COLOUR, 2.0, rim=0.25)
     if not has_units(sites):
         return [symbols.single(dot), symbols.rank_labels("rank")]
@@ -38,14 +39,20 @@ def sites_drawing(sites: GeoDataFrame) -> list[Element]:
     rotor = symbols.generated(_rotors(), symbols.fill(_COLOUR, "#1a1a1a", 0.12))
     rules = node(
         "rules",
-        node("rule", key="dot", label="Sites", symbol=0, scalemindenom=scale),
-        node("rule", key="rotor", label="Rotors, to scale", symbol=1, scalemaxdenom=scale),
+        node("rule", key="dot", label=language.say("Sites"), symbol=0, scalemindenom=scale),
+        node(
+            "rule",
+            key="rotor",
+            label=language.say("Rotors, to scale"),
+            symbol=1,
+            scalemaxdenom=scale,
+        ),
         key="sites",
     )
     renderer = node("renderer-v2", rules, symbols.numbered([dot, rotor]), type="RuleRenderer")
     shared = " ".join(
         f'WHEN "rank" = {rank} AND @map_scale > {beyond:.0f} THEN {text}'
-        for rank, beyond, text in reversed(list(_shared_labels(sites, scale)))
+        for rank, beyond, text in reversed(list(_shared_labels(sites, scale, language)))
     )
     text = f'CASE {shared} ELSE "rank" END' if shared else None
     # Upstream of a rotor, or else downstream, a label cannot be taken for its neighbour's.
@@ -56,7 +63,9 @@ def sites_drawing(sites: GeoDataFrame) -> list[Element]:
     return [renderer, symbols.rank_labels("rank", text, distance=distance, sides=sides)]
 
 
-def _shared_labels(sites: GeoDataFrame, least_scale: float) -> Iterator[tuple[int, float, str]]:
+def _shared_labels(
+    sites: GeoDataFrame, least_scale: float, language: Language
+) -> Iterator[tuple[int, float, str]]:
     """As the map zooms out, dots merge into groups, and the best of each carries its label.
 
     Yields a rank, the scale beyond which its label changes, and its expression, by rising scale.
@@ -69,13 +78,16 @@ def _shared_labels(sites: GeoDataFrame, least_scale: float) -> Iterator[tuple[in
         groups.append(ranks := sorted(better + worse))
         scale = max(1000 * metres / _APART_MM, least_scale)
         yield worse[0], scale, "NULL"
-        yield better[0], scale, f"'{_listed(ranks)}'"
+        yield better[0], scale, _listed(ranks, language)
 
 
-def _listed(ranks: list[int]) -> str:
+def _listed(ranks: list[int], language: Language) -> str:
     if len(ranks) > 2 and ranks[-1] - ranks[0] == len(ranks) - 1:
-        return f"{ranks[0]}–{ranks[-1]}"
-    return ", ".join(map(str, ranks)) if len(ranks) < 4 else f"{ranks[0]} and {len(ranks) - 1} more"
+        return f"'{ranks[0]}–{ranks[-1]}'"
+    if len(ranks) < 4:
+        return f"'{', '.join(map(str, ranks))}'"
+    words = marked("{first} and {count} more")
+    return symbols.worded(language, words, first=str(ranks[0]), count=str(len(ranks) - 1))
 
 
 def _rotors() -> str:

@@ -6,6 +6,7 @@ from xml.etree.ElementTree import Element
 
 from hkgis.export.qgis.markup import halo, node, options, rgba, text_style
 from hkgis.export.scales import class_labels, colours
+from hkgis.language import Language
 
 LISTED = 10  # The rows of the printed sheet's table.
 ANY_SIDE = "R,L,T,B,TR,TL,BR,BL"  # Right, left, top and bottom.
@@ -61,10 +62,10 @@ def single(symbol: Element) -> Element:
 
 
 def graduated(
-    field: str, limits: list[float], ramp: str, symbol: Callable[[str], Element]
+    field: str, limits: list[float], ramp: str, symbol: Callable[[str], Element], language: Language
 ) -> Element:
     """A class between each two `limits`. Features whose `field` is NULL are not drawn."""
-    labels = class_labels(limits)
+    labels = class_labels(limits, language)
     ends = pairwise([-_BEYOND, *limits[1:-1], _BEYOND])
     ranges = (
         node("range", lower=lower, upper=upper, label=label, symbol=number, render="true")
@@ -90,6 +91,16 @@ def rank_labels(
     each = {"LabelDistance": distance, "PredefinedPositionOrder": sides}
     labels[0].append(computed("dd_properties", {"Priority": f'6 + 4 / sqrt("{field}")', **each}))
     return labels
+
+
+def worded(language: Language, message: str, **expressions: str) -> str:
+    """An expression for `message` in `language`, with `expressions` in place of its {names}."""
+    text = language.say(message, **{key: f"\0{key}\0" for key in expressions})
+    parts = (
+        expressions[part] if place % 2 else "'{}'".format(part.replace("'", "''"))
+        for place, part in enumerate(text.split("\0"))
+    )
+    return f"concat({', '.join(parts)})"
 
 
 def by_bearing(degrees: str, choices: Sequence[object]) -> str:

@@ -9,7 +9,9 @@ from geopandas import GeoDataFrame
 from hkgis.export.figures.wording import fixed
 from hkgis.export.qgis import river_styles, site_styles
 from hkgis.export.qgis.sheet_text import best_stretches, shortened
+from hkgis.export.spoken import language_of
 from hkgis.grid import Bounds
+from hkgis.language import Language
 from hkgis.results import Results
 
 Size = tuple[float, ...]  # Width and height on paper, mm.
@@ -51,12 +53,15 @@ def whole_bounds(results: Results) -> Bounds:
 
 def close_up(results: Results, size: Size, map_metres_per_mm: float) -> tuple[View, str]:
     """The view of the plant, or of a whole river's best place, and its caption."""
+    language = language_of(results)
     if results.sites is None:
-        return _best_place(results, size)
-    return _plant(results.sites, size, _FRAME_MM * map_metres_per_mm / size[0])
+        return _best_place(results, size, language)
+    return _plant(results.sites, size, _FRAME_MM * map_metres_per_mm / size[0], language)
 
 
-def _plant(sites: GeoDataFrame, size: Size, preferred: float) -> tuple[View, str]:
+def _plant(
+    sites: GeoDataFrame, size: Size, preferred: float, language: Language
+) -> tuple[View, str]:
     """As many units as fit while rotors can be seen, taken in order of rank.
 
     A small plant gets ground round it, toward a `preferred` scale in m/mm.
@@ -72,26 +77,35 @@ def _plant(sites: GeoDataFrame, size: Size, preferred: float) -> tuple[View, str
     scale = max(*(high - low) / room, float(np.clip(preferred, finest, 2 * finest)))
     view = View.around((*low, *high), size, scale)
     seen = int(sites.intersects(shapely.box(*view.extent)).sum())
-    what = "the plant" if seen == len(sites) else f"site 1, with {seen} of the {len(sites)} units"
-    return view, (
-        f"Close-up of {what}, framed on the map. Rotors are to scale, seen from above, and their "
-        "tails point downstream."
-    )
+    caption = language.say("Close-up of the plant, framed on the map.")
+    if seen < len(sites):
+        caption = language.count(
+            "Close-up of site 1, with {count} of the {units} units, framed on the map.",
+            "Close-up of site 1, with {count} of the {units} units, framed on the map.",
+            seen,
+            units=len(sites),
+        )
+    rotors = language.say("Rotors are to scale, seen from above, and their tails point downstream.")
+    return view, f"{caption} {rotors}"
 
 
-def _best_place(results: Results, size: Size) -> tuple[View, str]:
+def _best_place(results: Results, size: Size, language: Language) -> tuple[View, str]:
     stretches, villages = results.layers["stretches"], results.layers.get("villages")
     if villages is not None and len(villages):
         first = villages.iloc[0]
-        what, parts = shortened(first["name"]), [first.geometry]
+        name, parts = shortened(first["name"]), [first.geometry]
+        caption = language.say("Close-up of {name}, framed on the map.", name=name)
         km = first["km"] if np.isnan(first["site_km"]) else first["site_km"]
         if np.isfinite(km):
             parts.append(stretches.geometry.iloc[np.argmin(abs(stretches["km"] - km))])
     else:
         first = best_stretches(stretches).iloc[0]
-        what, parts = f"the best stretch, at km {fixed(first['km'], 1)}", [first.geometry]
+        km, parts = fixed(first["km"], 1), [first.geometry]
+        caption = language.say(
+            "Close-up of the best stretch, at km {km}, framed on the map.", km=km
+        )
     bounds = tuple(shapely.total_bounds(parts))
     fitting = 1.4 * View.around(bounds, size).metres_per_mm
     least = _RIVER_WIDTHS * float(stretches["width_m"].median()) / min(size)
     scale = min(max(fitting, least), 0.98 * river_styles.close_up(stretches) / 1000)
-    return View.around(bounds, size, scale), f"Close-up of {what}, framed on the map."
+    return View.around(bounds, size, scale), caption

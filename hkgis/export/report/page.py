@@ -31,6 +31,8 @@ from hkgis.export.report.understood import understood_chapter
 from hkgis.notices import SEVERITY_LABELS
 from hkgis.results import DECISION_WORDS, Results
 
+_STYLES = ("summary.css", "charts.css", "report.css", "map.css", "river.css")
+
 
 def write_report(results: Results, path: Path) -> None:
     """Write one HTML file, which needs no other file and no network, of what `results` holds."""
@@ -82,7 +84,7 @@ def write_page(path: Path, template: str, scripts: Iterable[str], **content: Any
     html = page.render(
         **content,
         today=datetime.date.today().isoformat(),
-        style=asset("summary.css") + asset("report.css") + asset("map.css") + asset("river.css"),
+        style=Markup().join(map(asset, _STYLES)),
         script=script,
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )

@@ -33,6 +33,7 @@ def sheet(project, picture):
     }
     facts["maps"] = {name: map_facts(m, placed[m.uuid()]) for name, m in each(QgsLayoutItemMap)}
     facts["legends"] = {name: legend_lines(item) for name, item in each(QgsLayoutItemLegend)}
+    facts["legend_texts"] = [t for _, item in each(QgsLayoutItemLegend) for t in legend_texts(item)]
     for table in layout.multiFrames():
         facts["table"] = [[cell.content() for cell in row] for row in table.tableContents()]
         facts["table_height"] = table.totalSize().height()
@@ -54,6 +55,13 @@ def legend_lines(legend):
     """The layers that have an entry, once the legend has dropped what its map does not show."""
     model = legend.model()
     return [key(n.layerId()) for n in model.rootGroup().findLayers() if model.layerLegendNodes(n)]
+
+
+def legend_texts(legend):
+    model = legend.model()
+    for layer in model.rootGroup().findLayers():
+        yield layer.name()
+        yield from (line.data(0) for line in model.layerLegendNodes(layer))
 
 
 def bounds(box):

@@ -1,6 +1,7 @@
 import functools
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -37,11 +38,12 @@ def on_the_sample(sample_run, tmp_path_factory):
 
 @pytest.fixture
 def open_report(browser, tmp_path):
-    """Opens a run's report, copied away from its folder. Any error or request fails the test."""
+    """Opens a run's report or another page, copied from its folder. Any error or request fails."""
     faults, contexts = [], []
 
     def open_page(results, width=1280, height=720, **options):
-        file = shutil.copy(results.folder / "report.html", tmp_path / "alone.html")
+        source = results if isinstance(results, Path) else results.folder / "report.html"
+        file = shutil.copy(source, tmp_path / "alone.html")
         viewport = {"width": width, "height": height}
         contexts.append(browser.new_context(viewport=viewport, offline=True, **options))
         page = contexts[-1].new_page()
