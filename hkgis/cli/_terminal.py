@@ -103,7 +103,7 @@ class Terminal:
             options = (_option_row(*named) for named in named_options(supply))
             self.table([*headers, "Served", f"Cost\n{found.currency}/kWh"], options)
         self.warnings(found.notices)
-        self.line(f"\nResults are in {found.folder}: open report.html, or map.qgz in QGIS.")
+        self.line(f"\nResults are in {found.folder}: open brief.html, report.html or map.qgz.")
 
     def batch(self, batch: Batch) -> None:
         self.line(f"\n{ranking_headline(batch.ranking)}", "bold")

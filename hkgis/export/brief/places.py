@@ -51,7 +51,7 @@ def _reach_map(results: Results, language: Language) -> Chart | None:
         flow = discharge(results.summary["design_discharge_m3s"])
         caption = say("The river at a discharge of {flow}.", flow=flow)
     elif "depth" in themes:
-        theme, label, caption = themes["depth"], say("Depth (m)"), ""
+        theme, label, caption = themes["depth"], say("Water depth (m)"), ""
     else:
         return None
     sites = results.sites.geometry if results.sites is not None else []
@@ -98,8 +98,8 @@ def _sites(results: Results, sites: GeoDataFrame, language: Language) -> Tabular
     columns = {
         say("Site"): [*map(str, best["rank"])],
         **_coordinates(best, language),
-        say("Depth (m)"): numbers_in(language, best["depth_m"]),
-        say("Speed (m/s)"): numbers_in(language, best["speed_ms"]),
+        say("Water depth (m)"): numbers_in(language, best["depth_m"]),
+        say("Current (m/s)"): numbers_in(language, best["speed_ms"]),
         say("Rotor diameter (m)"): numbers_in(language, best["diameter_m"]),
         say("Energy in a year ({unit})", unit=unit): numbers_in(language, kwh, digits, size),
         say("Optimistic"): numbers_in(language, best["aep_p10_kwh"], digits, size),
@@ -135,7 +135,7 @@ def _stretches(best: GeoDataFrame, currency: str, language: Language) -> Tabular
     columns = {
         say("River km"): [language.figure(fixed(km, 1)) for km in best["km"]],
         **_coordinates(best.representative_point(), language),
-        say("Speed (m/s)"): numbers_in(language, best["site_speed_ms"]),
+        say("Current (m/s)"): numbers_in(language, best["site_speed_ms"]),
         say("Cost of a kWh ({unit})", unit=currency): numbers_in(language, best["lcoe_per_kwh"]),
         say("Optimistic"): numbers_in(language, best["lcoe_hopeful_per_kwh"]),
         say("Conservative"): numbers_in(language, best["lcoe_cautious_per_kwh"]),

@@ -19,7 +19,7 @@ from hkgis.export.spoken import language_of, translation_note
 from hkgis.grid import Bounds
 from hkgis.results import Results
 
-_MARGIN, _HEADER, _FOOTER, _HEADING = 10, 33, 17, 5  # mm
+_MARGIN, _HEADER, _FOOTER, _HEADING = 10, 33, 17, 7  # mm
 _GUTTER = 7
 _CAPTION = 13  # Between the close-up and the legends.
 _COORDINATES = 4  # Room for the grid's numbers.
@@ -51,7 +51,7 @@ class _Sheet:
 
     @property
     def map(self) -> Box:
-        bottom = self.table.top - _HEADING - 2 if self.rows else self.height - _FOOTER
+        bottom = self.table.top - _HEADING if self.rows else self.height - _FOOTER
         left = _MARGIN + _COORDINATES
         return Box(left, _HEADER, self.map_right - left, bottom - _COORDINATES - _HEADER)
 
@@ -90,7 +90,7 @@ def print_layout(
     legend_box = sheet.sidebar
     if table:
         heading = sheet.table._replace(top=sheet.table.top - _HEADING, height=_HEADING)
-        parts.append(items.label("heading", heading, plain(table.heading), 7.5))
+        parts.append(items.label("heading", heading, plain(table.heading), 7))
         parts += items.table("table", sheet.table, table.columns)
         parts += _close_up(results, groups, sheet, view)
         overlays.append(items.frame_of("close-up"))

@@ -1,6 +1,5 @@
 """What the printed sheet says: the verdict, and the best sites, villages or stretches."""
 
-import re
 from dataclasses import dataclass
 
 from geopandas import GeoDataFrame
@@ -21,7 +20,6 @@ from hkgis.language import Language
 from hkgis.results import Results
 
 _LONGEST_NAME = 26
-_SIZE = re.compile(r"\((\d+ × )?[\d.,]+ m, [\d.,]+ kW\)$")
 
 
 @dataclass(frozen=True)
@@ -84,9 +82,7 @@ def _sites(results: Results, language: Language) -> Listing:
     units = [language.count("{count} unit", "{count} units", len(sites)) for _ in total]
     columns = [
         Column(say("Site"), [*map(str, best["rank"]), *total], words=True),
-        Column(
-            say("Turbine"), [*(_turbine(n, language) for n in best["turbine"]), *units], words=True
-        ),
+        Column(say("Turbine"), [*map(shortened, best["turbine"]), *units], words=True),
         Column("x (m)", [f"{x:z.0f}" for x in best.geometry.x] + [""] * len(total)),
         Column("y (m)", [f"{y:z.0f}" for y in best.geometry.y] + [""] * len(total)),
         column(say("Rotor (m)"), "diameter_m", digits=3),
@@ -108,11 +104,6 @@ def _sites(results: Results, language: Language) -> Listing:
     else:
         heading.append(say("LCOE counts all energy, used or not."))
     return Listing(" ".join(heading), columns)
-
-
-def _turbine(name: str, language: Language) -> str:
-    """A design's name may end in its size, which is figures and not a user's text."""
-    return shortened(_SIZE.sub(lambda size: language.figure(size[0]), name))
 
 
 def _villages(villages: GeoDataFrame, money: str, language: Language) -> Listing:

@@ -134,7 +134,7 @@ def test_it_shows_the_summarys_figures_whole_and_in_its_language(kind, code, run
         assert page.evaluate(CUT) == [], (width, media)
         rows = page.eval_on_selector_all("#figures tbody tr", ROWS)
         shown = [[read(cell, code) for cell in row[1:]] for row in rows]
-        assert shown == [pytest.approx(row, rel=close) for row in wanted]
+        assert shown == [[v and pytest.approx(v, rel=close) for v in row] for row in wanted]
         assert all(cell.is_visible() for cell in page.locator("tbody td").all())
         assert page.locator("#map .plot:visible").count() == 1
     assert pages_of(page) == 2
