@@ -84,7 +84,7 @@ class RiverStages:
             "manning_source": "given" if "manning" in study.flow.model_fields_set else "default",
             "design_discharge_m3s": screening.river.design,
             "flows": [],
-            "river": layers.river_figures(screening, self.costs, ranking),
+            "river": layers.river_figures(screening, plant, self.costs, ranking),
         }
         files: dict[str, bytes] = {}
         warnings = (*screening.river.warnings, *screening.warnings, *inputs.warnings)

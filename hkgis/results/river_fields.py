@@ -154,7 +154,8 @@ SUMMARY = {
         "its length. `median_speed_ms` is the mean speed of the median stretch, which lies at "
         "`median_speed_km` and carries `median_speed_discharge_m3s`. If no village has a load, "
         "`judged_per_kwh` is the LCOE that the verdict judges: its `estimate`, and its optimistic "
-        "(`hopeful`) and conservative (`cautious`) ends. Then come the numbers of `stretches`, "
+        "(`hopeful`) and conservative (`cautious`) ends. `price_quoted` says whether every turbine "
+        "has a price of its own. Then come the numbers of `stretches`, "
         "`reaches`, `failed_reaches` and `triangles`, the side of the maps' squares (`cell_m`), "
         "`dams_or_falls_km`, `villages`, `villages_to_measure` and their `saving_per_year`.",
     ),

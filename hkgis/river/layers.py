@@ -24,6 +24,7 @@ from hkgis.economics.verdict import (
     doubts,
     weightiest_first,
 )
+from hkgis.plant import PlantSettings
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
@@ -122,7 +123,7 @@ def survey_layer(
 
 
 def river_figures(
-    screening: Screening, costs: RiverCosts | None, villages: DataFrame | None
+    screening: Screening, plant: PlantSettings, costs: RiverCosts | None, villages: DataFrame | None
 ) -> dict[str, Any]:
     """The figures of the whole river, for `summary["river"]`."""
     river: River = screening.river
@@ -135,6 +136,7 @@ def river_figures(
         "median_width_m": np.median(river.stretches.width),
         **_median_speed(river),
         "judged_per_kwh": asdict(_good_stretch(river, costs)) if costs and by_stretches else None,
+        "price_quoted": all(design.cost.is_quote for design in plant.designs),
         "estimated_share": np.average(known, weights=lengths),
         "stretches": len(lengths),
         "reaches": screening.reaches,

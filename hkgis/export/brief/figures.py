@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from hkgis.export.figures.wording import amount, discharge, energy_unit, exists, fixed, number
-from hkgis.export.qgis.sheet_text import shortened
 from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.export.spoken import digits_of
 from hkgis.language import Language
@@ -139,5 +138,5 @@ def _of_first_village(village: Any, write: _Writer) -> Iterator[Figure]:
     say = write.language.say
     savings = [village[f"saving_{end}_per_year"] for end in ("estimate", "hopeful", "cautious")]
     if all(map(exists, savings)):
-        label = say("Saving in a year at {name}", name=shortened(village["name"]))
+        label = say("Saving in a year at {name}", name=village["name"])
         yield write.figure(label, write.money, *savings, note=say("A saving below zero is a loss."))

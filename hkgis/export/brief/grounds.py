@@ -19,8 +19,8 @@ def grounds_of(results: Results, language: Language) -> tuple[list[str], list[st
     grounds = [*_depths(summary, lacks, language)]
     if summary["river"]:
         grounds += _river(results, language)
-    if summary["flows"]:
-        grounds += [*_speeds(summary, language), *_year(summary, lacks, language)]
+    if summary["flows"] or summary["river"]:
+        grounds += [*_speeds(summary, language), *_year(summary, language)]
     if summary["verdict"]:
         grounds += [*_plant(summary, language), *_money(summary, lacks, language)]
     measured, assumed = (
@@ -88,7 +88,7 @@ def _speeds(summary: Summary, language: Language) -> Iterator[Ground]:
         yield _MEASURED, words
 
 
-def _year(summary: Summary, lacks: set[str], language: Language) -> Iterator[Ground]:
+def _year(summary: Summary, language: Language) -> Iterator[Ground]:
     say, record, settings = language.say, summary["record"], summary["settings"]
     if not (record or settings["record"] or settings["gauge"]):
         flow = discharge(summary["design_discharge_m3s"])
@@ -109,12 +109,10 @@ def _plant(summary: Summary, language: Language) -> Iterator[Ground]:
         yield _ASSUMED, say("The users need {energy} a year.", energy=load)
     elif plant.get("units"):
         yield _ASSUMED, say("All the energy is sold or used.")
+    if priced := summary["river"] or (plant.get("units") and plant):
+        yield _price(priced["price_quoted"], language)
     if not plant.get("units"):
         return
-    if plant["price_quoted"]:
-        yield _MEASURED, say("The price of the turbines is a supplier's quote.")
-    else:
-        yield _ASSUMED, say("The price of the turbines is an estimate, not a supplier's quote.")
     if not plant["cable_costed"]:
         yield _ASSUMED, say("No cable to the users is counted in the cost.")
     if not exists(plant["dam_loss_kwh"]) and plant["dam_at_inlet_loss_kwh"]:
@@ -123,6 +121,13 @@ def _plant(summary: Summary, language: Language) -> Iterator[Ground]:
             energy=energy(plant["dam_at_inlet_loss_kwh"], 2),
         )
         yield _ASSUMED, words
+
+
+def _price(is_quoted: bool, language: Language) -> Ground:
+    if is_quoted:
+        return _MEASURED, language.say("The price of the turbines is a supplier's quote.")
+    words = language.say("The price of the turbines is an estimate, not a supplier's quote.")
+    return _ASSUMED, words
 
 
 def _money(summary: Summary, lacks: set[str], language: Language) -> Iterator[Ground]:

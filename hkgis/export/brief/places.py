@@ -19,7 +19,8 @@ from hkgis.export.spoken import decision_in, digits_of, numbers_in
 from hkgis.language import Language, marked
 from hkgis.results import Results
 
-_SIZES = (700, 360), (maps.PHONE, 480)  # Width and greatest height, on paper and on a phone.
+_SIZES = (700, 340), (maps.PHONE, 480)  # Width and greatest height, on paper and on a phone.
+_TWO_LINES = 40  # The letters of a village's name that its cell holds.
 _SPEED = marked("Speed of the current (m/s)")
 
 Columns = dict[str, list[str]]
@@ -112,7 +113,9 @@ def _sites(results: Results, sites: GeoDataFrame, language: Language) -> Tabular
 def _villages(villages: GeoDataFrame, currency: str, language: Language) -> Tabular:
     say, best = language.say, villages.head(LISTED)
     columns = {
-        say("Village"): [f"{row.rank}. {shortened(row.name)}" for row in best.itertuples()],
+        say("Village"): [
+            f"{row.rank}. {shortened(row.name, _TWO_LINES)}" for row in best.itertuples()
+        ],
         say("Verdict"): [decision_in(language, decision) for decision in best["decision"]],
         say("River km"): [language.figure(fixed(km, 0)) for km in best["km"]],
         **_coordinates(best, language),
@@ -126,8 +129,9 @@ def _villages(villages: GeoDataFrame, currency: str, language: Language) -> Tabu
         "The saving is against the village's cheapest supply without turbines. Below zero it is "
         "a loss, and a dash means that there is no estimate."
     )
+    rule = say("Those that would save come first, and the rest follow by their optimistic saving.")
     title = say("The villages, the best first")
-    return _table(title, columns, "ll", note, _left_out(len(villages), language))
+    return _table(title, columns, "ll", rule, note, _left_out(len(villages), language))
 
 
 def _stretches(best: GeoDataFrame, currency: str, language: Language) -> Tabular:

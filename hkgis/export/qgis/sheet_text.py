@@ -61,10 +61,10 @@ def best_stretches(stretches: GeoDataFrame) -> GeoDataFrame:
     return stretches.dropna(subset="lcoe_per_kwh").nsmallest(LISTED, "lcoe_per_kwh")
 
 
-def shortened(name: object) -> str:
+def shortened(name: object, letters: int = _LONGEST_NAME) -> str:
     """On one line, and short enough for a table's cell."""
     words = " ".join(str(name).split())
-    return words if len(words) <= _LONGEST_NAME else f"{words[: _LONGEST_NAME - 1]}…"
+    return words if len(words) <= letters else f"{words[: letters - 1]}…"
 
 
 def _sites(results: Results, language: Language) -> Listing:

@@ -141,6 +141,10 @@ def test_it_shows_the_summarys_figures_whole_and_in_its_language(kind, code, run
     assert page.get_attribute("html", "lang") == code
     assert page.locator(f".decision.{summary['verdict']['decision']}").count() == 1
     assert all(page.locator(f"{part} li").count() for part in ("#next", "#grounds > :first-child"))
+    if code == "en":
+        measured, assumed = page.locator("#grounds > div").all_inner_texts()
+        assert "discharge" in measured and ("441 points" in measured) == (kind != "river")
+        assert "no measurement checks it" in assumed and "not a supplier's quote" in assumed
 
     places = results.layers["villages" if kind == "river" else "sites"].to_crs(4326).head(10)
     rows, first = page.eval_on_selector_all("#places tbody tr", ROWS), 3 if kind == "river" else 1
@@ -178,7 +182,7 @@ def test_a_river_without_villages_lists_its_cheapest_stretches(run, open_brief):
 
 @pytest.mark.parametrize("kind", ["village", "river"])
 def test_the_fullest_brief_still_has_two_pages(kind, run, open_brief, monkeypatch):
-    """With every warning, every step, a long name, ten rows, and money in pesos."""
+    """With every warning and step, long names, ten rows, a tall map, and money in pesos."""
     results = run(kind)
     longest = sorted(CONCERNS, key=lambda topic: -len(CONCERNS[topic]))
     monkeypatch.setattr(
@@ -191,7 +195,11 @@ def test_the_fullest_brief_still_has_two_pages(kind, run, open_brief, monkeypatc
     name = "villages" if kind == "river" else "sites"
     places = results.layers[name].iloc[[0] * 12].reset_index(drop=True)
     money = {field: 4000 * places[field] for field in places if field.startswith("saving")}
-    layers = results.layers | {name: places.assign(**money, name="San Francisco de Yarinacocha")}
+    layers = results.layers | {
+        name: places.assign(**money, name=f"{'San Francisco ' * 2}de Yarina")
+    }
+    for key in ("reach", "stretches", "villages") if kind == "river" else ():
+        layers[key] = layers[key].set_geometry(layers[key].rotate(90, (315e3, 8095e3)))
     full = replace(results, name="Río Ucayali " * 8, summary=summary, layers=layers)
     for width, media in ((390, "screen"), (A4_WIDTH, "print")):
         page = open_brief(full, "es", width)
