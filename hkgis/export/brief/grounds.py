@@ -58,6 +58,8 @@ def _river(results: Results, language: Language) -> Iterator[Ground]:
         yield _ASSUMED, say("The river has the same slope everywhere.")
     else:
         yield _MEASURED, say("The level of the water along the river.")
+    if "villages" in results.layers:
+        yield _ASSUMED, say("Each village needs the energy that the study gives for it.")
     if any(notice.code == "stretches_below_dam" for notice in results.notices):
         words = say(
             "The river has a dam or a waterfall. If it is a hydropower dam, it loses energy to "

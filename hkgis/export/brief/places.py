@@ -75,6 +75,8 @@ def _river_map(results: Results, language: Language) -> Chart:
     caption = say("Each arrowhead marks a river kilometre, and points downstream.")
     if "villages" in results.layers:
         caption += " " + say("The numbers are those of the villages in the table.")
+        listed = results.layers["villages"].head(LISTED)
+        results = replace(results, layers=results.layers | {"villages": listed})
     scale = long_river.speed_scale(results.layers["stretches"])
     panels = [long_river.river_panel(results, bounds, *size) for size in _SIZES]
     return Chart(say("Map"), caption, panels, replace(scale, label=say(_SPEED)))
