@@ -132,7 +132,7 @@ def test_cheap_fuel_leaves_the_turbines_out_says_so_and_solves_no_flow_again(tmp
     assert check_run(cheap)["options"][-1]["units"] == 0
     assert "cheapest_without_turbines" in {notice.code for notice in cheap.notices}
     report = (cheap.folder / "report.html").read_text("utf-8")
-    assert "The cheapest has no turbines" in report and "A typical week" in report
+    assert "The cheapest supply has no turbines" in report and "A typical week" in report
     assert "Other sources of power" not in report and "Panels, installed" in report
     assert json.loads((cheap.folder / "summary.json").read_text())["supply"]["saving_per_year"] < 0
 

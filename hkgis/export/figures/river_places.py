@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import scipy
 import shapely
 from geopandas import GeoDataFrame
-from scipy.interpolate import make_interp_spline
 
 from hkgis.arrays import Floats
 from hkgis.results import Results
@@ -56,4 +56,4 @@ def points_at(stretches: GeoDataFrame, km: Floats) -> Floats:
     xy = shapely.get_coordinates(nearest)[::2]
     if len(xy) == 1:
         return np.broadcast_to(xy[0], (*km.shape, 2))
-    return np.asarray(make_interp_spline(along[order], xy, k=1)(km))
+    return np.asarray(scipy.interpolate.make_interp_spline(along[order], xy, k=1)(km))
