@@ -249,7 +249,10 @@ def test_villages_that_lose_at_a_tariff_are_not_counted_as_saving():
     villages = pd.DataFrame({"decision": ["measure_first", "not_viable"], "saving_per_year": 900.0})
     villages["daily_kwh"] = 100.0
     river, sold = river_of(*straight(3000)), Finance(tariff=0.1)
-    assert "would lower the cost in 1. " in river_verdict(river, None, villages, sold).reason
+    assert (
+        "would lower the cost in 1 village out of 2. "
+        in river_verdict(river, None, villages, sold).reason
+    )
     assert "tariff" in river_verdict(river, None, villages[1:], sold).reason
 
 
