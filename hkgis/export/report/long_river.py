@@ -6,7 +6,7 @@ from itertools import groupby
 from geopandas import GeoDataFrame
 
 from hkgis.digits import rounded
-from hkgis.economics.verdict_words import money
+from hkgis.economics.verdict import money
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, discharge, exists, fixed, listed, number, percent
 from hkgis.export.qgis.sheet_text import best_stretches
