@@ -95,9 +95,10 @@ class Terminal:
             rows = map(_site_row, found.sites.head(_SITES_SHOWN).itertuples())
             self.table([*headers, f"LCOE\n{found.currency}/kWh"], rows)
         if (villages := found.layers.get("villages")) is not None:
-            headers = ["Rank", "Village", "Verdict", "Units", f"Cost\n{found.currency}/kWh"]
+            costs = (f"{way}\nturbines\n{found.currency}/kWh" for way in ("With", "Without"))
+            savings = (f"{end}\nsaving\n{found.currency}/yr" for end in ("Estimated", "Optimistic"))
             rows = map(_village_row, villages.head(_SITES_SHOWN).itertuples())
-            self.table([*headers, "Without\nthe river", "Saving\na year"], rows)
+            self.table(["Rank", "Village", "Verdict", *costs, *savings], rows)
         if supply := found.summary.get("supply"):
             headers = ["Supply", "Units", "Panels\nkW", "Battery\nkWh", "Diesel\nkW", "Fuel\nl/yr"]
             options = (_option_row(*named) for named in named_options(supply))
@@ -197,14 +198,11 @@ def _site_row(site: Any) -> list[str]:
 
 
 def _village_row(village: Any) -> list[str]:
-    costs = village.cost_per_kwh, village.cost_without_river_per_kwh
-    words = [
-        str(village.rank),
-        village.name,
-        DECISION_WORDS[village.decision],
-        _figure(village.units, "d"),
-    ]
-    return [*words, *(_figure(c, ".2f") for c in costs), _figure(village.saving_per_year, ",.0f")]
+    """The savings keep their signs, since they set the rank even where turbines would lose."""
+    costs = village.cost_with_turbines_per_kwh, village.cost_without_river_per_kwh
+    savings = village.saving_estimate_per_year, village.saving_hopeful_per_year
+    words = str(village.rank), village.name, DECISION_WORDS[village.decision]
+    return [*words, *map(_cost, costs), *(_figure(saving, "+,.0f") for saving in savings)]
 
 
 def _reach_row(reach: Any) -> list[str]:

@@ -14,6 +14,7 @@ import rasterio
 import shapely
 
 import hkgis
+from hkgis.cli._terminal import Terminal
 from hkgis.economics import Finance
 from hkgis.pipeline.checking import check_study
 from hkgis.results.catalogue import LAYERS
@@ -86,6 +87,17 @@ def test_every_village_has_its_row_and_none_is_promising(sample):
     assert best["distance_m"] < best["cable_m"] < 5000
     assert best["site_speed_ms"] < sample.layers["power"]["speed_ms"].max()
     assert "too far" in villages["reason"]["Far Hills"] and villages["units"]["Far Hills"] == 0
+
+
+@pytest.mark.slow
+def test_the_terminal_gives_a_loss_with_its_sign(sample, capsys):
+    Terminal().study(sample)
+    lines, villages = capsys.readouterr().out.splitlines(), sample.layers["villages"]
+    for name, sign in (("The Narrows", "+"), ("Oxbow", "-")):
+        village = villages.set_index("name").loc[name]
+        (row,) = (line.split() for line in lines if name in line)
+        savings = village[["saving_estimate_per_year", "saving_hopeful_per_year"]]
+        assert row[-2:] == [f"{sign}{abs(saving):,.0f}" for saving in savings]
 
 
 @pytest.mark.slow
