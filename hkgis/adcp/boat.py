@@ -24,9 +24,9 @@ _ENOUGH = 0.8  # A reference is enough by itself if it covers this share of a cr
 class Boat:
     """The boat's velocity during one run.
 
-    `velocity` is relative to true north, and NaN where unknown. `turn` is the angle from the
-    compass's north to true north. `bed_share` is the speed of a moving bed divided by that of the
-    water, and 0 for a still bed.
+    `velocity` is relative to true north, and NaN where unknown. `turn` (degrees) is added to the
+    compass's heading to make it true. `bed_share` is the speed of a moving bed divided by that of
+    the water, and 0 for a still bed.
     """
 
     velocity: Vectors

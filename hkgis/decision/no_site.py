@@ -14,9 +14,7 @@ _WORTH_A_SURVEY = 0.75
 
 
 def without_a_site(why: Notice, grounds: Grounds) -> Verdict:
-    """ "Not viable", unless a better year, the real bed or a smaller loss at a dam may
-    give a site.
-    """
+    """Not viable, unless a better year, the real bed or a smaller dam loss may give a site."""
     # There is no site at which to check these.
     grounds = replace(grounds, depths_measured=True, cable_costed=True)
     lacking, said = grounds.lacking(), [statement("no_site"), why]

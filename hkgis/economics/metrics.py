@@ -35,7 +35,8 @@ def lcoe(costs: Costs, aep_kwh: ArrayLike, finance: Finance) -> Floats:
     """The levelized cost of energy, in the money of `finance` per kWh.
 
     It is (CAPEX + S × OPEX) / (S × AEP), where S is the present value of 1 a year and AEP is
-    `aep_kwh`, the yearly energy. NaN where there is no energy.
+    `aep_kwh`, the yearly energy. CAPEX includes the present value of replacements. NaN where there
+    is no energy.
     """
     return yearly_cost(costs, finance) / _or_nan(aep_kwh)
 
@@ -77,7 +78,7 @@ def cash_flows(costs: Costs, aep_kwh: float, finance: Finance) -> Floats:
 def irr(costs: Costs, aep_kwh: float, finance: Finance) -> float:
     """Internal rate of return of one plant: the highest rate at which NPV falls through zero.
 
-    NaN if there is none from −90 % to 1,000 %.
+    It is a fraction per year. NaN if there is none from −90 % to 1,000 %.
     """
     return rate_of_return(cash_flows(costs, aep_kwh, finance))
 

@@ -114,7 +114,7 @@ def _calibrated_clip(product: Product, item: Json, bounds: Bounds, offset: float
     image = _clip(radiometry.calibrated(product, None, 0.0), bounds)
     message = (
         f"The catalogue lists an offset for {item['id']} that would make much of its reflectance "
-        "negative. It has been removed from the pixels already, and was not applied again."
+        "negative. The pixels have been corrected already, so the offset was not applied again."
     )
     return replace(image, warnings=(*image.warnings, Notice("scene_offset_ignored", message)))
 

@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from hkgis.arrays import Floats
 from hkgis.mesh.delaunay import delaunay, joined
 
-FINEST, COARSEST = 0.4, 5.6  # A share of the nominal size
+FINEST, COARSEST = 0.4, 5.6  # Multiples of the nominal size.
 # The nominal size is kept this many cells from the river, over its banks and levees.
 _BANK_CELLS = 4
 _CELLS_ACROSS_A_NARROW = 10

@@ -14,7 +14,7 @@ LAYERS = {
             "width_m": Field("Width", "m", "Between the ends of the track, plus the edges."),
             "area_m2": Field("Area", "m²", "Wetted area of the section, across that width."),
             "max_depth_m": Field("Greatest depth", "m", "On the day."),
-            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over area."),
+            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge divided by area."),
             "time": Field("Start", "", "By the instrument's clock."),
             "edges_m3s": Field("Edges", "m³/s", "The part between the track and the banks."),
             "reference": Field(

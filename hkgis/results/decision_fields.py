@@ -82,7 +82,8 @@ class Judgement(Step):
         "Break-even price of a unit",
         _MONEY,
         "The most that an installed unit may cost, on average, before that saving is gone. OPEX, "
-        "the cable and the shared works stay as they are.",
+        "the cable and the shared works stay as they are. It includes any contingency; the report "
+        "and the terminal give it without.",
     )
     investment: Investment = figure(
         "Investment",

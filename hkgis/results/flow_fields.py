@@ -27,10 +27,10 @@ LAYERS = {
             ),
             "station_m": Field("Station", "m", "Distance downstream of the inlet."),
             "width_m": Field("Wet width", "m", "Width of the water."),
-            "area_m2": Field("Area", "m²", "Wet area."),
+            "area_m2": Field("Area", "m²", "Wetted area."),
             "discharge_m3s": Field("Discharge", "m³/s", "Flow through the section."),
             "max_depth_m": Field("Greatest depth", "m", "Depth of the deepest vertical."),
-            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge over area."),
+            "mean_speed_ms": Field("Mean speed", "m/s", "Discharge divided by area."),
             "max_speed_ms": Field("Top speed", "m/s", "The greatest depth-mean speed."),
             "max_surface_speed_ms": Field(
                 "Top surface speed", "m/s", "The greatest speed of the vertical profile."
@@ -45,7 +45,7 @@ LAYERS = {
             "quantity": Field("Quantity", "", "level (m) or speed (m/s)."),
             "observed": Field("Observed", "m or m/s", "The measured value."),
             "modelled": Field("Modelled", "m or m/s", "The model's value at that point."),
-            "error": Field("Error", "m or m/s", "Modelled less observed."),
+            "error": Field("Error", "m or m/s", "Modelled minus observed."),
             "bias": Field("Bias", "m or m/s", "Mean error of all points of this quantity."),
             "rmse": Field("RMSE", "m or m/s", "Their root-mean-square error."),
             "median_error": Field("Median error", "m or m/s", "Their median absolute error."),

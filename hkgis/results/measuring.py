@@ -8,7 +8,7 @@ _PER_KWH = "{currency}/kWh"
 @result
 class Unmeasured:
     speed_ms: float = figure("Speed at the sites", "m/s", "Their mean, at the design flow.")
-    net_aep_kwh: float = figure("Yearly energy", "kWh", "Less a dam's loss, if there is a dam.")
+    net_aep_kwh: float = figure("Yearly energy", "kWh", "Minus a dam's loss, if there is a dam.")
     aep_p10_kwh: float = figure("Yearly energy, P10", "kWh", "The optimistic end of its range.")
     aep_p90_kwh: float = figure("Yearly energy, P90", "kWh", "The conservative end of its range.")
     lcoe_per_kwh: float = figure("LCOE", _PER_KWH, "Of that energy.")

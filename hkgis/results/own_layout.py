@@ -10,7 +10,7 @@ class LayoutFigures:
     units: int = figure("Units", "", "How many units the layout has.")
     rated_kw: float = figure("Rated power", "kW", "Of all the units.")
     aep_kwh: float = figure("Yearly energy", "kWh", "After wakes and losses.")
-    net_aep_kwh: float = figure("Net yearly energy", "kWh", "Less a dam's loss, if any.")
+    net_aep_kwh: float = figure("Net yearly energy", "kWh", "Minus a dam's loss, if any.")
     cable_m: float = figure("Cable", "m", "From the connection point to every unit.")
     capex: float = figure("CAPEX", "{currency}", "Spent at the start.")
     lcoe_per_kwh: float = figure("LCOE", _PER_KWH, "Of the net energy.")

@@ -55,7 +55,9 @@ _POWER = {
     **_DURATIONS,
 }
 _LCOE = {
-    "lcoe_per_kwh": Field("LCOE", "{currency}/kWh", "Cost of energy of one unit standing alone."),
+    "lcoe_per_kwh": Field(
+        "LCOE", "{currency}/kWh", "The stand-alone LCOE: of one unit that pays all common costs."
+    ),
     "aep_kwh": Field("Yearly energy", "kWh", "What that unit delivers in a mean year."),
     **_UNIT,
     **_MONTHS,

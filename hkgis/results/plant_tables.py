@@ -169,7 +169,7 @@ class ReachTables(Step):
             "aep_kwh": Field(
                 "Yearly energy", "kWh", "Of one unit standing alone, net of a dam's loss."
             ),
-            "lcoe_per_kwh": Field("LCOE", _PER_KWH, "Of one unit standing alone."),
+            "lcoe_per_kwh": Field("LCOE", _PER_KWH, "The stand-alone LCOE, of one unit."),
             "common_per_kwh": Field(
                 "Common costs", _PER_KWH, "The part of that LCOE which a plant's units would share."
             ),

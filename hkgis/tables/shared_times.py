@@ -101,8 +101,8 @@ def each_time_once(
         return once, least, []
     is_many = repeated.sum() > _FEW * len(once)
     message = f"{table.source}: a time that comes more than once is counted once. " + (
-        f"{repeated.sum():,} times are repeated. If they are of several meters, add a column "
-        '"meter".'
+        f"{repeated.sum():,} of its times come more than once. If they are from several meters, "
+        'add a column "meter".'
         if is_many
         else f"The first is {once[repeated][0]}."
     )

@@ -10,8 +10,8 @@ from hkgis.siting import Losses
 from hkgis.uncertainty.draws import log_deviation
 from hkgis.uncertainty.settings import EnsembleSettings
 
-# Assumed: the P90 of an availability that the user has not given. It is a little better than that
-# of the pilot plants, which bound the low side.
+# Assumed: the P90 of an availability that the user has not given. It is better than that of the
+# pilot plants, which bound the low side.
 _UNPROVEN = 0.6
 _VOUCHED_FOR = 0.5  # Assumed: the relative deviation of the time out of order, where it is given.
 _TENTH = float(ndtri(0.9))
@@ -41,10 +41,7 @@ def _spread(losses: Losses, settings: EnsembleSettings) -> tuple[float, str]:
     if settings.availability_given or losses.availability != Losses.availability:
         return log_deviation(_VOUCHED_FOR), "assumption; set downtime"
     spread = float(logit(losses.availability) - logit(_UNPROVEN)) / _TENTH
-    return (
-        spread,
-        "assumption, where none is given: the low end is a little above what pilot plants achieved",
-    )
+    return spread, "assumption, where none is given: it extends toward what pilot plants achieved"
 
 
 def availability_assumptions(losses: Losses, settings: EnsembleSettings) -> list[Assumption]:

@@ -40,8 +40,9 @@ def sound_variables(data: bytes, names: Collection[str]) -> tuple[dict[str, byte
 
 
 def load(variables: dict[str, bytes]) -> dict[str, Any]:
-    """The result of `sound_variables` as nested dictionaries of arrays. Raises ValueError
-    if bad.
+    """The result of `sound_variables`, as nested dictionaries of arrays.
+
+    Raises ValueError if it cannot be read.
     """
     header = b"MATLAB 5.0".ljust(_HEADER - 4) + b"\x00\x01IM"
     tagged = (struct.pack("<II", _MATRIX, len(one)) + one for one in variables.values())

@@ -66,12 +66,13 @@ def read_villages(
     xy = transform_points(points.xy, points.crs or assumed_crs, crs)
     for row in np.flatnonzero(~np.isfinite(xy).all(axis=1)):
         raise InputError(
-            f"{path}, {table.row_word} {table.lines[row]}: the village is not a valid point in "
+            f"{path}, {table.row_word} {table.lines[row]}: the village has no valid position in "
             f"{(points.crs or assumed_crs).name}. Are its coordinates missing, or exchanged?"
         )
     if by_homes := int((np.isnan(daily) & (homes > 0)).sum()):
         message = (
-            f"In {by_homes:,} villages, a household is taken to use {household_kwh:g} kWh a day."
+            f"A household is taken to use {household_kwh:g} kWh a day. That gives the load of "
+            f"{by_homes:,} of the villages."
         )
         warnings.append(Notice("household_load_assumed", message, "note"))
     daily = np.where(np.isnan(daily), homes * household_kwh, daily)
