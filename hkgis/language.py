@@ -79,19 +79,19 @@ class Language:
         """With the month in words, which no reader can take for the day."""
         from babel.dates import format_date
 
-        return format_date(day, "long", self._locale)
+        return format_date(day, "long", self._locale) if _locale(self.code) else day.isoformat()
 
     @property
     def date_pattern(self) -> str:
         """A date in figures, for a program that fills it in later."""
-        if self.code == _ENGLISH:
+        if self.code == _ENGLISH or not _locale(self.code):
             return "yyyy-MM-dd"
         return re.sub("y+", "yyyy", self._locale.date_formats["short"].pattern)
 
     @property
     def _locale(self) -> "Locale":
-        # Like the rest of hkgis, plain English is British.
-        locale = _locale("en-GB" if self.code == _ENGLISH else self.code)
+        # Plain English is British. It also gives the numbers of a language that Babel lacks.
+        locale = (self.code != _ENGLISH and _locale(self.code)) or _locale("en-GB")
         assert locale
         return locale
 

@@ -107,7 +107,11 @@ def test_a_code_is_read_however_it_is_typed(given, code):
 
 @pytest.mark.parametrize(
     ("code", "words"),
-    [("português", 'choose one of "en", "es", "pt"'), ("es-XQ", 'try "es"'), ("", "choose one")],
+    [
+        ("português", 'choose one of "en", .*"es", .*"pt"'),
+        ("es-XQ", 'try "es"'),
+        ("", "choose one"),
+    ],
 )
 def test_an_unknown_language_is_refused_with_the_file_and_the_key(code, words, tmp_path):
     study = tmp_path / "mine.toml"
@@ -126,3 +130,9 @@ def test_a_further_language_needs_only_a_catalogue(tmp_path, monkeypatch):
     monkeypatch.setattr(language, "catalogues", language.catalogues.__wrapped__)
     said = [Language.named("pl").count(*units, count) for count in (1, 22, 25000)]
     assert said == ["1 turbina", "22 turbiny", "25\N{NO-BREAK SPACE}000 turbin"]
+
+
+def test_a_language_that_babel_lacks_has_english_numbers_and_a_date_in_figures():
+    shipibo = Language("shp")
+    assert shipibo.figure("1,234.5") == "1,234.5" and shipibo.date_pattern == "yyyy-MM-dd"
+    assert shipibo.date(datetime.date(2027, 3, 4)) == "2027-03-04"

@@ -71,7 +71,8 @@ def forms(text: Any) -> list[str]:
 
 
 def main(new: list[str]) -> None:
-    catalogues = {FOLDER / f"{code}.po": Catalog(code, project="hkgis") for code in new}
+    codes = [code.replace("-", "_") for code in new]  # A study says pt-PT, and gettext pt_PT.
+    catalogues = {FOLDER / f"{code}.po": Catalog(code, project="hkgis") for code in codes}
     catalogues |= {path: read(path) for path in FOLDER.glob("*.po")}
     for path, catalogue in catalogues.items():
         catalogue.update(template(), no_fuzzy_matching=True, update_creation_date=False)

@@ -143,7 +143,7 @@ class Verdict:
 
     @property
     def missing(self) -> tuple[str, ...]:
-        """Codes, the weightiest first."""
+        """Codes, the most important first."""
         return tuple(one.code for one in self.lacking)
 
 

@@ -40,7 +40,7 @@ SENTENCES: dict[str, str | tuple[str, str]] = {
     ),
     "rests_on_estimated_depths": "That rests on depths that were not measured.",
     "rests_on_doubted_inputs": "Read the serious warnings before you give up.",
-    "own_sites": "This verdict is for your own sites, not for the whole reach.",
+    "own_sites": "This verdict is only for the sites that the study's author chose.",
     "own_sites_may_turn": "No unit turns, but the water may be faster or deeper than is known.",
     "better_sites": "Other sites here would give a cheaper kWh.",
     "tie": "The village's supply costs about the same with turbines and without them.",
@@ -49,7 +49,7 @@ SENTENCES: dict[str, str | tuple[str, str]] = {
     ),
     # What bars "promising".
     "record": "Get a record of discharge that covers a year or more.",
-    "depths": "Measure the depths at the sites.",
+    "depths": "Measure the depths where the turbines would stand.",
     "serious_notices": "Correct the causes of the serious warnings.",
     "price_to_beat": "Find what power costs here.",
     "fuel_price": "Find what fuel costs here.",
@@ -68,7 +68,7 @@ SENTENCES: dict[str, str | tuple[str, str]] = {
         "Measure how far the water falls from the dam to the sites, and ask the maker with what "
         "force a turbine holds the water back."
     ),
-    "measure_speed": "Measure the speed at the sites.",
+    "measure_speed": "Measure the speed where the turbines would stand.",
     "measure_other_season": "Measure the level or the speed in another season.",
     # Of a whole river and its villages.
     "good_stretch": "This is for a good stretch of the river, without a cable.",

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from geopandas import GeoDataFrame
+
 from hkgis.digits import rounded
 from hkgis.economics import sentence
 from hkgis.export.figures.wording import exists, number
@@ -35,7 +37,7 @@ _NO_SITE = {
     ),
     "no_site_never_turns": marked(
         "No turbine would ever turn. Where one fits, the current reaches {fastest:.2f} m/s, and "
-        "the turbines work from {cut_in:.2g} to {cut_out:.2g} m/s."
+        "the turbines work from {cut_in} to {cut_out} m/s."
     ),
     "no_site_too_shallow": marked(
         "The river is too shallow. The smallest turbine needs {needed:.2f} m, and at low water "
@@ -44,7 +46,7 @@ _NO_SITE = {
 }
 _STOPPED = {
     "depth": marked("This run stopped after the depth map."),
-    "mesh": marked("This run stopped after the mesh."),
+    "mesh": marked("This run stopped before it computed the flow."),
     "flow": marked("This run stopped after the flow."),
 }
 
@@ -56,6 +58,17 @@ def language_of(results: Results) -> Language:
 def digits_of(results: Results) -> int:
     """How many significant digits its energies and costs deserve."""
     return 2 if results.summary.get("screening") else 3
+
+
+def tariff_of(results: Results) -> float | None:
+    tariff: float | None = results.summary["settings"]["economics"]["tariff"]
+    return tariff
+
+
+def ranked_villages(results: Results) -> GeoDataFrame | None:
+    """None unless some village has a load. Without one, their order says nothing of turbines."""
+    villages = results.layers.get("villages")
+    return villages if villages is not None and villages["daily_kwh"].notna().any() else None
 
 
 def numbers_in(
@@ -75,9 +88,8 @@ def statement_in(language: Language, statement: Mapping[str, Any]) -> str:
     code, values = statement["code"], statement["values"]
     if code not in _NO_SITE:
         return sentence(code, values, language)
-    if "km" in values:
-        values = values | {"km": rounded(values["km"], 2)}
-    return language.say(_NO_SITE[code], **values)
+    short = {key: rounded(values[key], 2) for key in ("km", "cut_in", "cut_out") if key in values}
+    return language.say(_NO_SITE[code], **{**values, **short})
 
 
 def why_no_verdict(results: Results, language: Language) -> str:

@@ -146,7 +146,7 @@ def test_names_and_reasons_stay_text(sheets):
 def test_a_run_with_no_site_has_no_table_or_close_up(sheets):
     for name in ("barren", "local"):
         assert "table" not in sheets[name] and list(sheets[name]["maps"]) == ["map"]
-    assert sheets["local"]["reason"] == "This run stopped after the mesh."
+    assert sheets["local"]["reason"] == "This run stopped before it computed the flow."
     assert "Coordinates: local" in sheets["local"]["footer"]
 
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from hkgis.economics import sentence
 from hkgis.economics.verdict import STEPS
 from hkgis.export.figures.wording import fixed
 from hkgis.export.report.concerns import concerns_of
@@ -28,9 +29,12 @@ def why(results: Results, language: Language) -> list[str]:
     if not (verdict := results.summary["verdict"]):
         return [why_no_verdict(results, language)]
     reasons = [one for one in verdict["statements"] if one["code"] not in STEPS]
-    said = [statement_in(language, one) for one in reasons]
-    if any(one["code"] in ("may_win", "may_cost_far_more") for one in reasons):
-        said.append(language.say("So the turbines may save money, and they may lose it."))
+    is_open = any(one["code"] in ("may_win", "may_cost_far_more") for one in reasons)
+    said = []
+    for one in reasons:
+        said.append(statement_in(language, one))
+        if is_open and one["code"].startswith("beat_"):
+            said.append(language.say("So the turbines may pay, or they may lose money."))
     return said
 
 
@@ -55,15 +59,20 @@ def next_steps(results: Results, language: Language) -> list[str]:
     say, verdict = language.say, results.summary["verdict"]
     if not verdict:
         return [say("Ask the engineer to run the study to its end.")]
-    asked = [one for one in verdict["statements"] if one["code"] in STEPS]
-    steps = [_step(results, language, one) for one in asked]
     if verdict["decision"] == "promising":
         return [
             say("Go on to a feasibility study, and ask which permits the plant needs."),
             say("Do not buy without a measured speed at the best site and a supplier's quote."),
         ]
+    said = {one["code"]: one for one in verdict["statements"]}
+    steps = [_step(results, language, one) for code, one in said.items() if code in STEPS]
+    if "rests_on_doubted_inputs" in said:
+        steps.append(sentence("serious_notices", {}, language))
+    if "better_sites" in said:
+        steps.append(say("Ask the engineer to compare the better sites."))
     if verdict["decision"] == "not_viable":
         return [*steps, say("Spend no more on this plan, unless the prices or the data change.")]
+    steps = steps or [say("Ask the engineer what must be measured.")]
     return [*steps, say("Then have the study run again with the new data, before you buy.")]
 
 

@@ -6,9 +6,11 @@ from typing import Any
 
 from hkgis.export.figures.wording import amount, discharge, energy_unit, exists, fixed, number
 from hkgis.export.report.dam import has_dam, net_kwh
-from hkgis.export.spoken import digits_of
-from hkgis.language import Language
+from hkgis.export.spoken import digits_of, ranked_villages, tariff_of
+from hkgis.language import Language, marked
 from hkgis.results import Results
+
+_TARIFF = marked("The tariff at which the energy would be sold.")
 
 
 @dataclass(frozen=True)
@@ -27,17 +29,21 @@ class _Writer:
         self.language, self.digits, self.money = language, digits_of(results), results.currency
 
     def figure(self, label: str, unit: str, *values: float | None, note: str = "") -> Figure:
-        """A cost that does not exist is that of an outcome with no energy."""
-        endless = self.language.say("No upper limit")
-        texts = [
-            self.language.figure(amount(value, unit, self.digits)) if exists(value) else endless
-            for value in values
-        ]
+        texts = [self.language.figure(amount(value, unit, self.digits)) for value in values]
         return Figure(label, texts, note.strip())
 
     def cost(self, label: str, cost: Mapping[str, float | None], note: str = "") -> Figure:
-        ends = (cost[end] for end in ("estimate", "hopeful", "cautious"))
-        return self.figure(label, self.money, *ends, note=note)
+        """A cost that does not exist is that of an outcome with no energy."""
+        say = self.language.say
+        lacking = dict.fromkeys(("estimate", "hopeful"), say("No energy"))
+        lacking["cautious"] = say("No upper limit")
+        texts = [
+            self.language.figure(amount(cost[end], self.money, self.digits))
+            if exists(cost[end])
+            else words
+            for end, words in lacking.items()
+        ]
+        return Figure(label, texts, note)
 
 
 def figures_of(results: Results, language: Language) -> list[Figure]:
@@ -56,8 +62,8 @@ def _of_plant(results: Results, write: _Writer) -> Iterator[Figure]:
     if is_of_village:
         label = say("Cost of a kWh in the village")
         rival = say("The village's cheapest supply without turbines.")
-    elif results.summary["settings"]["economics"]["tariff"] is not None:
-        rival = say("The tariff at which the energy would be sold.")
+    elif tariff_of(results) is not None:
+        rival = say(_TARIFF)
     yield write.cost(label, plant["judged_per_kwh"])
 
     ends = dict.fromkeys(number(plant["yardstick"][end], write.digits) for end in ("low", "high"))
@@ -89,7 +95,8 @@ def _energy(results: Results, write: _Writer) -> Figure:
         note = say("The dam upstream loses {energy}, which is already taken off.", energy=loss)
     if min(kwh) < 0:
         note += " " + say("Below zero, the dam loses more than the turbines make.")
-    return write.figure(say("Energy in a year"), unit, *(one / size for one in kwh), note=note)
+    label = say("Turbines' energy in a year")
+    return write.figure(label, unit, *(one / size for one in kwh), note=note)
 
 
 def _of_water(results: Results, write: _Writer) -> Iterator[Figure]:
@@ -113,7 +120,7 @@ def _of_water(results: Results, write: _Writer) -> Iterator[Figure]:
 
 def _of_river(results: Results, write: _Writer) -> Iterator[Figure]:
     language, river = write.language, results.summary["river"]
-    say, villages = language.say, results.layers.get("villages")
+    say, villages = language.say, ranked_villages(results)
     if cost := river["judged_per_kwh"]:
         note = say("This is for a good stretch of the river, without a cable.")
         yield write.cost(say("Cost of a kWh"), cost, note)
@@ -126,11 +133,13 @@ def _of_river(results: Results, write: _Writer) -> Iterator[Figure]:
         )
         count = language.figure(f"{river['villages_to_measure']:,}")
         yield Figure(say("Villages worth measuring"), [count], note)
+    if results.summary["verdict"] and (tariff := tariff_of(results)) is not None:
+        yield write.figure(say("Price to beat"), write.money, tariff, note=say(_TARIFF))
     share = fixed(100 * river["estimated_share"], 0)
     note = say("The speed is estimated along {percent} % of it.", percent=share)
     yield Figure(say("Length of river"), [language.figure(amount(river["length_km"], "km"))], note)
     if exists(speed := river["median_speed_ms"]):
-        note = say("Half of the river is faster than this, and half is slower.")
+        note = say("Half of the stretches with an estimate are faster than this.")
         yield write.figure(say("Typical current"), "m/s", speed, note=note)
 
 

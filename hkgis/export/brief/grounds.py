@@ -5,6 +5,7 @@ from typing import Any
 
 from hkgis.digits import rounded
 from hkgis.export.figures.wording import amount, discharge, energy, exists
+from hkgis.export.spoken import ranked_villages
 from hkgis.language import Language
 from hkgis.results import Results
 
@@ -45,6 +46,13 @@ def _depths(summary: Summary, lacks: set[str], language: Language) -> Iterator[G
                 "Between them, the depth map is typically wrong by {error}.", error=error
             )
         yield _MEASURED, words
+    elif count := depth.get("sections"):
+        words = language.count(
+            "The river bed, at {count} cross-section.",
+            "The river bed, at {count} cross-sections.",
+            count,
+        )
+        yield _MEASURED, words
     else:
         yield _MEASURED, say("The shape of the river bed, as the study's author gave it.")
     if "depths" in lacks:
@@ -58,7 +66,7 @@ def _river(results: Results, language: Language) -> Iterator[Ground]:
         yield _ASSUMED, say("The river has the same slope everywhere.")
     else:
         yield _MEASURED, say("The level of the water along the river.")
-    if "villages" in results.layers:
+    if ranked_villages(results) is not None:
         yield _ASSUMED, say("Each village needs the energy that the study gives for it.")
     if any(notice.code == "stretches_below_dam" for notice in results.notices):
         words = say(
@@ -78,9 +86,11 @@ def _speeds(summary: Summary, language: Language) -> Iterator[Ground]:
             speed["points"],
             error=amount(speed["rmse"], "m/s", 2),
         )
+        if summary["manning_source"] == "calibrated" and not speed["held_out"]:
+            words += " " + say("It was fitted to measurements, so elsewhere it may differ more.")
         yield _MEASURED, words
     else:
-        yield _ASSUMED, say("The speed of the current is computed, and no measurement checks it.")
+        yield _ASSUMED, say("The speed of the current is computed, not measured.")
     if level := checked.get("level"):
         words = language.count(
             "The level of the water, at {count} point.",
@@ -134,9 +144,11 @@ def _price(is_quoted: bool, language: Language) -> Ground:
 
 def _money(summary: Summary, lacks: set[str], language: Language) -> Iterator[Ground]:
     say, terms = language.say, summary["settings"]["economics"]
-    if "fuel_price" in lacks:
+    # A verdict at a tariff or with no site does not ask for these, but a village's costs use them.
+    supply = summary["settings"]["supply"] if summary["supply"] else None
+    if "fuel_price" in lacks or (supply and supply["fuel_per_litre"] is None):
         yield _ASSUMED, say("The price of fuel is a general figure, not a local one.")
-    if "sunshine" in lacks:
+    if "sunshine" in lacks or (supply and supply["sun"] is None):
         yield _ASSUMED, say("The sunshine is a general figure, not a local one.")
     words = language.count(
         "The project lasts {count} year. Money costs {rate} % a year above inflation.",

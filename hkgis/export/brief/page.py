@@ -37,7 +37,7 @@ def write_brief(results: Results, path: Path) -> None:
         table=table_of(results, language),
         grounds={say("What was measured"): measured, say("What was assumed"): assumed},
         steps=(say("The next step"), advice.next_steps(results, language)),
-        terms=(say("Terms"), _terms(results, language) if decision else {}),
+        terms=(say("Terms"), _terms(results, language)),
         footer=[
             say(
                 "Computed with hkgis {name}. The engineer's full report, in English, has every "
@@ -53,7 +53,7 @@ def write_brief(results: Results, path: Path) -> None:
 
 def _terms(results: Results, language: Language) -> dict[str, str]:
     say = language.say
-    terms = {
+    of_a_verdict = {
         say("Optimistic (P10), conservative (P90)"): say(
             "The two ends of a range. One outcome in ten is better than the optimistic end, and "
             "one in ten is worse than the conservative end."
@@ -66,8 +66,11 @@ def _terms(results: Results, language: Language) -> dict[str, str]:
             "GWh is a million. A kW is a unit of power: one kWh in each hour."
         ),
         say("Price to beat"): say("The turbines pay only if a kWh costs less than this."),
-        say("Discharge"): say("The water that the river carries, in cubic metres a second (m³/s)."),
     }
+    terms = of_a_verdict if results.summary["verdict"] else {}
+    terms[say("Discharge")] = say(
+        "The water that the river carries, in cubic metres a second (m³/s)."
+    )
     if results.summary["screening"]:
         terms[say("Screening estimate")] = say(
             "A first look, made without measured depths. Use it to decide whether to measure, "

@@ -15,7 +15,7 @@ from hkgis.export.qgis.sheet_text import best_stretches, shortened
 from hkgis.export.qgis.symbols import LISTED
 from hkgis.export.report.blocks import Tabular
 from hkgis.export.report.dam import net_kwh
-from hkgis.export.spoken import decision_in, digits_of, numbers_in
+from hkgis.export.spoken import decision_in, digits_of, numbers_in, ranked_villages, tariff_of
 from hkgis.language import Language, marked
 from hkgis.results import Results
 
@@ -73,10 +73,11 @@ def _reach_map(results: Results, language: Language) -> Chart | None:
 def _river_map(results: Results, language: Language) -> Chart:
     say, bounds = language.say, long_river.river_bounds(results)
     caption = say("Each arrowhead marks a river kilometre, and points downstream.")
-    if "villages" in results.layers:
+    layers = {name: layer for name, layer in results.layers.items() if name != "villages"}
+    if (villages := ranked_villages(results)) is not None:
         caption += " " + say("The numbers are those of the villages in the table.")
-        listed = results.layers["villages"].head(LISTED)
-        results = replace(results, layers=results.layers | {"villages": listed})
+        layers["villages"] = villages.head(LISTED)
+    results = replace(results, layers=layers)
     scale = long_river.speed_scale(results.layers["stretches"])
     panels = [long_river.river_panel(results, bounds, *size) for size in _SIZES]
     return Chart(say("Map"), caption, panels, replace(scale, label=say(_SPEED)))
@@ -87,8 +88,8 @@ def table_of(results: Results, language: Language) -> Tabular | None:
     layers = results.layers
     if results.sites is not None and len(results.sites):
         return _sites(results, layers["sites"], language)
-    if len(layers.get("villages", ())):
-        return _villages(layers["villages"], results.currency, language)
+    if (villages := ranked_villages(results)) is not None:
+        return _villages(results, villages, language)
     if "stretches" in layers and len(best := best_stretches(layers["stretches"])):
         return _stretches(best, results.currency, language)
     return None
@@ -109,10 +110,11 @@ def _sites(results: Results, sites: GeoDataFrame, language: Language) -> Tabular
         say("Conservative"): numbers_in(language, best["aep_p90_kwh"], digits, size),
     }
     title = say("The sites, the best first")
-    return _table(title, columns, "l", _left_out(len(sites), language))
+    rule = say("They are ranked by the cost of a kWh, with a margin for errors of speed and depth.")
+    return _table(title, columns, "l", rule, _left_out(len(sites), language))
 
 
-def _villages(villages: GeoDataFrame, currency: str, language: Language) -> Tabular:
+def _villages(results: Results, villages: GeoDataFrame, language: Language) -> Tabular:
     say, best = language.say, villages.head(LISTED)
     columns = {
         say("Village"): [
@@ -121,7 +123,7 @@ def _villages(villages: GeoDataFrame, currency: str, language: Language) -> Tabu
         say("Verdict"): [decision_in(language, decision) for decision in best["decision"]],
         say("River km"): [language.figure(fixed(km, 0)) for km in best["km"]],
         **_coordinates(best, language),
-        say("Saving in a year ({unit})", unit=currency): numbers_in(
+        say("Saving in a year ({unit})", unit=results.currency): numbers_in(
             language, best["saving_estimate_per_year"]
         ),
         say("Optimistic"): numbers_in(language, best["saving_hopeful_per_year"]),
@@ -131,7 +133,14 @@ def _villages(villages: GeoDataFrame, currency: str, language: Language) -> Tabu
         "The saving is against the village's cheapest supply without turbines. Below zero it is "
         "a loss, and a dash means that there is no estimate."
     )
-    rule = say("Those that would save come first, and the rest follow by their optimistic saving.")
+    if tariff_of(results) is not None:
+        note += " " + say(
+            "The verdict is for a sale at the tariff, so it may disagree with the saving."
+        )
+    rule = say(
+        "Those that would save come first, the rest follow by their optimistic saving, and those "
+        "that are not viable come last."
+    )
     title = say("The villages, the best first")
     return _table(title, columns, "ll", rule, note, _left_out(len(villages), language))
 

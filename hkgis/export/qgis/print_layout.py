@@ -115,7 +115,7 @@ def _close_up(
     layers = [layer for group in groups for layer in group.layers if layer.key in keys]
     its_own = [layer for layer in layers if layer.hidden_beyond or layer.key == "plant_depth"]
     grid = items.coordinate_grid("close-up", box, view.metres_per_mm)
-    below = box._replace(top=box.bottom + _COORDINATES, height=7)
+    below = box._replace(top=box.bottom + _COORDINATES, height=_CAPTION - _COORDINATES)
     return [
         items.map_item("close-up", box, view.extent, grid, layers=layers),
         *_inset("close-up", box, view, results),
@@ -146,7 +146,8 @@ def _footer(results: Results, sheet: _Sheet, legend: Legend) -> Element:
     if not results.crs.is_engineering:
         name = plain(results.crs.name).replace("UTM zone", language.say("UTM zone"))
         crs = language.say("Coordinates: {name}, in m.", name=name)
-    date = f"[% format_date(now(), '{language.date_pattern}') %]"
+    pattern = language.date_pattern.replace("'", "''")  # Some patterns quote a word.
+    date = f"[% format_date(now(), '{pattern}') %]"
     made = language.say("N is grid north. Made with hkgis; printed on {name}.", name=date)
     text = f"{crs} {made} {translation_note(language)}"
     box = Box(_MARGIN, sheet.height - _FOOTER + 1, sheet.width - 2 * _MARGIN, 9)

@@ -13,6 +13,7 @@ from hkgis.export.spoken import (
     digits_of,
     language_of,
     numbers_in,
+    ranked_villages,
     statement_in,
     why_no_verdict,
 )
@@ -50,8 +51,8 @@ def table_of(results: Results) -> Listing | None:
     layers, language = results.layers, language_of(results)
     if has_units(results.sites):
         return _sites(results, language)
-    if len(layers.get("villages", ())):
-        return _villages(layers["villages"], results.currency, language)
+    if (villages := ranked_villages(results)) is not None:
+        return _villages(villages, results.currency, language)
     if "stretches" in layers and len(best := best_stretches(layers["stretches"])):
         return _stretches(best, results.currency, language)
     return None

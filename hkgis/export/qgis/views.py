@@ -9,7 +9,7 @@ from geopandas import GeoDataFrame
 from hkgis.export.figures.wording import fixed
 from hkgis.export.qgis import river_styles, site_styles
 from hkgis.export.qgis.sheet_text import best_stretches, shortened
-from hkgis.export.spoken import language_of
+from hkgis.export.spoken import language_of, ranked_villages
 from hkgis.grid import Bounds
 from hkgis.language import Language
 from hkgis.results import Results
@@ -90,8 +90,8 @@ def _plant(
 
 
 def _best_place(results: Results, size: Size, language: Language) -> tuple[View, str]:
-    stretches, villages = results.layers["stretches"], results.layers.get("villages")
-    if villages is not None and len(villages):
+    stretches, villages = results.layers["stretches"], ranked_villages(results)
+    if villages is not None:
         first = villages.iloc[0]
         name, parts = shortened(first["name"]), [first.geometry]
         caption = language.say("Close-up of {name}, framed on the map.", name=name)

@@ -2,6 +2,7 @@
 
 import functools
 import json
+import math
 import re
 import shutil
 from dataclasses import replace
@@ -144,7 +145,7 @@ def test_it_shows_the_summarys_figures_whole_and_in_its_language(kind, code, run
     if code == "en":
         measured, assumed = page.locator("#grounds > div").all_inner_texts()
         assert "discharge" in measured and ("441 points" in measured) == (kind != "river")
-        assert "no measurement checks it" in assumed and "not a supplier's quote" in assumed
+        assert "computed, not measured" in assumed and "not a supplier's quote" in assumed
 
     places = results.layers["villages" if kind == "river" else "sites"].to_crs(4326).head(10)
     rows, first = page.eval_on_selector_all("#places tbody tr", ROWS), 3 if kind == "river" else 1
@@ -165,9 +166,12 @@ def test_every_kind_of_run_writes_one_that_fits(kind, run, open_brief):
         assert_no_english(page, results, code)
 
 
-def test_a_river_without_villages_lists_its_cheapest_stretches(run, open_brief):
+@pytest.mark.parametrize("has_names", [False, True])
+def test_a_river_without_loads_lists_its_cheapest_stretches(has_names, run, open_brief):
     river = run("river")
-    layers = {name: layer for name, layer in river.layers.items() if name != "villages"}
+    layers = river.layers | {"villages": river.layers["villages"].assign(daily_kwh=math.nan)}
+    if not has_names:
+        del layers["villages"]
     cost = {"hopeful": 0.1, "estimate": 0.25, "cautious": None}
     summary = river.summary | {"river": river.summary["river"] | {"judged_per_kwh": cost}}
     summary["verdict"] = summary["verdict"] | {"statements": []}
@@ -180,8 +184,11 @@ def test_a_river_without_villages_lists_its_cheapest_stretches(run, open_brief):
     )
 
 
+@pytest.mark.parametrize(
+    ("code", "more"), [("es", "{} advertencias más"), ("pt", "mais {} alertas")]
+)
 @pytest.mark.parametrize("kind", ["village", "river"])
-def test_the_fullest_brief_still_has_two_pages(kind, run, open_brief, monkeypatch):
+def test_the_fullest_brief_still_has_two_pages(kind, code, more, run, open_brief, monkeypatch):
     """With every warning and step, long names, ten rows, a tall map, and money in pesos."""
     results = run(kind)
     longest = sorted(CONCERNS, key=lambda topic: -len(CONCERNS[topic]))
@@ -191,7 +198,9 @@ def test_the_fullest_brief_still_has_two_pages(kind, run, open_brief, monkeypatc
     steps = ("record", "depths", "serious_notices", "fuel_price", "sunshine", "check_dam_loss")
     said = [*results.summary["verdict"]["statements"], *({"code": c, "values": {}} for c in steps)]
     verdict = results.summary["verdict"] | {"statements": said, "missing": steps}
-    summary = results.summary | {"verdict": verdict, "screening": True}
+    settings = results.summary["settings"]
+    settings = settings | {"economics": settings["economics"] | {"tariff": 1900}}
+    summary = results.summary | {"verdict": verdict, "screening": True, "settings": settings}
     name = "villages" if kind == "river" else "sites"
     places = results.layers[name].iloc[[0] * 12].reset_index(drop=True)
     money = {field: 4000 * places[field] for field in places if field.startswith("saving")}
@@ -202,11 +211,11 @@ def test_the_fullest_brief_still_has_two_pages(kind, run, open_brief, monkeypatc
         layers[key] = layers[key].set_geometry(layers[key].rotate(90, (315e3, 8095e3)))
     full = replace(results, name="Río Ucayali " * 8, summary=summary, layers=layers)
     for width, media in ((390, "screen"), (A4_WIDTH, "print")):
-        page = open_brief(full, "es", width)
+        page = open_brief(full, code, width)
         page.emulate_media(media=media)
         assert page.evaluate(CUT) == []
     assert pages_of(page) == 2
-    assert f"{len(CONCERNS) - 3 - 4} advertencias más" in page.inner_text(".warnings")
+    assert more.format(len(CONCERNS) - 3 - 4) in page.inner_text(".warnings")
 
 
 @pytest.mark.parametrize("kind", EXAMPLES)
