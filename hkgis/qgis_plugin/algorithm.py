@@ -45,7 +45,7 @@ class Algorithm(QgsProcessingAlgorithm):
 
 
 def home() -> Path:
-    """Where hkgis is installed: in the profile, but not with the plugin, which updates replace."""
+    """Where hkgis is installed: in the profile, outside the plugin, which updates replace."""
     return Path(QgsApplication.qgisSettingsDirPath(), "hkgis").absolute()
 
 

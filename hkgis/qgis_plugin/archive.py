@@ -20,7 +20,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def plugin_zip(package: Path = _PACKAGE) -> bytes:
-    """The same `package` gives the same bytes, by which the plugin knows what it has installed."""
+    """The same `package` gives the same bytes, so a hash tells the plugin what is installed."""
     version = runpy.run_path(str(package / "version.py"))["__version__"]
     source = package / "qgis_plugin"
     files = {m.name: m.read_bytes() for m in source.glob("*.py") if m.name != "archive.py"}

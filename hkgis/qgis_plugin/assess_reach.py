@@ -35,13 +35,14 @@ class AssessReach(WriteAndRunStudy):
     NAME, TITLE = "assessreach", "Assess reach"
     HELP = (
         "Finds the best turbine sites between an inlet line and an outlet line. Draw each right "
-        "across the river, in its own line layer; a scratch layer is enough.\nWithout soundings or "
-        "ADCP files, give the slope of the water: the result is then only a screening estimate. "
-        "Without a record, the river is taken to have the design discharge all year. Without a "
-        "connection, the cost includes no cable.\nFor a village, give its daily use. The sunshine "
-        "or a price of diesel, panels or batteries also switches on the comparison with solar and "
-        "diesel.\nThe answers are saved as study.toml in the output folder. For what this form "
-        "does not ask, edit that file and use Run study."
+        "across the river, in its own line layer; a scratch layer is enough.\n"
+        "Without soundings or ADCP files, give the slope of the water: the result is then only a "
+        "screening estimate. Without a record, the river is taken to have the design discharge "
+        "all year. Without a connection, the cost includes no cable.\n"
+        "For a village, give its daily use. The sunshine or a price of diesel, panels or "
+        "batteries also switches on the comparison with solar and diesel.\n"
+        "The answers are saved as study.toml in the output folder. For what this form does "
+        "not ask, edit that file and use Run study."
     )
 
     def inputs(self) -> list[Any]:
@@ -53,7 +54,7 @@ class AssessReach(WriteAndRunStudy):
             ask.layer("SOUNDINGS", "Soundings", ask.POINTS),
             ask.field("DEPTH_FIELD", "Depth field", "SOUNDINGS"),
             ask.number("SURVEY_DISCHARGE", "Discharge during the survey (m³/s)"),
-            # Not a list of files: reopened from its history, QGIS 3.22 drops all but layers.
+            # Not a list of files: QGIS 3.22 keeps only layers in a list from its history.
             ask.folder("ADCP", "ADCP files: their folder (or type one file, or folder/*.PD0)"),
             ask.number("SLOPE", "Slope of the water surface (m/m)"),
             ask.file("RECORD", "Discharge record"),

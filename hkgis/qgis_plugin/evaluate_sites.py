@@ -23,7 +23,7 @@ class EvaluateSites(RunStudy):
         return [*super().inputs(), layer("SITES", "Sites", POINTS, optional=False)]
 
     def study(self, form: Form, folder: Path, feedback: Any) -> Path:
-        """A study of its own, which extends the user's and leaves that as it is."""
+        """A new study that extends the user's study, which is left unchanged."""
         base, crs = super().study(form, folder, feedback), form.source("SITES").sourceCrs()
         points = form.all_features("SITES", "sites", crs)
         folder.mkdir(parents=True, exist_ok=True)

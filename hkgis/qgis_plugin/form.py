@@ -91,7 +91,7 @@ class Form:
         return map_inputs.features(self.source(name), crs, self.context)
 
     def all_features(self, name: str, what: str, crs: Any = None) -> list[Any]:
-        """In `crs` or else degrees, from a layer of which no feature may go missing."""
+        """All of a layer's features, in `crs` or else in degrees. None may be left out."""
         source = self.source(name)
         if not source.sourceCrs().isValid():
             raise Failure(

@@ -1,7 +1,7 @@
 """The plugin's own hkgis: installing it, and finding it again. Nothing here needs QGIS.
 
-A virtual environment cannot be moved. So each install makes a new one in the `home` folder, and
-only once that works does a small file there name it as the one to use.
+A virtual environment cannot be moved. So each install makes a new one in the `home` folder. Once
+it works, a small file in that folder names it as the one to use.
 """
 
 import contextlib
@@ -128,7 +128,7 @@ def install(wheel: Path, home: Path, tried: Sequence[Path], feedback: Feedback) 
         raise
     for other in set(home.glob(f"{_PREFIX}*")) - {folder}:
         with contextlib.suppress(OSError):
-            # A recent one that no record names may be another QGIS's install, under way.
+            # A recent folder that no record names may be an install under way in another QGIS.
             abandoned = time.time() - other.stat().st_mtime > _ABANDONED_SECONDS
             if abandoned or (earlier and other == earlier.folder):
                 shutil.rmtree(other, ignore_errors=True)
@@ -138,7 +138,7 @@ def install(wheel: Path, home: Path, tried: Sequence[Path], feedback: Feedback) 
 
 def _fill(new: Installation, wheel: Path, tried: Sequence[Path], feedback: Feedback) -> None:
     reasons: list[str] = []
-    without_packages: set[str] = set()  # Versions of Python: the newest often have none yet.
+    without_packages: set[str] = set()  # Versions of Python. The newest often lack wheels.
     for python in tried:
         try:
             version = pythons.version_of(python, feedback)
@@ -167,7 +167,7 @@ def _fill(new: Installation, wheel: Path, tried: Sequence[Path], feedback: Feedb
         "use, or they are not yet built for this Python: try an earlier one, from "
         f"{oldest} on. {pythons.advice()}"
         if without_packages
-        else f"No Python was found that is fit for hkgis, which needs a 64-bit Python {oldest} or "
+        else f"No suitable Python was found. hkgis needs a 64-bit Python {oldest} or "
         f"later, with venv. {pythons.advice()}"
     )
     again = ', and run "Install hkgis" again; if that does not find it, give its path there.'
@@ -192,7 +192,7 @@ def _pip_install(pip: list[str], wheel: Path, feedback: Feedback) -> None:
 
 
 def _cause_on_this_computer(said: str, home: Path) -> "str | None":
-    """What another Python would not mend."""
+    """A cause of failure that trying another Python would not remove."""
     if _NO_SPACE.search(said):
         return f"The disk is full. hkgis needs about 1 GB in {home}."
     if _NO_NETWORK.search(said):

@@ -84,7 +84,7 @@ def save_polygons(drawn: list[Any], what: str, folder: Path) -> str:
 
 
 def save_villages(points: list[Any], folder: Path) -> str:
-    """The same for villages, with all their fields, among which hkgis finds those that it needs."""
+    """Copy villages to a GeoJSON file, with all their fields. hkgis finds those that it needs."""
     if not points:
         raise Failure("The layer of villages has no points.")
     rows = [(point.geometry().centroid(), _fields(point)) for point in points]
@@ -92,7 +92,7 @@ def save_villages(points: list[Any], folder: Path) -> str:
 
 
 def save_sites(points: list[Any], crs: Any, folder: Path) -> str:
-    """The same for sites, which stay in their own `crs`, so that no change of datum moves them."""
+    """Copy sites to a GeoJSON file, in their own `crs`, so that no change of datum moves them."""
     if not points:
         raise Failure("The layer of sites has no points.")
     rows = [(point.geometry(), _fields(point)) for point in points]
@@ -105,7 +105,7 @@ def _fields(feature: Any) -> dict[str, Any]:
 
 
 def value(feature: Any, field: str) -> "float | str | None":
-    """Text goes to hkgis as it is, which reads or refuses it as in any table. NULL is None."""
+    """Text is left as it is, for hkgis to read or refuse as in any table. NULL is None."""
     found = feature[field] if field else None
     if isinstance(found, float) and not math.isfinite(found):
         return None
@@ -121,7 +121,7 @@ def _save_geojson(rows: list[tuple[Any, dict[str, Any]]], path: Path, **more: An
 
 
 def _save(text: str, path: Path) -> str:
-    """The name follows the content, so an earlier study in the folder keeps its own file."""
+    """The name depends on the content, so an earlier study in the folder keeps its own file."""
     content = text.encode()
     name = f"{path.stem}-{hashlib.sha256(content).hexdigest()[:8]}{path.suffix}"
     path.with_name(name).write_bytes(content)

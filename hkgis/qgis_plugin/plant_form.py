@@ -50,7 +50,7 @@ def inputs() -> list[Any]:
 
 
 def tables(form: Form, folder: Path) -> Entries:
-    """`supply` is None unless something is said of it."""
+    """`supply` is None unless one of its questions was answered."""
     models = [*form.choices("TURBINES", TURBINES), *filter(None, [form.path("TURBINE_FILE")])]
     currency, rate = form.text("CURRENCY").strip().upper(), form.number("EXCHANGE_RATE")
     if rate is not None and currency in ("", "USD"):

@@ -82,7 +82,7 @@ def run(
                     on_line(lines.get(timeout=_POLL_SECONDS))
         finally:
             _stop(process)
-        reader.join(1)  # Not for ever: idle workers may hold the pipe open.
+        reader.join(1)  # The wait is limited, since idle workers may hold the pipe open.
         while not lines.empty():
             on_line(lines.get())
         if process.returncode != 0:

@@ -13,7 +13,7 @@ OLDEST = (3, 11)
 _NAME = re.compile(r"(python(3(\.\d+)?)?|py)(\.exe)?", re.IGNORECASE)
 _SECONDS_TO_ANSWER = 60
 _DESCRIBE = "import sys; print('python %d %d %d' % (sys.version_info[:2] + (sys.maxsize > 2**32,)))"
-# Builds that lean on QGIS's own settings lose these in an environment apart from it.
+# A Python that depends on QGIS's settings cannot import these in a separate environment.
 _CHECK = "import ctypes, sqlite3, ssl, sys; sys.exit(sys.prefix == sys.base_prefix)"
 _BASE = "import sys; print(ascii(sys.base_prefix))"
 _MAC_FOLDERS = (
@@ -61,7 +61,7 @@ def candidates(
 
 
 def version_of(python: Path, feedback: program.Feedback) -> str:
-    """Such as "3.12". A Python that is not fit for hkgis is a `Failure` that says why."""
+    """Such as "3.12". A Python that hkgis cannot use raises a `Failure` that says why."""
     lines: list[str] = []
     program.run([str(python), "-c", _DESCRIBE], feedback, lines.append, _SECONDS_TO_ANSWER)
     answer = re.search(r"^python (\d+) (\d+) (\d)$", "\n".join(lines), re.MULTILINE)
@@ -99,8 +99,8 @@ def make_environment(python: Path, folder: Path, feedback: program.Feedback) -> 
 def lend_libraries(base: Path, site_packages: Path) -> None:
     """Let an environment on Windows find the DLLs that its `base` Python keeps apart.
 
-    QGIS's Python, in apps/Python3xx, has those of SQLite, OpenSSL and ctypes in the bin beside
-    apps. Only its own sitecustomize.py says so, and an environment does not load that.
+    QGIS's Python, in apps/Python3xx, has the DLLs of SQLite, OpenSSL and ctypes in the folder bin
+    beside apps. Only its sitecustomize.py adds that folder, and an environment does not load it.
     """
     if base.parent.name.lower() == "apps":
         folder = ascii(str(base.parent.with_name("bin")))
@@ -113,7 +113,7 @@ def python_in(environment: Path) -> Path:
 
 
 def advice(platform: str = sys.platform) -> str:
-    """How to get a Python that is fit."""
+    """How to get a suitable Python."""
     if platform in ("win32", "darwin"):
         return "Install one from python.org"
     return "Install one with your package manager (on Debian and Ubuntu, the package python3-venv)"

@@ -142,7 +142,7 @@ def _load(definition: Path, project: Any, feedback: Any) -> None:
     holder = root.insertGroup(0, "hkgis")
     start = QDir.currentPath()
     loaded, error = QgsLayerDefinition.loadLayerDefinition(str(definition), project, holder)
-    QDir.setCurrent(start)  # QGIS 3.22 stays in the file's folder, which misleads relative paths.
+    QDir.setCurrent(start)  # QGIS 3.22 stays in the file's folder, which breaks relative paths.
     if not loaded:
         feedback.reportError(f"{definition} could not be loaded: {error}")
     for group in holder.children():

@@ -39,7 +39,7 @@ def save_study(study: Mapping[str, Any], path: Path) -> "Path | None":
 def to_toml(study: Mapping[str, Any]) -> str:
     """A dict is a table, and a list of dicts is several.
 
-    None is left out, and so is a table of nothing else. `{}` asks for a table with no keys.
+    None is left out, and so is a table with only None. `{}` asks for a table with no keys.
     """
     lines = _pairs({key: v for key, v in study.items() if not isinstance(v, (dict, list))})
     for key, value in study.items():

@@ -178,7 +178,7 @@ def test_with_no_fit_python_each_one_tried_has_its_reason(tmp_path):
         stub(tmp_path / "bundled", "echo No module named encodings >&2; exit 1"): "encodings",
         without_ensurepip(tmp_path, has_pip=False): "neither ensurepip nor pip",
     }
-    with pytest.raises(Failure, match="No Python was found") as raised:
+    with pytest.raises(Failure, match="No suitable Python was found") as raised:
         installation.install(stand_in(tmp_path, "1"), tmp_path / "home", list(tried), Feedback())
     lines = str(raised.value).splitlines()[1:]
     for line, (python, reason) in zip(lines, tried.items(), strict=True):

@@ -89,7 +89,7 @@ def _vectors(
 
 
 def _plant_depth(sites: GeoDataFrame, cells: GeoDataFrame, legend: Legend) -> MapLayer:
-    """A pale ground for the rotors of the printed close-up."""
+    """A pale background for the rotors of the printed close-up."""
     distance = _PLANT_SURROUNDS * sites["diameter_m"].median()
     near = cells.iloc[np.unique(cells.sindex.query(sites.buffer(distance), "intersects")[1])]
     description = "Depth at the design flow, in classes that suit the water round the sites."

@@ -38,7 +38,7 @@ class Box(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A table's column. Numbers stand to the right, and `words` to the left."""
+    """A table's column. Numbers are aligned to the right, and `words` to the left."""
 
     heading: str
     cells: Sequence[str]
@@ -52,7 +52,7 @@ def page(width: float, height: float) -> Element:
 def map_item(
     name: str, box: Box, extent: Bounds, *overlays: Element, layers: Sequence[MapLayer] = ()
 ) -> Element:
-    """It shows `layers`, or else those that are ticked, and keeps labels off its scale bar."""
+    """A map of `layers`, or else of the ticked layers. Labels keep clear of its scale bar."""
     chosen = node("LayerSet", *(node("Layer", layer.id) for layer in layers))
     blocking = node("labelBlockingItems", node("item", uuid=_id(f"{name} inset")))
     content = node("Extent", corners(extent)), *overlays, blocking, chosen
@@ -99,7 +99,7 @@ def plain(text: str) -> str:
 def label(
     name: str, box: Box, text: str, size: float, *, bold: bool = False, ground: str | None = None
 ) -> Element:
-    """Text that wraps within its box, and is centred if that has a coloured `ground`."""
+    """Text that wraps within its box, and is centred if the box has a `ground` colour."""
     return _item(
         _LABEL,
         name,
@@ -114,7 +114,7 @@ def label(
 
 
 def legend(name: str, box: Box, layers: Iterable[MapLayer], of_map: str) -> Element:
-    """Entries for as much of `layers` as is ticked and can be seen on the map `of_map`."""
+    """A legend of those `layers` that are ticked and can be seen on the map `of_map`."""
     styles = (
         node("style", font("styleFont", 7, bold=bold), text_style(7, bold=bold), margins)
         for bold, margins in (
@@ -145,7 +145,7 @@ def inset_size(metres_per_mm: float) -> tuple[float, float]:
 
 
 def inset(of_map: str, box: Box, metres_per_mm: float, language: Language) -> list[Element]:
-    """A scale bar and an arrow to grid north, on a white ground."""
+    """A scale bar and an arrow to grid north, on a white background."""
     segment = _round_length(_SEGMENT_MM * metres_per_mm)
     unit, metres = ("km", 1000) if segment >= 1000 else ("m", 1)
     marks = zip(("thousand_separator", "decimal_separator"), language.separators, strict=True)
@@ -178,12 +178,12 @@ def inset(of_map: str, box: Box, metres_per_mm: float, language: Language) -> li
 
 
 def table(name: str, box: Box, columns: Sequence[Column]) -> list[Element]:
-    """Cells of plain text, in columns as wide as their contents ask. Rows are `ROW_MM` high."""
+    """Cells of plain text, in columns as wide as their contents need. Rows are `ROW_MM` high."""
     margin = 0.7
     letters = [2 + max(1.1 * len(c.heading), *map(len, c.cells)) for c in columns]
     widths = [(box.width - 1) * count / sum(letters) - 2 * margin for count in letters]
     sides = [_LEFT if column.words else _RIGHT for column in columns]
-    # The headings are a row like any other, since QGIS's own cannot stand to the right.
+    # The headings are an ordinary row, since QGIS's own headings cannot be aligned right.
     bold = {"has_format": 1, "text_format": tostring(text_style(6.5, bold=True), "unicode")}
     rows = [
         node(
@@ -216,10 +216,10 @@ def table(name: str, box: Box, columns: Sequence[Column]) -> list[Element]:
 def _legend_entry(layer: MapLayer) -> Element:
     entry = node("layer-tree-layer", id=layer.id, name=layer.caption.label, checked="Qt::Checked")
     classes = [e for part in layer.style for e in part.iter() if e.tag in ("item", "paletteEntry")]
-    if classes:  # Above a raster's classes, at 0, stands a line such as "Band 1 (Gray)".
+    if classes:  # Entry 0 of a raster is a line such as "Band 1 (Gray)", so it is left out.
         order = ",".join(str(n) for n, e in enumerate(classes, 1) if e.get("alpha") != "0")
         entry.append(node("customproperties", options({"legend/node-order": order})))
-    elif layer.key == "sites":  # Its one symbol at this scale says what it is.
+    elif layer.key == "sites":  # Its one symbol has a label, so it needs no title.
         entry.append(node("customproperties", options({"legend/title-style": "hidden"})))
     return entry
 

@@ -16,7 +16,7 @@ _FONTS = ("Arial", "Helvetica", "Liberation Sans", "Nimbus Sans", "DejaVu Sans")
 
 
 def node(tag: str, /, *content: Element | Mapping[str, object] | str, **more: object) -> Element:
-    """An element. `content` is its children, its text, and attributes with awkward names."""
+    """An element. `content` is its children, its text, and attributes that cannot be keywords."""
     element = Element(tag)
     for part in (*content, more):
         if isinstance(part, Element):
@@ -62,7 +62,7 @@ def text_style(
         *content,
         {"fontFamily": _FONTS[0], "fontWeight": 50, "allowHtml": 0, "multilineHeight": 1},
         {"fontSize": size, "fontSizeUnit": "Point", "textColor": rgba(colour), "textOpacity": 1},
-        # Qt 6 counts weights in another way, and goes by the style's name.
+        # Qt 6 numbers font weights differently, and uses the style's name instead.
         {"fontWeight": 75, "namedStyle": "Bold"} if bold else {},
     )
 
@@ -74,7 +74,7 @@ def font(tag: str, size: float, *, bold: bool = False) -> Element:
 
 
 def halo(colour: str = "#ffffff", size: float = 0.7) -> Element:
-    """A rim of `size` millimetres that keeps text legible on any ground."""
+    """A rim of `size` millimetres that keeps text legible on any background."""
     return node(
         "text-buffer",
         {"bufferDraw": 1, "bufferSize": size, "bufferSizeUnits": "MM", "bufferJoinStyle": 128},

@@ -24,7 +24,7 @@ _GUTTER = 7
 _CAPTION = 13  # Between the close-up and the legends.
 _COORDINATES = 4  # Room for the grid's numbers.
 _SIDEBAR, _NARROW_SIDEBAR, _LEGEND_HEIGHT = 84, 50, 74
-# What a close-up shows of a reach, and of a whole river. Arrows and sections would bury the rotors.
+# What a close-up shows of a reach, and of a whole river. Arrows and sections would hide the rotors.
 _NEAR_PLANT = ("sites", "connection", "cable", "excluded", "reach", "plant_depth", "image")
 _NEAR_VILLAGE = ("villages", "survey", "stretches", "power")
 _DECISION_COLOURS = {"promising": "#a6e3c0", "measure_first": "#ffe58a", "not_viable": "#f6b8b8"}
@@ -32,7 +32,7 @@ _DECISION_COLOURS = {"promising": "#a6e3c0", "measure_first": "#ffe58a", "not_vi
 
 @dataclass(frozen=True)
 class _Sheet:
-    """Where things stand on a page. With `rows` in a table, there is a close-up too."""
+    """Where each item goes on a page. With `rows` in a table, there is a close-up too."""
 
     width: float
     height: float
@@ -77,7 +77,7 @@ class _Sheet:
 def print_layout(
     results: Results, groups: Sequence[Group], bounds: Bounds, legend: Legend
 ) -> Element:
-    """The page lies whichever way shows `bounds` larger. The map shows the ticked layers."""
+    """Portrait or landscape, whichever shows `bounds` larger. The map shows the ticked layers."""
     table = sheet_text.table_of(results)
     rows = len(table.columns[0].cells) if table else 0
     sheet = min(

@@ -17,7 +17,7 @@ _LIMITS: dict[str, Callable[[Floats], list[float]]] = {
     "lcoe": scales.quantile_limits,
     "speed_change": scales.change_limits,
 }
-# Okabe and Ito's colours, which the colour-blind can tell apart.
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
 _SOURCES = {
     Source.SOUNDING: (marked("Measured"), "#0072b2"),
     Source.INTERPOLATED: (marked("Interpolated"), "#56b4e9"),
@@ -27,11 +27,11 @@ _SOURCES = {
     Source.BED_RASTER: (marked("Given bed"), "#f0e442"),
 }
 
-# QGIS 3.22 numbers flow.nc's quantities in alphabetical order; later versions go by name.
+# QGIS 3.22 numbers flow.nc's quantities in alphabetical order; later versions use names.
 _QUANTITIES = sorted(["bed", "depth", "level", "manning", "velocity"])
 _VELOCITY = _QUANTITIES.index("velocity")
 _ARROW_SPACING_PIXELS = 24
-_ARROW_MM = 4.5  # At the top of the scale of speed.
+_ARROW_MM = 4.5  # An arrow's length at the highest speed of the scale.
 _STILL_MS = 0.01
 
 
@@ -77,7 +77,7 @@ def arrow_style(
 ) -> list[Element]:
     """Arrows for flow number `flow`, to the scale of speed `limits`.
 
-    With a language to write its `key_in`, the water is also coloured by that scale.
+    If `key_in` is given, the water is coloured by speed too, with a legend in that language.
     """
     # QGIS gives the greatest length to the top speed of all the flows.
     top = float(np.einsum("fnk,fnk->fn", flows.velocity, flows.velocity).max()) ** 0.5
@@ -89,7 +89,7 @@ def arrow_style(
         node("vector-arrow-settings", shaft, head),
         {"group": _VELOCITY, "symbology": 0, "coloring-method": 0, "color": rgba("#ffffffe6")},
         {"line-width": 0.22, "filter-min": _STILL_MS, "filter-max": -1},
-        # An arrow at every node would black the river out.
+        # An arrow at every node would hide the river.
         {"user-grid-enabled": 1},
         {"user-grid-width": _ARROW_SPACING_PIXELS, "user-grid-height": _ARROW_SPACING_PIXELS},
     )

@@ -1,4 +1,4 @@
-"""How a whole river's stretches and villages are drawn, from afar and close up."""
+"""How a whole river's stretches and villages are drawn, zoomed out and zoomed in."""
 
 from xml.etree.ElementTree import Element
 
@@ -28,7 +28,7 @@ def close_up(stretches: GeoDataFrame) -> float:
 def stretches_drawing(frame: GeoDataFrame, language: Language) -> list[Element]:
     """A thick edge keeps a thin river visible. Close up, only the edge stays, and is thin."""
     speeds, near = frame["mean_speed_ms"].dropna().to_numpy(), f"@map_scale < {close_up(frame)}"
-    # From zero, or differences far inside the error would look large.
+    # The scale starts at zero, or differences much smaller than the error would look large.
     limits = scales.even_limits(np.r_[0, speeds]) if len(speeds) else [0.0, 1.0]
 
     def fading(colour: str) -> Element:
@@ -72,6 +72,6 @@ def villages_drawing(language: Language) -> list[Element]:
         type="categorizedSymbol",
         attr=kind,
     )
-    # On the printed map, the villages of its table would be lost among the others' names.
+    # On the printed map, other names would hide those of the villages in its table.
     name = f"if(@map_id = 'map' and rank > {symbols.LISTED}, NULL, concat(rank, '. ', name))"
     return [renderer, symbols.rank_labels("rank", name)]

@@ -1,4 +1,4 @@
-"""How a plant is drawn: dots from afar, and close up each rotor at its true size and bearing."""
+"""How a plant is drawn: as dots, or when zoomed in as rotors at their true size and bearing."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from hkgis.export.qgis.markup import node
 from hkgis.language import Language, marked
 
 SMALLEST_ROTOR_MM = 1.0
-_COLOUR = "#19e3ff"  # In none of the ramps that sites are drawn over.
+_COLOUR = "#19e3ff"  # None of the colour ramps under the sites has this colour.
 _APART_MM = 6  # Dots nearer to each other than this share a label.
 _SIDES = ("T", "TR", "R", "BR", "B", "BL", "L", "TL")  # Clockwise from the top.
 _SHAPE_FIELDS = {"diameter_m", "width_m", "rotors", "rotor_shape", "flow_bearing_deg"}
@@ -55,7 +55,7 @@ def sites_drawing(sites: GeoDataFrame, language: Language) -> list[Element]:
         for rank, beyond, text in reversed(list(_shared_labels(sites, scale, language)))
     )
     text = f'CASE {shared} ELSE "rank" END' if shared else None
-    # Upstream of a rotor, or else downstream, a label cannot be taken for its neighbour's.
+    # A label goes upstream or downstream of its rotor, so it is not mistaken for a neighbour's.
     upstream = [f"{_SIDES[side - 4]},{_SIDES[side]}" for side in range(8)]
     near_sides = symbols.by_bearing('"flow_bearing_deg" + 360', upstream)
     sides = f"if(@map_scale > {scale}, 'T,B,{symbols.ANY_SIDE}', {near_sides})"
@@ -68,7 +68,8 @@ def _shared_labels(
 ) -> Iterator[tuple[int, float, str]]:
     """As the map zooms out, dots merge into groups, and the best of each carries its label.
 
-    Yields a rank, the scale beyond which its label changes, and its expression, by rising scale.
+    Yields a rank, the scale's denominator beyond which its label changes, and the new label as an
+    expression. The smallest denominators come first.
     """
     if len(sites) < 2:
         return

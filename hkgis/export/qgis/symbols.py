@@ -10,7 +10,7 @@ from hkgis.language import Language
 
 LISTED = 10  # The rows of the printed sheet's table.
 ANY_SIDE = "R,L,T,B,TR,TL,BR,BL"  # Right, left, top and bottom.
-_BEYOND = 1e12  # The ends of the open classes.
+_BEYOND = 1e12  # The outer limit of the lowest class and of the highest.
 
 
 def fill(colour: str, outline: str | None = None, width: float = 0) -> Element:
@@ -21,7 +21,7 @@ def fill(colour: str, outline: str | None = None, width: float = 0) -> Element:
 
 
 def line(colour: str, width: float, *, casing: str | None = None, dashed: bool = False) -> Element:
-    """A line; a `casing` around it keeps it visible on both light and dark ground."""
+    """A line; a `casing` around it keeps it visible on light and dark backgrounds."""
     strokes = [(casing, width + 0.3, "solid")] if casing else []
     strokes.append((colour, width, "dash" if dashed else "solid"))
     return _symbol(
@@ -64,7 +64,7 @@ def single(symbol: Element) -> Element:
 def graduated(
     field: str, limits: list[float], ramp: str, symbol: Callable[[str], Element], language: Language
 ) -> Element:
-    """A class between each two `limits`. Features whose `field` is NULL are not drawn."""
+    """One class between each pair of `limits`. Features whose `field` is NULL are not drawn."""
     labels = class_labels(limits, language)
     ends = pairwise([-_BEYOND, *limits[1:-1], _BEYOND])
     ranges = (
@@ -82,10 +82,10 @@ def graduated(
 def rank_labels(
     field: str, text: str | None = None, *, distance: str = "1.2", sides: str = f"'{ANY_SIDE}'"
 ) -> Element:
-    """Labels on the first free one of `sides` of points. The best ranks get room first."""
+    """Labels for points, on the first of `sides` that is free. The best ranks get room first."""
     placement = node("placement", placement=6, offsetType=0, distUnits="MM", priority=10)
     text = text or f'"{field}"'
-    # QGIS lets labels touch, halo or not. These spaces keep 1 and 2 from reading as 12.
+    # QGIS lets labels touch, even with a halo. These spaces keep 1 and 2 from reading as 12.
     spaced = f"char(160) || ({text}) || char(160)"
     labels = _labels(spaced, text_style(7.5, halo(size=0.6), bold=True), placement, avoided=True)
     each = {"LabelDistance": distance, "PredefinedPositionOrder": sides}
@@ -160,7 +160,7 @@ def end_labels(expression: str, *, priority: str = "2") -> Element:
 def _labels(
     expression: str, style: Element, placement: Element, *, avoided: bool = False
 ) -> Element:
-    """Labels keep off the layer's features if these are `avoided`."""
+    """If `avoided`, labels keep clear of the layer's features."""
     style.attrib.update(fieldName=expression, isExpression="1")
     rendering = node("rendering", drawLabels=1, obstacle=avoided, obstacleFactor=1)
     settings = node("settings", style, node("text-format"), placement, rendering)
@@ -179,6 +179,6 @@ def numbered(symbols: Sequence[Element]) -> Element:
     for number, symbol in enumerate(symbols):
         symbol.set("name", str(number))
         for place, stroke in enumerate(symbol):
-            for inner in stroke.findall("symbol"):  # QGIS finds its owner by this name.
+            for inner in stroke.findall("symbol"):  # The name tells QGIS which symbol holds it.
                 inner.set("name", f"@{number}@{place}")
     return node("symbols", *symbols)

@@ -15,7 +15,7 @@ _LAYER_TYPES = {"ogr": "vector", "gdal": "raster", "mdal": "mesh"}
 
 @dataclass(frozen=True)
 class MapLayer:
-    """`source` counts from the output folder, and `provider` is QGIS's name for its reader."""
+    """`source` is relative to the output folder, and `provider` is QGIS's name for its reader."""
 
     key: str
     caption: Caption

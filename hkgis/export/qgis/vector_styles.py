@@ -25,7 +25,7 @@ Limits = Callable[[Floats, Floats | None], list[float]]
 def vector_style(
     name: str, frame: GeoDataFrame, legend: Legend, *, drawn_as: str = ""
 ) -> list[Element]:
-    """The renderer, labels and aliases of a layer, as they stand in a project or a QML file."""
+    """The renderer, labels and aliases of a layer, as a project or a QML file stores them."""
     aliases = (
         node("alias", field=column, index=index, name=legend.field(name, column).label)
         for index, column in enumerate(frame.columns.drop(frame.active_geometry_name), 1)
@@ -34,7 +34,7 @@ def vector_style(
 
 
 def qml(name: str, frame: GeoDataFrame, legend: Legend) -> str:
-    """The same as a document of its own."""
+    """A layer's style as a QML document."""
     style = vector_style(name, frame, legend)
     return document(node("qgis", *style, version=QGIS_VERSION, labelsEnabled=has_labels(style)))
 
@@ -101,7 +101,7 @@ def _drawing(name: str, frame: GeoDataFrame, language: Language) -> list[Element
 
 
 def _section_name(frame: GeoDataFrame) -> str:
-    """All the names at once would bury the sites, so only the user's own show from afar."""
+    """All the names at once would hide the sites, so only the user's own show when zoomed out."""
     return f"if(attribute('kind') = 'user' or {_is_close(frame)}, \"name\", NULL)"
 
 
@@ -118,7 +118,7 @@ def _contours(field: str, colour: str, language: Language) -> list[Element]:
 
 
 def _coarse_limits(depths: Floats, _: Floats | None) -> list[float]:
-    """Over half the depth at least, since finer classes would show only the map's error."""
+    """The classes span at least half of the greatest depth. Finer ones would show only error."""
     return scales.round_steps(min(depths.min(), depths.max() / 2), depths.max(), 6)
 
 

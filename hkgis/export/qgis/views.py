@@ -19,7 +19,7 @@ Size = tuple[float, ...]  # Width and height on paper, mm.
 _MARGIN = 0.05
 _LABELS_MM = 8  # Kept free round the sites of a close-up.
 _LARGEST_ROTOR_MM = 5
-_FRAME_MM = 6  # A close-up's frame is seen on the main map at this width.
+_FRAME_MM = 6  # The least width at which a close-up's frame is clear on the main map.
 _RIVER_WIDTHS = 8  # The least that a whole river's close-up spans.
 
 
@@ -40,7 +40,7 @@ class View:
 
 
 def whole_bounds(results: Results) -> Bounds:
-    """The reach and a margin, with the cable and the villages unless they would dwarf it."""
+    """The reach and a margin, with the cable and the villages unless they are far away."""
     low, high = np.reshape(results.layers["reach"].total_bounds, (2, 2))
     reach_m = (high - low).max() / 2
     for name in {"cable", "connection", "villages"} & set(results.layers):
@@ -64,7 +64,7 @@ def _plant(
 ) -> tuple[View, str]:
     """As many units as fit while rotors can be seen, taken in order of rank.
 
-    A small plant gets ground round it, toward a `preferred` scale in m/mm.
+    The view of a small plant is widened toward the `preferred` scale (m/mm).
     """
     xy, room = shapely.get_coordinates(sites.geometry), np.array(size) - 2 * _LABELS_MM
     coarsest = 0.98 * site_styles.rotor_scale(sites) / 1000
