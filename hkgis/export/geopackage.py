@@ -97,7 +97,7 @@ def _write_features(name: str, frame: GeoDataFrame, path: Path, legend: Legend) 
 
 
 def _is_whole(database: sqlite3.Connection, name: str, frame: GeoDataFrame) -> bool:
-    """GDAL commits the rows and builds the index as it closes, where an error goes unreported."""
+    """GDAL commits the rows and builds the index on closing, and reports no error then."""
     placed = int((frame.geometry.notna() & ~frame.is_empty).sum())
     escaped = name.replace('"', '""')
     counts = {escaped: len(frame), f"rtree_{escaped}_{_GEOMETRY}": placed}

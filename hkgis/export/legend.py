@@ -26,7 +26,7 @@ _OWN_LAYERS = {
     ),
 }
 
-# For layers with no features to tell by.
+# The geometry types of layers that may be empty.
 _GEOMETRY_TYPES = {
     **dict.fromkeys(("reach", "reaches", "power", "lcoe", "excluded", "stretches"), "Polygon"),
     **dict.fromkeys(("sections", "survey", "cable", "transects", *_OWN_LAYERS), "LineString"),

@@ -37,7 +37,7 @@ RASTER_RAMPS = {
     "speed_change": "change",
 }
 _CLASSES = 7
-_LEAST_CHANGE = 0.02  # m/s. On a finer scale, the tolerance of two solves would show.
+_LEAST_CHANGE = 0.02  # m/s. A finer scale would show the solver's noise.
 _BEST_SHARES = np.geomspace(0.004, 0.7, 8)  # Each class of cost has twice the area of the last.
 
 
@@ -118,7 +118,7 @@ def _nearest_round(number: float) -> float:
 
 
 def _aligned(numbers: list[float]) -> list[str]:
-    """The numbers, all with as many decimals as the most exacting needs."""
+    """The numbers, all with the same number of decimals."""
     decimals = max(len(np.format_float_positional(n).partition(".")[2]) for n in numbers)
     return [f"{number:.{decimals}f}" for number in numbers]
 

@@ -54,7 +54,7 @@ class Axis:
     @classmethod
     def _numbered(cls, label: str, start: float, end: float, steps: list[float]) -> "Axis":
         """Long numbers would collide, so the label says that they count thousands or millions."""
-        size, words = multiple(max(abs(start), abs(end)), digits=5)
+        size, words = cls(label, start, end, ()).multiple
         texts = _tick_texts([step / size for step in steps])
         return cls(
             label + f", in {words}" * bool(words), start, end, tuple(zip(steps, texts, strict=True))
@@ -64,6 +64,11 @@ class Axis:
     def of_columns(cls, label: str, names: Sequence[str]) -> "Axis":
         """`names` at 0, 1, 2... from the left."""
         return cls(label, -0.6, len(names) - 0.4, tuple(enumerate(names)), grid=False)
+
+    @property
+    def multiple(self) -> tuple[float, str]:
+        """The size and the name of what its numbers count, such as thousands."""
+        return multiple(max(abs(self.start), abs(self.end)), digits=5)
 
     def part(self, values: ArrayLike) -> Floats:
         """How far along the axis `values` lie, from 0 to 1."""
@@ -147,7 +152,7 @@ class Scale:
         if len(self.limits) == 2:
             return [span(self.limits[0], self.limits[1])]
         inner = list(self.limits[1:-1])
-        if len(set(np.diff(inner).round(9))) > 1:  # Uneven limits have each their own decimals.
+        if len(set(np.diff(inner).round(9))) > 1:  # Uneven limits each keep their decimals.
             return [rounded(limit, 6) for limit in inner]
         return _tick_texts(inner)
 
@@ -233,13 +238,13 @@ def box(left: float, bottom: float, right: float, top: float) -> Floats:
 
 
 def columns(heights: ArrayLike, width: float = 0.7) -> list[Floats]:
-    """Upright bars at 0, 1, 2..."""
+    """Vertical bars at 0, 1, 2..."""
     tops = np.asarray(heights, float)
     return [box(at - width / 2, 0, at + width / 2, top) for at, top in enumerate(tops)]
 
 
 def bars(starts: ArrayLike, ends: ArrayLike) -> list[Floats]:
-    """Level bars at 0, 1, 2...; none where an end does not exist."""
+    """Horizontal bars at 0, 1, 2...; none where an end does not exist."""
     spans = zip(*np.broadcast_arrays(np.asarray(starts, float), ends), strict=True)
     rings = (box(start, at - 0.32, end, at + 0.32) for at, (start, end) in enumerate(spans))
     return [ring for ring in rings if np.isfinite(ring).all()]

@@ -100,7 +100,7 @@ def seasons(results: Results, rating: DataFrame) -> Chart | None:
             if len(xy := path(rows["discharge_m3s"], rows[f"{stem}_{unit}"])):
                 marks.append(Dots(xy, colour, 6 if len(xy) < 100 else 3, 0.75, name))
         curve = path(discharge, solved)
-        is_one_curve = len(set(discharge)) == len(discharge)  # Not so with dated levels.
+        is_one_curve = len(set(discharge)) == len(discharge)  # Dated levels repeat a flow.
         marks.append(Lines([curve], label="Model") if is_one_curve else Dots(curve, label="Model"))
         shown = solved - 0.05, solved + 0.05, low, high, measured[f"{stem}_{unit}"]
         ends = (0, *shown[1:]) if unit == "ms" else shown

@@ -46,7 +46,7 @@ def cost_breakdown(results: Results, table: DataFrame) -> Chart | None:
         items = table[table["kind"] == kind].groupby("name")["amount"].sum()
         items = items[items > 0].sort_values(ascending=False)
         if len(items):
-            panels.append(ranking(label, list(items.index), items, [*map(number, items)]))
+            panels.append(ranking(label, list(items.index), items))
     if not panels:
         return None
     height = max(panel.height for panel in panels)
@@ -173,11 +173,15 @@ def _room(names: Axis) -> float:
     return _HALF - 24 - LETTER * max((len(text) for _, text in names.ticks), default=0)
 
 
-def ranking(label: str, names: Sequence[str], values: ArrayLike, texts: list[str]) -> Panel:
+def ranking(
+    label: str, names: Sequence[str], values: ArrayLike, texts: Sequence[str] = ()
+) -> Panel:
+    """Bars with `texts`: by default their values, in thousands or millions if the axis is."""
     lengths, rows = np.asarray(values, float), _rows(names)
     room = _room(rows)
-    spare = room / (room - 8 - LETTER * len(texts[lengths.argmax()]))
+    spare = room / (room - 8 - LETTER * len(texts[int(lengths.argmax())] if texts else "99,999"))
     across = Axis.between(label, 0, spare * lengths.max() or 1, 3)
+    texts = texts or [number(length / across.multiple[0]) for length in lengths]
     notes = [Note(lengths[at], at, text, shift=(5, 0)) for at, text in enumerate(texts)]
     return Panel(across, rows, [Areas(bars(0, lengths)), *notes], room, _ROW * max(len(names), 3))
 

@@ -1,4 +1,7 @@
-"""Names on a still map, each at the nearest place where it hides nothing."""
+"""Names on a still map, each at the nearest place where it hides nothing.
+
+Paper, the brief and notebooks run no script. The map that zooms places its own names, in river.js.
+"""
 
 from collections.abc import Sequence
 from typing import Literal

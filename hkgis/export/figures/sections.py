@@ -95,7 +95,7 @@ def _water(section: Section, scale: Scale) -> list[Mark]:
         Areas([box(0, 0, width, 2 * section.depth.max())], _GROUND),
         Areas([np.vstack([[0, 0], bed, [width, 0]])], scale.colours[0]),
     ]
-    # Each class covers all that is faster too, which leaves no seams between them.
+    # Each class is also drawn under the faster ones, so that no gaps show between them.
     for limit, colour in zip(scale.limits[1:-1], scale.colours[1:], strict=True):
         pieces: Any = zip(*contours.filled(limit, np.inf), strict=True)
         rings = [ring for xy, at in pieces for ring in np.split(xy, at[1:-1])]

@@ -19,7 +19,7 @@ from hkgis.export.figures.chart import (
     path,
 )
 from hkgis.export.figures.costs import ranking
-from hkgis.export.figures.wording import MONTHS, exists, listed, number
+from hkgis.export.figures.wording import MONTHS, exists, listed
 from hkgis.results import Results
 
 _WEEK = 7 * 24
@@ -51,7 +51,7 @@ def options(results: Results, supply: dict[str, Any]) -> Chart:
     priced = [(name, one["cost_per_kwh"]) for name, one in named_options(supply)]
     names, costs = zip(*((name, cost) for name, cost in priced if exists(cost)), strict=True)
     label = f"Cost per kWh served ({results.currency}/kWh)"
-    panel = ranking(label, names, costs, [*map(number, costs)])
+    panel = ranking(label, names, costs)
     return Chart("Cost of each supply", "Each new supply is sized for its lowest cost.", [panel])
 
 

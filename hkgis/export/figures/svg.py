@@ -84,7 +84,7 @@ def data_uri(image: Image.Image, kind: str, **options: Any) -> str:
 
 
 def _dots(mark: Dots, panel: Panel, decimals: int) -> str:
-    # A dot is a line of no length with round ends. Those that would hide each other are one.
+    # A dot is a line of no length with round ends. Dots that coincide are drawn once.
     step = max(mark.size / 6, 0.5) if len(mark.xy) < 5000 else mark.size
     centres = pixels(panel, mark.xy)
     centres = centres[np.unique(np.round(centres / step) @ [1, 1j], return_index=True)[1]]

@@ -84,6 +84,12 @@ def multiple(largest: float, digits: int) -> tuple[float, str]:
     return next((one for one in multiples if largest < one[0] * 10**digits), (1e6, "millions"))
 
 
+def money_unit(largest: float, currency: str, digits: int = 6) -> tuple[float, str]:
+    """The unit for a table of sums up to `largest`: its size, and then its name."""
+    size, words = multiple(largest, digits)
+    return size, f"{words} of {currency}" if words else currency
+
+
 def energy_unit(kwh: float) -> tuple[float, str]:
     """The unit that suits `kwh`, after its size in kWh."""
     return (1e6, "GWh") if kwh >= 1e7 else (1e3, "MWh") if kwh >= 1e4 else (1.0, "kWh")

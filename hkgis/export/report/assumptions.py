@@ -100,7 +100,7 @@ def _cited(rows: list[Row]) -> list[Row]:
 
 
 def file_name(path: str) -> str:
-    """A client has no use for the author's folders."""
+    """The name without its folders, which are of no use to a reader."""
     return PurePosixPath(path).name
 
 

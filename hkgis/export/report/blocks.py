@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from hkgis.economics.verdict import money
 from hkgis.export.figures.chart import Chart
 from hkgis.export.figures.wording import amount, exists, fixed, percent
 from hkgis.notices import Notice
@@ -117,3 +118,9 @@ def stated(results: Results, name: str) -> str:
     """The value of the run's assumption of that name, or "" if no step made it."""
     table = results.tables.get("assumptions")
     return "" if table is None else "".join(table["value"][table["name"] == name])
+
+
+def as_in_the_verdict(results: Results, price: float) -> str:
+    """The price of a kWh, rounded as the verdict rounds it, so that the two never differ."""
+    said = (one["values"] for one in results.summary["verdict"]["statements"])
+    return money(price, next((values["digits"] for values in said if "digits" in values), 2))

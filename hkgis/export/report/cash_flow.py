@@ -1,21 +1,19 @@
 """The cash flow by year, in tables that are narrow enough for a phone."""
 
-from hkgis.export.figures.wording import fixed, multiple
+from hkgis.export.figures.wording import fixed, money_unit
 from hkgis.export.report.blocks import Tabular
 from hkgis.results import Results
 from hkgis.results.catalogue import TABLES
 
 _OF_THE_PROJECT = ("revenue", "opex", "investment", "project_cash", "present_value")
 _OF_THE_OWNERS = ("interest", "repayment", "tax", "equity_cash")
-_MOST_DIGITS = 6
 
 
 def cash_tables(results: Results) -> list[Tabular]:
     """The project's cash flow, and with tax or debt the owners'."""
     table, fields = results.tables["cash_flow"], TABLES["cash_flow"].fields
     largest = table[[*_OF_THE_PROJECT, *_OF_THE_OWNERS]].abs().max(axis=None)
-    size, words = multiple(largest, _MOST_DIGITS)
-    money = f"{words} of {results.currency}" if words else results.currency
+    size, money = money_unit(largest, results.currency)
     decimals = int(size > 1 and largest / size < 1e4)  # So that running costs keep their digits.
 
     def columns_of(keys: tuple[str, ...]) -> dict[str, list[str]]:

@@ -96,7 +96,7 @@ def _discharges(summary: Summary) -> Check:
     flows = sorted({flow["discharge_m3s"] for flow in summary["flows"]})
     if not flows:
         return NOT_DONE, _stopped(summary)
-    if model := summary.get("model"):  # The flows between its results were not modelled.
+    if model := summary.get("model"):  # Only the other model's own results count as modelled.
         flows = [one["discharge_m3s"] for one in model["results"]]
     if len(flows) == 1:
         return NOT_DONE, f"Only the design flow, {discharge(flows[0])}."

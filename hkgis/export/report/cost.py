@@ -82,14 +82,14 @@ def _one_unit(results: Results) -> Tabular:
         "Total": totals,
     }
     machine = own["amount"][own["name"] == "turbines"].sum() / plant["units"]
-    note = "This is the mean of the units, without the cable and the costs that they share. "
+    note = "These are means over the units, without the cable and the costs that they share. "
     if not plant["price_quoted"]:
         note += "The price in this study is an estimate, not a quote."
     elif machine:
         note += f"The quote for the turbine itself comes to {fixed(machine, 0)} of that price."
     note = note.strip()
     if totals[1:]:
-        note += " A quote that includes installation must be below the break-even installed price."
+        note += " To pay, a quote with installation must be below the break-even installed price."
     header = (results.currency, "In this study", "Break-even")[: 1 + len(totals)]
     cells = [(name, *(fixed(one, 0) for one in row)) for name, row in rows.items()]
     return Tabular("The price of one unit", header, "lrr"[: len(header)], cells, note, totals=[2])

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 from hkgis.digits import rounded
 from hkgis.export.figures.wording import (
@@ -16,9 +17,8 @@ from hkgis.export.figures.wording import (
     money,
     number,
     percent,
-    span,
 )
-from hkgis.export.report.blocks import Chapter, Fact, Notices
+from hkgis.export.report.blocks import Chapter, Fact, Notices, as_in_the_verdict
 from hkgis.export.report.concerns import Concern, concerns_of, topic_of
 from hkgis.export.report.dam import dam_remark, has_dam, net_kwh
 from hkgis.export.report.long_river import river_facts, river_headline
@@ -136,12 +136,16 @@ def _judged_cost(results: Results, digits: int) -> Fact:
     label = "Cost per kWh used" if plant["demand"] else "Cost of energy (LCOE)"
     if _judges_the_supply(results):
         label = "Village's supply"
-    low, high = (number(cost[end], digits) for end in ("hopeful", "cautious"))
-    note = f"Range {low} to {high} (P90)."
-    if not exists(cost["cautious"]):
+
+    def between(*prices: float) -> str:
+        return " to ".join(dict.fromkeys(as_in_the_verdict(results, one) for one in prices))
+
+    if exists(cost["cautious"]):
+        note = f"Range {between(cost['hopeful'], cost['cautious'])} (P90)."
+    else:
         none = "no net energy" if has_dam(results) else "no energy"
         note = f"No upper limit: the chance of {none} is one in ten or more."
-    note += f" The price to beat is {span(rival['low'], rival['high'], digits)}"
+    note += f" The price to beat is {between(rival['low'], rival['high'])}"
     note += ", as assumed below." if rival.get("source") else "."
     if exists(plant["npv"]):
         note += f" The NPV is {money(plant['npv'], results.currency, digits)}."
@@ -159,6 +163,7 @@ def _saving(results: Results, digits: int) -> list[Fact]:
     if supply["tie"]:
         label, value = "Village's saving", "A tie"
         note = "The costs with and without turbines are too close to tell apart."
+    note += _range_of_saving(results.summary["plant"], digits)
     if supply["saving_against_today_per_year"] is not None:
         change = against_today(supply["with_turbines"], results.currency, digits)
         note += f" Against today, the whole supply {change}."
@@ -170,6 +175,16 @@ def _saving(results: Results, digits: int) -> list[Fact]:
     return [Fact(label, value, note)]
 
 
+def _range_of_saving(plant: dict[str, Any], digits: int) -> str:
+    """Only a supply that the verdict judges has one."""
+    low, high = plant["saving_p90_per_year"], plant["saving_p10_per_year"]
+    if not exists(high):
+        return ""
+    start = f"from {money(low, digits=digits)} (P90)" if exists(low) else "up"
+    loss = "" if exists(low) and low >= 0 else "; below zero it is a loss"
+    return f" The saving may be {start} to {money(high, digits=digits)}{loss}."
+
+
 def _break_even(results: Results, digits: int) -> list[Fact]:
     """Of the same whole as the investment, so that the two can be compared."""
     plant, label = results.summary["plant"], "Break-even investment"
@@ -179,7 +194,10 @@ def _break_even(results: Results, digits: int) -> list[Fact]:
     if not exists(spent["break_even"]):
         return [Fact(label, "Not possible", "Even with free turbines, it would not pay.")]
     price = "price to beat" if rival["low"] == rival["high"] else "lowest price to beat"
-    note = f"The most that can be invested, if a kWh is to cost no more than the {price}."
+    note = (
+        f"The most that the whole {spent['covers']} may cost, if a kWh is to cost no more than the "
+        f"{price}. This is for the estimated energy, not for its P90."
+    )
     return [Fact(label, money(spent["break_even"], results.currency, digits), note)]
 
 

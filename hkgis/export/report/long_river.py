@@ -6,7 +6,6 @@ from itertools import groupby
 from geopandas import GeoDataFrame
 
 from hkgis.digits import rounded
-from hkgis.economics.verdict import money
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.wording import amount, discharge, exists, fixed, listed, number, percent
 from hkgis.export.qgis.sheet_text import best_stretches
@@ -18,7 +17,7 @@ from hkgis.export.report.assumptions import (
     assumptions_with,
     file_name,
 )
-from hkgis.export.report.blocks import Chapter, Fact, Tabular
+from hkgis.export.report.blocks import Chapter, Fact, Tabular, as_in_the_verdict
 from hkgis.export.report.river_map import map_chapter
 from hkgis.export.report.river_surveys import surveys_chapter
 from hkgis.export.report.river_villages import saving_range, villages_chapter
@@ -28,7 +27,7 @@ from hkgis.results import Results
 
 def river_headline(results: Results) -> str:
     if results.summary["verdict"] is None:
-        return "This run stopped before pricing, so it says nothing yet of energy or cost."
+        return "This run stopped before pricing, so it has no results for energy or cost."
     river = results.summary["river"]
     fall = f"falls {amount(river['fall_m'], 'm', 2)} in {amount(river['length_km'], 'km')}"
     return f"The river {fall}, and is about {amount(river['median_width_m'], 'm', 2)} wide."
@@ -50,21 +49,19 @@ def river_facts(results: Results) -> list[Fact]:
 
 def _of_villages(villages: GeoDataFrame, results: Results) -> Iterator[Fact]:
     if (best := villages.iloc[0])["saving_per_year"] > 0:
-        note = f"A year, in {best['name']}. Range {saving_range(best)}."
+        note = f"Each year, in {best['name']}. Range {saving_range(best)}."
         yield Fact("Saving at rank 1", amount(best["saving_per_year"], results.currency, 2), note)
     count = f"{results.summary['river']['villages_to_measure']:,} of {len(villages):,}"
     yield Fact("Villages to measure", count, "Turbines would pay there, or may pay.")
 
 
 def _good_stretch(results: Results) -> list[Fact]:
-    """The cost that the verdict judges, with the digits that the verdict gives it."""
+    """The cost that the verdict judges, where no village has a load."""
     cost = results.summary["river"]["judged_per_kwh"]
     if not (cost and exists(cost["hopeful"])):
         return []
-    said = (one["values"] for one in results.summary["verdict"]["statements"])
-    digits = next((values["digits"] for values in said if "digits" in values), 2)
     low, estimate, high = (
-        money(cost[end], digits) if exists(cost[end]) else None
+        as_in_the_verdict(results, cost[end]) if exists(cost[end]) else None
         for end in ("hopeful", "estimate", "cautious")
     )
     note = f"Range {low} to {high}." if high else f"Range from {low}, with no upper limit."
@@ -109,12 +106,13 @@ def _cheapest(stretches: GeoDataFrame, currency: str) -> Tabular:
         "Width (m)",
         "Mean speed (m/s)",
         f"LCOE ({currency}/kWh)",
-        "Optimistic (P10)",
-        "Conservative (P90)",
+        "LCOE, P10",
+        "LCOE, P90",
     )
     note = (
-        "The LCOE is that of one unit, without a cable. The top stretches rank high partly by "
-        "chance, so expect less from them. A dash means that one outcome in ten has no energy."
+        "The LCOE is that of one unit, without a cable. P10 is the optimistic end of its range, "
+        "and P90 the conservative end. A dash means that the chance of no energy is one in ten or "
+        "more. The top stretches rank high partly by chance, so expect less from them."
     )
     return Tabular("The cheapest stretches", header, "rrrrrr", rows, note)
 

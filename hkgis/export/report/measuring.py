@@ -37,8 +37,14 @@ def measuring_chapter(results: Results) -> Chapter | None:
         f"solved without the {_measured(results)}, and “after” is the flow that this report uses. "
         "An earlier report may show other figures, because it chose other sites."
     )
-    if summary.get("adcp"):
+    if summary["manning_source"] == "calibrated":
+        text += " “Before” has the default roughness, and “after” the calibrated one."
+    if adcp := summary.get("adcp"):
         text += " Any depths that the ADCP transects gave are used in both columns."
+        text += (
+            " Only “after” uses their measurements of how the speed changes with depth. So the "
+            "energy can rise although the mean speed falls, or the other way round."
+        ) * bool(adcp["profile"])
     note = (
         f"P10 and P90 come from {stated(results, DRAWS)} random draws, so a small change may be "
         "chance: in the LCOE's P90, up to about a tenth."
@@ -85,12 +91,15 @@ def _fit(results: Results) -> tuple[list[tuple[str, ...]], str]:
         for key, name in (("rmse", "RMSE"), ("bias", "Bias"))
     ]
     note = "RMSE is the typical error. The bias is the mean of modelled minus measured. "
-    if any(scores["held_out"] for scores in after.values()):
+    if not any(scores["held_out"] for scores in after.values()):
         return rows, note + (
-            "For “after”, each crossing of the river was left out in turn and predicted from the "
-            "others. A single crossing cannot be tested in this way, so it shows no gain."
+            "The roughness was calibrated to these same measurements, so “after” is not an "
+            "independent test."
         )
-    return rows, note + (
-        "The roughness was calibrated to these same measurements, so “after” is not an "
-        "independent test."
+    note += (
+        "For “after”, each crossing of the river was left out in turn and predicted from the "
+        "others. A single crossing cannot be tested in this way, so it shows no gain."
     )
+    if results.summary["manning_source"] == "calibrated":
+        note += " The roughness was calibrated to all crossings, so the test is not independent."
+    return rows, note

@@ -7,7 +7,7 @@ from hkgis.export.figures.wording import discharge, fixed, number, percent
 from hkgis.export.report.blocks import Block, Chapter, Tabular
 from hkgis.results import Results
 
-_ABOVE_THE_RECORD = 1.005  # Less would not show in three digits.
+_ABOVE_THE_RECORD = 1.005  # A smaller difference would not show in three digits.
 _NEEDS_A_SOLVE = (
     "There is no map of the change in speed, and no rise in level by discharge. Both need the flow "
     "solved with the turbines in it, and this flow is another model's."
@@ -17,7 +17,7 @@ _SPREAD = (
     "is narrower and much slower. To look closer, choose this theme in the map at the top."
 )
 _NOT_FOUND = (
-    "There is no map of the change in speed: the flow with the turbines' drag in it was not found."
+    "There is no map of the change in speed: the flow with the turbines' drag in it was not solved."
 )
 
 

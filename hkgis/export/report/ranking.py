@@ -8,7 +8,7 @@ from urllib.parse import quote
 import pandas as pd
 
 from hkgis.economics import contingency_in
-from hkgis.export.figures.wording import MISSING, amount, listed, number
+from hkgis.export.figures.wording import MISSING, amount, listed, money, money_unit, number
 from hkgis.export.ranking import differing_terms, term_words
 from hkgis.export.report.page import write_page
 from hkgis.notices import Notice
@@ -31,6 +31,10 @@ _COLUMNS = {
         *_ENERGY,
     ),
 }
+_SUMS = (
+    *("saving_per_year", "investment", "margin", "river_capex", "investment_without_turbines"),
+    "npv",
+)
 _TITLES = {"lcoe": "Plants, by cost of energy", "saving": "Villages, by what they save"}
 _NOTES = {
     "lcoe": "P90 is the conservative end of each range. Only a study with a tariff has an NPV.",
@@ -38,7 +42,9 @@ _NOTES = {
     "Where a study sizes the village's whole supply, the investment includes panels, battery and "
     "diesel set, and the saving is against the cheapest supply without turbines. Otherwise the "
     "investment is the river plant's, and the saving is against the price to beat. Energy that "
-    "the village cannot use has no value. P90 is the conservative end of the range.",
+    "the village cannot use has no value. The river plant's part of the investment includes its "
+    "own part of the contingency. Where a study has a tariff, its verdict and its cost per kWh are "
+    "those of the river plant alone. P90 is the conservative end of the range.",
 }
 
 
@@ -49,16 +55,18 @@ def ranking_headline(table: pd.DataFrame) -> str:
         return f"None of the {len(table)} studies gave a plant, so there is nothing to rank."
     if (decisions := table["decision"].dropna()).eq("not_viable").all():
         return f"Of the studies that reached a verdict ({len(decisions)}), none is viable."
-    return " ".join(_first(row) for row in firsts.itertuples())
+    is_mixed = firsts["currency"].nunique() > 1
+    return " ".join(_first(row, is_mixed) for row in firsts.itertuples())
 
 
-def _first(row: Any) -> str:
-    money, verdict = row.currency.split()[0], DECISION_WORDS[row.decision].lower()
-    kind, merit = "plants", f"at {amount(row.lcoe_per_kwh, f'{money}/kWh')}"
+def _first(row: Any, names_its_money: bool) -> str:
+    currency, verdict = row.currency.split()[0], DECISION_WORDS[row.decision].lower()
+    kind, merit = "plants", f"at {amount(row.lcoe_per_kwh, f'{currency}/kWh')}"
     if row.ranked_by == "saving":
         change = "saving" if row.saving_per_year >= 0 else "losing"
-        kind, merit = "villages", f"{change} {amount(abs(row.saving_per_year), money)} a year"
-    return f"Of the {kind}, “{row.study}” comes first, {merit}: {verdict}."
+        kind, merit = "villages", f"{change} {money(abs(row.saving_per_year), currency)} a year"
+    kind += f" that are priced in {row.currency}" * names_its_money
+    return f"Of the {kind}, “{row.study}” comes first, {merit}. Its verdict is “{verdict}”."
 
 
 def write_ranking_report(table: pd.DataFrame, notices: Sequence[Notice], path: Path) -> None:
@@ -84,11 +92,14 @@ def write_ranking_report(table: pd.DataFrame, notices: Sequence[Notice], path: P
 
 
 def _groups(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
-    for (money, way), group in table.groupby(["currency", "ranked_by"]):
+    for (currency, way), group in table.groupby(["currency", "ranked_by"]):
         # A column with nothing in it is left out, except for the one that ranks.
         first, *others = _COLUMNS[way]
         columns = [first, *(one for one in others if group[one[1]].fillna(0).any())]
         differing = differing_terms(group)
+        largest = group[[*_SUMS]].abs().max(axis=None)
+        size, unit = money_unit(largest, currency.split()[0], digits=7)
+        group[[*_SUMS]] /= size
         rows = [
             {
                 "rank": _shown(row["rank"]),
@@ -101,7 +112,9 @@ def _groups(table: pd.DataFrame) -> Iterator[dict[str, Any]]:
             }
             for row in group.to_dict("records")
         ]
-        header, title = [heading for heading, _ in columns], f"{_TITLES[way]}, in {money}"
+        header, title = [heading for heading, _ in columns], f"{_TITLES[way]}, in {currency}"
+        if size > 1:
+            title += f". Savings, investments and NPVs are in {unit}."
         yield {"title": title, "header": header, "rows": rows, "note": _NOTES[way]}
 
 

@@ -142,7 +142,7 @@ def flow_chapter(gallery: Gallery) -> Chapter | None:
             f"{counted(len(model['results']), 'result')}, on {size}. The error of its speeds is "
             "assumed: see the assumptions."
         )
-    text += f" {_use_of_measurements(summary['validation'] or {})}"
+    text += f" {_use_of_measurements(summary)}"
     blocks: list[Block] = [
         text,
         *gallery.charts("speed_map", "speed_sigma_map"),
@@ -154,11 +154,13 @@ def flow_chapter(gallery: Gallery) -> Chapter | None:
     return Chapter("flow", "Flow", blocks)
 
 
-def _use_of_measurements(validation: dict[str, Any]) -> str:
-    if not validation:
+def _use_of_measurements(summary: dict[str, Any]) -> str:
+    if not (validation := summary["validation"]):
         return "No measured level or speed checks the model."
     measured = f"The measured {listed([f'{quantity}s' for quantity in validation])}"
     if not any(scores["held_out"] for scores in validation.values()):
+        if summary["manning_source"] == "calibrated":
+            return f"{measured} set the roughness, and do not correct the flow in any other way."
         return f"{measured} check the model, and do not correct it."
     return (
         f"{measured} correct the flow, and the maps show it as corrected. To test that, each "

@@ -42,6 +42,11 @@ def surveys_chapter(results: Results) -> Chapter | None:
         "add the depths to its study.toml, and run it. That gives a plant that rests on "
         "measurements."
     )
+    if (more := (results.summary["river"]["villages_to_measure"] or 0) - len(cards)) > 0:
+        steps += (
+            f" The table of villages has {more:,} more to measure, for which this run made no "
+            "survey lines. The study's author can ask for more studies."
+        )
     return Chapter("next", "Next step", [steps, Part("surveys.html", {"cards": cards, "key": key})])
 
 

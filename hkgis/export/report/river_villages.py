@@ -17,7 +17,7 @@ RULE_OF_RANKING = (
     "estimate. Villages that are not viable come last, in the same order."
 )
 _SAVING = (
-    "The saving is the yearly cost of a village's cheapest supply without turbines, less that of "
+    "The saving is the yearly cost of a village's cheapest supply without turbines, minus that of "
     "its cheapest supply with turbines. Both may use solar panels, a battery and diesel. A "
     "negative saving is a loss. The range runs from conservative (P90) to optimistic (P10), and "
     "holds eight outcomes in ten."

@@ -107,7 +107,7 @@ def shown_sections(gallery: Gallery) -> dict[str, Section]:
 
 
 def supported(keys: Iterable[str], results: Results) -> list[str]:
-    """`keys`, without those that only a discharge record gives a meaning."""
+    """`keys`, without those that need a discharge record, if the study has none."""
     return [key for key in keys if results.summary["record"] or not key.endswith(_NEED_A_RECORD)]
 
 

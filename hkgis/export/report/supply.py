@@ -1,11 +1,21 @@
 """The chapter on a village's supply."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from hkgis.economics import contingency_in
 from hkgis.export.figures.gallery import Gallery
 from hkgis.export.figures.supply import named_options
-from hkgis.export.figures.wording import amount, counted, energy, fixed, listed, number, percent
+from hkgis.export.figures.wording import (
+    amount,
+    counted,
+    energy,
+    fixed,
+    listed,
+    money_unit,
+    number,
+    percent,
+)
 from hkgis.export.report.blocks import Block, Chapter, Tabular
 
 Option = dict[str, Any]
@@ -53,17 +63,23 @@ def other_parts(option: Option, digits: int) -> str:
 
 def _options_table(named: list[tuple[str, Option]], currency: str, contingency: float) -> Tabular:
     names, options = zip(*named, strict=True)
-    margins = (fixed(contingency_in(option["capex"], contingency), 0) for option in options)
+    capex, yearly = ([option[key] for option in options] for key in ("capex", "cost_per_year"))
+    size, money = money_unit(max(capex + yearly), currency, digits=7)
+
+    def sums(name: str, amounts: Iterable[float]) -> tuple[str, ...]:
+        return name, *(fixed(one / size, 0) for one in amounts)
+
+    margins = sums("Of which contingency", (contingency_in(one, contingency) for one in capex))
     rows = [
         ("Turbine units", *(str(option["units"]) for option in options)),
         *((name, *(number(option[key]) for option in options)) for key, name in _SIZES.items()),
-        (f"CAPEX ({currency})", *(fixed(option["capex"], 0) for option in options)),
-        *[("Of which contingency", *margins)] * bool(contingency),
+        sums(f"CAPEX ({money})", capex),
+        *[margins] * bool(contingency),
         *(
-            (f"{name}, a year", *(fixed(option["parts_per_year"][key], 0) for option in options))
+            sums(f"{name}, a year", (option["parts_per_year"][key] for option in options))
             for key, name in _PARTS.items()
         ),
-        (f"Yearly cost ({currency})", *(fixed(option["cost_per_year"], 0) for option in options)),
+        sums(f"Yearly cost ({money})", yearly),
         ("Served (kWh a year)", *(fixed(option["served_kwh"], 0) for option in options)),
         (f"Cost ({currency}/kWh)", *(number(option["cost_per_kwh"]) for option in options)),
     ]
@@ -75,8 +91,8 @@ def _options_table(named: list[tuple[str, Option]], currency: str, contingency: 
     )
     totals = [len(_SIZES) + 1, len(rows) - 3, len(rows) - 1]
     if options[0]["name"] == "today":
-        savings = (fixed(option["saving_against_today_per_year"], 0) for option in options)
-        rows.append((f"Saving against today ({currency} a year)", *savings))
+        savings = (option["saving_against_today_per_year"] for option in options)
+        rows.append(sums(f"Saving against today ({money} a year)", savings))
         note += " For equipment that the village already owns, only running and replacing it count."
     align = "l" + "r" * len(options)
     return Tabular("The cheapest supply of each kind", header, align, rows, note, totals=totals)

@@ -72,7 +72,7 @@ def _power_and_price(results: Results, design: dict[str, Any]) -> str:
 def _source(design: dict[str, Any]) -> str:
     if not (source := design["source"].strip()):
         return "Its turbine file names no source for these figures."
-    return f"Source of these figures, by its turbine file: {source.removesuffix('.')}."
+    return f"Its turbine file gives this source: {source.removesuffix('.')}."
 
 
 def models_table(results: Results) -> Tabular:

@@ -1,4 +1,4 @@
-"""What the run took the study's files to say, so that a reader can catch a misreading."""
+"""What was read from the study's files, so that a reader can see if one was misread."""
 
 from hkgis.export.report.assumptions import file_name
 from hkgis.export.report.blocks import Chapter, Tabular

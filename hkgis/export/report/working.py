@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from pandas import DataFrame
 
 from hkgis.digits import rounded
-from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed, multiple
+from hkgis.export.figures.wording import MISSING, amount, fixed, heading, listed, money_unit
 from hkgis.export.report.blocks import Block, Fact, Tabular
 from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.results import Results
 
-_SITE_COLUMNS, _MOST_DIGITS = 10, 6
+_SITE_COLUMNS = 10
 _FORMULA = "(CAPEX + replacements + annuity factor × OPEX) / (annuity factor × energy)"
 
 
@@ -82,7 +82,7 @@ def _budget(results: Results) -> Tabular:
     columns = [items, *(items[items["rank"] == rank] for rank in sites["rank"])]
     priced = results.summary["plant"], *sites.to_dict("records")
     energies = [_whole(net_kwh(one)) for one in priced]
-    size, words = multiple(_of(columns[1], "capex")["amount"].sum(), _MOST_DIGITS)
+    size, money = money_unit(_of(columns[1], "capex")["amount"].sum(), results.currency)
     columns = [column.assign(amount=column["amount"] / size) for column in columns]
     rows = [*_budget_rows(columns), (f"{_energy_name(results)}, kWh a year", *energies, "total")]
     header = ("", "Plant", *(f"Site {rank}" for rank in sites["rank"]))
@@ -91,7 +91,7 @@ def _budget(results: Results) -> Tabular:
         note += " For the costs of any other site, choose it on the map."
     totals = [place for place, row in enumerate(rows) if row[-1]]
     align = "l" + "r" * len(columns)
-    title = f"Costs by part, in {f'{words} of ' * bool(words)}{results.currency}"
+    title = f"Costs by part, in {money}"
     return Tabular(title, header, align, [row[:-1] for row in rows], note, totals=totals)
 
 

@@ -71,6 +71,15 @@ ON_THE_SAMPLE = {
     "own turbine": _EXTENDS.format("own_turbine"),
     "financed village": _EXTENDS.format("village")
     + "[economics]\ntariff = 0.45\ntax_rate = 0.25\ndebt_share = 0.6\ndebt_rate = 0.09\n",
+    "village in pesos": _EXTENDS.format("village")
+    + """
+[supply]
+fuel_per_litre = 6000
+[economics]
+currency = "COP"
+exchange_rates = { COP = 4100 }
+contingency = 0.3
+""",
     "pesos": _EXTENDS.format("own_turbine")
     + """
 [plant]

@@ -155,6 +155,12 @@ def test_long_numbers_are_neither_cut_nor_run_together(open_report, on_the_sampl
     assert page.evaluate("document.documentElement.scrollWidth") <= 680
 
 
+def test_a_phone_shows_every_supply_of_a_village_in_pesos(open_report, on_the_sample):
+    page = open_report(on_the_sample("village in pesos"), 390, 750)
+    spare = "box => box.clientWidth - box.scrollWidth"
+    assert page.locator("#supply .table > div").evaluate(spare) == 0
+
+
 def test_the_map_gives_the_value_and_position_under_the_pointer(open_report, sample_run):
     page = open_report(sample_run, height=1400)
     page.get_by_role("button", name="Plant", exact=True).click()

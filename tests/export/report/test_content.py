@@ -10,10 +10,13 @@ import pandas as pd
 import pytest
 import shapely
 
+from hkgis.export.figures.gallery import Gallery
+from hkgis.export.ranking import ranked, ranking_row
 from hkgis.export.report import write_report
 from hkgis.export.report.checklist import further_checks, workflow_checks
 from hkgis.export.report.concerns import CONCERNS
 from hkgis.export.report.first_screen import first_screen
+from hkgis.export.report.ranking import write_ranking_report
 from hkgis.grid import Grid, Raster
 from hkgis.results import Picture
 from tests.export.report import studies
@@ -89,6 +92,51 @@ def test_a_range_holds_eight_draws_in_ten(sample_run):
     assert numbers(lcoe.note)[:2] == pytest.approx(costs, rel=0.01)
     capex = np.quantile(draws["capex_factor"], [0.1, 0.9]) * sample_run.summary["plant"]["capex"]
     assert numbers(investment.note)[:2] == pytest.approx(capex, rel=0.02)
+
+
+@pytest.mark.parametrize("kind", ["sample", "pesos", "village in pesos"])
+def test_the_verdict_and_its_tile_give_the_same_range_and_price_to_beat(on_the_sample, kind):
+    results = on_the_sample(kind)
+    said = numbers(results.summary["verdict"]["reason"])
+    assert len(said) == 3 and numbers(first_screen(results).figures[0].note)[:3] == said
+
+
+def test_a_villages_saving_has_its_range_and_its_supply_counts_in_thousands(on_the_sample):
+    results = on_the_sample("village in pesos")
+    supply, cost = results.summary["supply"], results.summary["plant"]["judged_per_kwh"]
+    mix, rival = supply["with_turbines"], supply["without_turbines"]["cost_per_kwh"]
+    ends = [(rival - cost[end]) * mix["served_kwh"] / 1e6 for end in ("cautious", "hopeful")]
+    note = first_screen(results).figures[1].note
+    shown = re.search(r"from −(\S+) million \(P90\) to (\S+) million; below zero", note)
+    assert [-float(shown[1]), float(shown[2])] == pytest.approx(ends, rel=0.005)
+    text = chapters(results)["supply"]
+    capex = numbers(text.partition("CAPEX (thousands of COP)")[2])
+    assert capex[3] == round(mix["capex"] / 1000)
+    assert capex[7] == round(mix["capex"] / 1.3 * 0.3 / 1000)  # The row of the contingency.
+
+
+def test_a_ranking_names_each_currency_and_counts_large_sums_in_thousands(on_the_sample, tmp_path):
+    runs = {kind: on_the_sample(kind) for kind in ("financed village", "village in pesos")}
+    rows = [
+        {"study": kind, "folder": kind, "status": 0, **ranking_row(one.summary)}
+        for kind, one in runs.items()
+    ]
+    write_ranking_report(ranked(pd.DataFrame(rows)), [], tmp_path / "report.html")
+    text = chapters(replace(runs["financed village"], folder=tmp_path))["verdict"]
+    assert "Of the villages that are priced in COP 2022, “village in pesos” comes first" in text
+    assert text.count("are in thousands of") == text.count("are in thousands of COP.") == 1
+    for (kind, results), size in zip(runs.items(), (1, 1000), strict=True):
+        supply = results.summary["supply"]
+        sums = supply["saving_per_year"], supply["with_turbines"]["capex"]
+        shown = numbers(text.partition(f"1 {kind} ")[2])[:2]
+        assert [size * one for one in shown] == pytest.approx(np.abs(sums), rel=0.005)
+
+
+def test_the_bars_of_the_costs_count_in_the_unit_of_their_axis(on_the_sample):
+    results = on_the_sample("pesos")  # Ten turbines of 62,000 BRL, at 5.4 BRL and 4,100 COP.
+    capex, _ = Gallery(results).charts("costs")[0].panels
+    assert capex.x.label == "CAPEX (COP), in millions" and capex.y.ticks[0][1] == "Turbines"
+    assert (capex.marks[1].text, capex.marks[1].x) == ("471", pytest.approx(620_000 / 5.4 * 4100))
 
 
 def test_below_a_dam_the_estimate_and_its_range_are_both_net(sample_run):
@@ -224,6 +272,13 @@ def test_what_measurements_changed_is_shown_for_the_same_plant():
     assert "RMSE of speed (m/s) {:.3f} {:.3f}".format(*fits) in text["measured"]
     assert "Without the measured speeds, this same plant" in text["verdict"]
     assert "measured" not in chapters(studies.run("everything"))  # Those only check the flow.
+
+
+def test_a_fit_is_not_called_a_test_where_the_roughness_was_calibrated(tmp_path):
+    results, doubt = studies.run("village"), "so the test is not independent"
+    assert doubt not in chapters(results)["measured"]
+    text = chapters(changed(results, tmp_path, manning_source="calibrated"))["measured"]
+    assert doubt in text and "“after” the calibrated one" in text
 
 
 def test_with_a_demand_the_headline_prices_only_the_energy_used():

@@ -231,6 +231,21 @@ def test_a_phone_shows_each_name_beside_its_saving(open_report, crowded):
         assert left >= 0 and right <= 390 and bottom - top < 120
     cut = "all => all.filter(cell => cell.scrollWidth > cell.clientWidth + 1).length"
     assert page.locator(".villages td, .survey dd, #site dd").evaluate_all(cut) == 0
+    lines = """cell => {
+        const range = document.createRange();
+        range.selectNodeContents(cell);
+        return range.getClientRects().length;
+    }"""
+    assert page.locator("#site dd").nth(1).evaluate(lines) == 1  # The saving is not split in two.
+    assert page.locator("#profile .table > div").evaluate_all(cut) == 0
+
+
+def test_the_next_step_counts_the_villages_that_it_leaves_out(open_report, river, tmp_path):
+    assert "more to measure" not in open_report(river).locator("#next").inner_text()
+    count = river.layers["survey"]["study"].nunique() + 4
+    summary = river.summary | {"river": river.summary["river"] | {"villages_to_measure": count}}
+    write_report(replace(river, summary=summary), tmp_path / "more.html")
+    expect(open_report(tmp_path / "more.html").locator("#next")).to_contain_text("has 4 more to")
 
 
 @pytest.mark.parametrize("on_paper", [True, False])

@@ -1,5 +1,6 @@
 
 // A whole river's map: its villages' names, its kilometres and its direction. It follows view.js.
+// The room for names changes with each zoom and each screen, so they are placed here, not in Python.
 const CELL = 3, LINE = 12, CROWD = 14; // Pixels, as in figures/labels.py, which names the still map.
 const CLEAR = 0, DRAWN = 1, WRITTEN = 2; // A line may cross what is drawn, but not what is written.
 const MOST_NAMES = 200;
