@@ -18,6 +18,8 @@ _TERMS = {
     "discount_rate": ("discount rate", lambda rate: f"{rounded(100 * rate)} %"),
     "years": ("project life", lambda years: f"{years} years"),
     "exchange_rate": ("exchange rate", lambda rate: f"{rounded(rate, 6)} to the US dollar"),
+    "inflation": ("inflation", lambda rate: f"{rounded(100 * rate)} %"),
+    "first_year": ("timing of energy", lambda at: f"at the year's {'end' if at else 'start'}"),
 }
 
 
@@ -72,8 +74,9 @@ def term_words(key: str, value: Any) -> str:
 def ranked(table: pd.DataFrame) -> pd.DataFrame:
     """First the plants that sell all their energy, by LCOE, and then villages, by saving."""
     table = table.astype(
-        dict.fromkeys(("units", "warnings", "years"), "Int64")
-        | dict.fromkeys((*_INVESTMENTS, "contingency", "discount_rate", "exchange_rate"), float)
+        dict.fromkeys(("units", "warnings", "years", "first_year"), "Int64")
+        | dict.fromkeys(("contingency", "discount_rate", "exchange_rate", "inflation"), float)
+        | dict.fromkeys(_INVESTMENTS, float)
         | dict.fromkeys((*_OF_THE_PLANT, *_MORE, "cost_per_kwh_used", "net_aep_kwh"), float)
         | dict.fromkeys(("currency", "decision", "reason", "ranked_by"), "string")
     )

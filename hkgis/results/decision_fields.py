@@ -190,6 +190,10 @@ LAYERS = {
             "exchange_rate": Field(
                 "Exchange rate", "", "Of its currency to the US dollar, if the study gives one."
             ),
+            "inflation": Field("Inflation", "1/year", "Of the US dollar, as a fraction."),
+            "first_year": Field(
+                "Timing of energy", "", "1 counts a year's energy at its end, 0 at its start."
+            ),
         },
     ),
 }

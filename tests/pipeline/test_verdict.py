@@ -129,7 +129,8 @@ def test_the_ranking_gives_a_villages_whole_investment_and_says_where_terms_diff
         more = f"{RANGE}{TWO_UNITS}[demand]\ndaily_kwh = 600\n[supply]\n[economics]\n{terms}"
         return flume(tmp_path / name, more=more, name=name)
 
-    studies = [village("bare", ""), village("padded", "contingency = 0.25\ndiscount_rate = 0.12")]
+    terms = "contingency = 0.25\ndiscount_rate = 0.12\nfirst_year = 0"
+    studies = [village("bare", ""), village("padded", terms)]
     batch = run_batch(studies, tmp_path / "all", "plant", Workers(), lambda *_: None)
     page = (tmp_path / "all" / "report.html").read_text(encoding="utf-8")
     for outcome in batch.outcomes:
@@ -141,8 +142,9 @@ def test_the_ranking_gives_a_villages_whole_investment_and_says_where_terms_diff
         assert row["investment"] > row["capex"] and f">{number(both[0])}<" in page
     assert f">{number(both[0] / 5)}<" in page  # A quarter added is a fifth of the whole.
     (told,) = (one for one in batch.warnings if one.code == "different_terms")
-    assert "differ in contingency and discount rate." in told and told in page
-    assert "contingency 25 % and discount rate 12 %" in page and "project life" not in page
+    assert "differ in contingency, discount rate and timing of energy." in told and told in page
+    assert "contingency 25 %, discount rate 12 % and timing of energy at the year" in page
+    assert "project life" not in page and "inflation 2" not in page
 
 
 def test_before_a_calibration_the_plant_is_as_a_study_without_the_levels_finds_it(tmp_path):

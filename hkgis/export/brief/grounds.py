@@ -22,6 +22,7 @@ def grounds_of(results: Results, language: Language) -> tuple[list[str], list[st
         grounds += _river(results, language)
     if summary["flows"] or summary["river"]:
         grounds += [*_speeds(summary, language), *_year(summary, language)]
+        grounds += _gaugings(results, language)
     if summary["verdict"]:
         grounds += [*_plant(summary, language), *_money(summary, lacks, language)]
     measured, assumed = (
@@ -112,6 +113,17 @@ def _year(summary: Summary, language: Language) -> Iterator[Ground]:
     else:
         yield _MEASURED, say("The river's discharge, from the records that the study gives.")
     yield _ASSUMED, say("The river will flow in future as it did in the record.")
+
+
+def _gaugings(results: Results, language: Language) -> Iterator[Ground]:
+    used = results.tables.get("gaugings")
+    if count := 0 if used is None else int((used["kind"] != "day").sum()):
+        words = language.count(
+            "How the river changes with its discharge, from {count} field measurement.",
+            "How the river changes with its discharge, from {count} field measurements.",
+            count,
+        )
+        yield _MEASURED, words
 
 
 def _plant(summary: Summary, language: Language) -> Iterator[Ground]:

@@ -2,6 +2,7 @@
 
 import math
 
+import pandas
 import pytest
 
 from hkgis.economics.verdict import CostRange, Grounds, Verdict, Yardstick, decide
@@ -81,6 +82,13 @@ def test_a_villages_cost_owns_to_its_assumed_fuel_even_with_no_site():
     measured, assumed = map(" ".join, grounds_of(results, ENGLISH))
     assert "12 cross-sections" in measured
     assert "price of fuel" in assumed and "sunshine" not in assumed
+
+
+def test_gaugings_count_as_measured_and_a_gauges_days_do_not():
+    results = results_with()
+    assert "field measurement" not in " ".join(grounds_of(results, ENGLISH)[0])
+    results.tables["gaugings"] = pandas.DataFrame({"kind": ["gauging", "gauging elsewhere", "day"]})
+    assert "from 2 field measurements." in " ".join(grounds_of(results, ENGLISH)[0])
 
 
 def test_a_turbines_speeds_are_in_local_numbers():
