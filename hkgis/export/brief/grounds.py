@@ -8,6 +8,7 @@ from hkgis.export.figures.wording import amount, discharge, energy, exists
 from hkgis.export.spoken import ranked_villages
 from hkgis.language import Language
 from hkgis.results import Results
+from hkgis.siting import Losses
 
 Summary = dict[str, Any]
 Ground = tuple[bool, str]  # Whether it was measured, and the sentence.
@@ -135,6 +136,12 @@ def _plant(summary: Summary, language: Language) -> Iterator[Ground]:
         yield _ASSUMED, say("All the energy is sold or used.")
     if priced := summary["river"] or (plant.get("units") and plant):
         yield _price(priced["price_quoted"], language)
+        share = summary["settings"]["plant"]["availability"] or Losses.availability
+        words = say(
+            "The turbines are in working order {percent} % of the time.",
+            percent=rounded(100 * share),
+        )
+        yield _ASSUMED, words
     if not plant.get("units"):
         return
     if not plant["cable_costed"]:

@@ -104,7 +104,7 @@ def _sites(results: Results, sites: GeoDataFrame, language: Language) -> Tabular
         **_coordinates(best, language),
         say("Water depth (m)"): numbers_in(language, best["depth_m"]),
         say("Current (m/s)"): numbers_in(language, best["speed_ms"]),
-        say("Rotor diameter (m)"): numbers_in(language, best["diameter_m"]),
+        say("Rotor diameter (m)"): numbers_in(language, best["diameter_m"], 3),
         say("Energy in a year ({unit})", unit=unit): numbers_in(language, kwh, digits, size),
         say("Optimistic"): numbers_in(language, best["aep_p10_kwh"], digits, size),
         say("Conservative"): numbers_in(language, best["aep_p90_kwh"], digits, size),

@@ -146,6 +146,7 @@ def test_it_shows_the_summarys_figures_whole_and_in_its_language(kind, code, run
         measured, assumed = page.locator("#grounds > div").all_inner_texts()
         assert "discharge" in measured and ("441 points" in measured) == (kind != "river")
         assert "computed, not measured" in assumed and "not a supplier's quote" in assumed
+        assert "in working order 95 % of the time" in " ".join(assumed.split())
 
     places = results.layers["villages" if kind == "river" else "sites"].to_crs(4326).head(10)
     rows, first = page.eval_on_selector_all("#places tbody tr", ROWS), 3 if kind == "river" else 1
