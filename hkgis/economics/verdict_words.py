@@ -40,7 +40,9 @@ SENTENCES: dict[str, str | tuple[str, str]] = {
     ),
     "rests_on_estimated_depths": "That rests on depths that were not measured.",
     "rests_on_doubted_inputs": "Read the serious warnings before you give up.",
-    "own_sites": "This verdict is only for the sites that the study's author chose.",
+    "own_sites": (
+        "This verdict is for the sites that the study's author chose, not for the whole reach."
+    ),
     "own_sites_may_turn": "No unit turns, but the water may be faster or deeper than is known.",
     "better_sites": "Other sites here would give a cheaper kWh.",
     "tie": "The village's supply costs about the same with turbines and without them.",
