@@ -108,12 +108,16 @@ def test_a_code_is_read_however_it_is_typed(given, code):
 @pytest.mark.parametrize(
     ("code", "words"),
     [
-        ("português", 'choose one of "en", .*"es", .*"pt"'),
+        ("português", 'choose one of "en", "es", "pt"'),
         ("es-XQ", 'try "es"'),
         ("", "choose one"),
     ],
 )
-def test_an_unknown_language_is_refused_with_the_file_and_the_key(code, words, tmp_path):
+def test_an_unknown_language_is_refused_with_the_file_and_the_key(
+    code, words, tmp_path, monkeypatch
+):
+    # A further catalogue must not need a change to this test.
+    monkeypatch.setattr(language, "catalogues", lambda: dict.fromkeys(("es", "pt"), tmp_path))
     study = tmp_path / "mine.toml"
     sample = (ROOT / "pipelines" / "sample.toml").as_posix()
     study.write_text(f'extends = "{sample}"\nlanguage = "{code}"\n', encoding="utf-8")
