@@ -1,4 +1,4 @@
-"""What both the brief and the printed map say of a run, in the study's language."""
+"""What several pages say of a run. The brief and the printed map say it in their language."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -9,7 +9,7 @@ from hkgis.digits import rounded
 from hkgis.economics import sentence
 from hkgis.export.figures.wording import exists, number
 from hkgis.language import Language, marked
-from hkgis.results import DECISION_WORDS, Results
+from hkgis.results import DECISION_WORDS, Results, has_loads
 
 # Why no turbine has a site. The notices with these codes say more, for the study's author.
 _NO_SITE = {
@@ -66,9 +66,8 @@ def tariff_of(results: Results) -> float | None:
 
 
 def ranked_villages(results: Results) -> GeoDataFrame | None:
-    """None unless some village has a load. Without one, their order says nothing of turbines."""
     villages = results.layers.get("villages")
-    return villages if villages is not None and villages["daily_kwh"].notna().any() else None
+    return villages if has_loads(villages) else None
 
 
 def numbers_in(

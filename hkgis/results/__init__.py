@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     )
     from hkgis.results.plant_tables import ArrayTables, ReachTables
     from hkgis.results.results import RESULTS_FORMAT, Flows, Results
-    from hkgis.results.river_fields import VillageFigures
+    from hkgis.results.river_fields import VillageFigures, has_loads
     from hkgis.results.seasons import Seasons
     from hkgis.results.steps import (
         AVAILABILITY_RANGE,

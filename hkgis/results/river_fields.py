@@ -2,11 +2,18 @@
 
 from math import nan
 
+from pandas import DataFrame
+
 from hkgis.results.fields import Field, Layer
 from hkgis.results.steps import described, figure, result
 
 _MONEY, _YEARLY = "{currency}/kWh", "{currency}/year"
 _MID_CHANNEL = "Of the middle of the main channel at `site_km`, where a survey should start."
+
+
+def has_loads(villages: DataFrame | None) -> bool:
+    """Without a load in any village, their order says nothing of turbines."""
+    return villages is not None and bool(villages["daily_kwh"].notna().any())
 
 
 @result

@@ -25,6 +25,7 @@ from hkgis.economics.verdict import (
     weightiest_first,
 )
 from hkgis.plant import PlantSettings
+from hkgis.results import has_loads
 from hkgis.river.handover import ReachToSurvey
 from hkgis.river.joining import Screening
 from hkgis.river.layout import River
@@ -129,7 +130,7 @@ def river_figures(
     river: River = screening.river
     known, lengths = river.stretches.is_estimated, np.diff(river.stretches.edges)
     worth = None if villages is None else villages[_may_gain(villages)]
-    by_stretches = known.any() and not _has_loads(villages)
+    by_stretches = known.any() and not has_loads(villages)
     return {
         "length_km": river.course.length / 1000,
         "fall_m": river.profile.level[0] - river.profile.level[-1],
@@ -171,10 +172,6 @@ def _good_stretch(river: River, costs: RiverCosts) -> CostRange:
     return CostRange(*(float(known[name].quantile(q, interpolation="lower")) for name, q in shares))
 
 
-def _has_loads(villages: DataFrame | None) -> bool:
-    return villages is not None and bool(villages["daily_kwh"].notna().any())
-
-
 def _may_gain(villages: DataFrame) -> Any:
     """A village whose load is not known is no reason to measure the river."""
     return (villages["decision"] != "not_viable") & villages["daily_kwh"].notna()
@@ -192,7 +189,7 @@ def river_verdict(
     if not river.stretches.is_estimated.any():
         lacking = [*grounds.lacking(), statement("site")]
         return Verdict.of("measure_first", [statement("no_estimate")], lacking)
-    if villages is not None and _has_loads(villages):
+    if villages is not None and has_loads(villages):
         return _by_villages(villages, finance, grounds)
     grounds = replace(grounds, cable_costed=False)
     found = weigh(Prospect(_good_stretch(river, costs)), None, finance, grounds)[2]

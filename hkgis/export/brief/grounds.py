@@ -118,7 +118,7 @@ def _year(summary: Summary, language: Language) -> Iterator[Ground]:
 
 def _gaugings(results: Results, language: Language) -> Iterator[Ground]:
     used = results.tables.get("gaugings")
-    if count := 0 if used is None else int((used["kind"] != "day").sum()):
+    if used is not None and (count := int((used["kind"] != "day").sum())):
         words = language.count(
             "How the river changes with its discharge, from {count} field measurement.",
             "How the river changes with its discharge, from {count} field measurements.",

@@ -10,6 +10,7 @@ from hkgis.export.report.cash_flow import cash_tables
 from hkgis.export.report.dam import has_dam, net_kwh
 from hkgis.export.report.plant import has_plant, plant_facts
 from hkgis.export.report.working import working_blocks
+from hkgis.export.spoken import tariff_of
 from hkgis.results import AVAILABILITY_RANGE, PILOT_PLANTS, Results
 from hkgis.results.catalogue import PLANT_SUMMARY
 
@@ -107,7 +108,7 @@ def _cable(results: Results) -> Block:
 
 def _comparison(results: Results) -> Tabular:
     # Solar and wind are priced without storage, which is fair only where all energy is sold.
-    is_sold = results.summary["settings"]["economics"]["tariff"] is not None
+    is_sold = tariff_of(results) is not None
     rows = [
         (
             heading(row.name) + ", without storage" * (row.name != "diesel"),
@@ -124,7 +125,7 @@ def _comparison(results: Results) -> Tabular:
 
 def return_chapter(gallery: Gallery) -> Chapter | None:
     results = gallery.results
-    if not has_plant(results) or results.summary["settings"]["economics"]["tariff"] is None:
+    if not has_plant(results) or tariff_of(results) is None:
         return None
     blocks: list[Block] = [
         Facts("Before tax and debt", _returns(results)),

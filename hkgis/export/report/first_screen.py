@@ -24,6 +24,7 @@ from hkgis.export.report.dam import dam_remark, has_dam, net_kwh
 from hkgis.export.report.long_river import river_facts, river_headline
 from hkgis.export.report.measuring import what_changed
 from hkgis.export.report.supply import against_today, other_parts
+from hkgis.export.spoken import digits_of, tariff_of
 from hkgis.results import Results
 
 SCREENING = (
@@ -58,7 +59,7 @@ def first_screen(results: Results) -> FirstScreen:
         headline = f"This run stopped after {_STOPPED[summary['stage']]}."
         remark = "Run the study without --until for the full assessment."
         return FirstScreen(headline, _river_figures(results), [remark], screening)
-    digits = 2 if screening else 3
+    digits = digits_of(results)
     if not plant["units"]:
         headline = "This reach has no viable site for the turbines that were tried."
         remark = "With no energy there is no cost of energy."
@@ -99,8 +100,7 @@ def notices_chapter(results: Results) -> Chapter | None:
 
 def _judges_the_supply(results: Results) -> bool:
     """With a tariff the turbines sell their energy, and are judged by themselves."""
-    summary = results.summary
-    return bool(summary.get("supply")) and summary["settings"]["economics"]["tariff"] is None
+    return bool(results.summary.get("supply")) and tariff_of(results) is None
 
 
 def _per_kwh(results: Results, cost: float | None, digits: int) -> str:

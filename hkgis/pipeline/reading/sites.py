@@ -103,9 +103,7 @@ def _points(named: NamedTable) -> Points:
 
 
 def _unread(table: Table, used: Sequence[str | None]) -> Iterator[Notice]:
-    """Finds sizes that were not read. To ignore one silently would give the user another
-    machine.
-    """
+    """Finds sizes that were not read. Without a warning, the user would get another machine."""
     others = (column for column in table.columns if column not in used)
     if passed := [f'"{column}"' for column in others if _OF_A_MACHINE.search(words_of(column))]:
         message = (
