@@ -117,7 +117,7 @@ def test_an_unknown_language_is_refused_with_the_file_and_the_key(
     code, words, tmp_path, monkeypatch
 ):
     # A further catalogue must not need a change to this test.
-    monkeypatch.setattr(language, "catalogues", lambda: dict.fromkeys(("es", "pt"), tmp_path))
+    monkeypatch.setattr(language, "catalogues", lambda: ("es", "pt"))
     study = tmp_path / "mine.toml"
     sample = (ROOT / "pipelines" / "sample.toml").as_posix()
     study.write_text(f'extends = "{sample}"\nlanguage = "{code}"\n', encoding="utf-8")
